@@ -1,0 +1,3 @@
+//! The `graphmodes` command.
+
+fn main() {}

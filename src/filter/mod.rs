@@ -1,0 +1,1 @@
+//! Functions of Z = Q⁻¹M, applied without its modes.

@@ -1,0 +1,44 @@
+//! The choice of Q.
+
+use crate::error::ensure_size;
+use crate::{Error, Result};
+
+/// The inner product ⟨x, y⟩ = yᵀQx: how much each vertex counts.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum InnerProduct {
+    /// Q = I.
+    Identity,
+    /// Q = D. An isolated vertex takes the mean degree of the others (1 if there are no edges), and keeps its zero mode.
+    Degree,
+    /// Q = I + D.
+    IdentityPlusDegree,
+    /// Any positive weights, one a vertex.
+    Diagonal(Vec<f64>),
+}
+
+impl InnerProduct {
+    /// The diagonal of Q on `n` vertices. `degrees` is absent where there is no graph.
+    pub(crate) fn into_diagonal(self, n: usize, degrees: Option<&[f64]>) -> Result<Vec<f64>> {
+        let no_graph =
+            || Error::unsupported("there is no graph to take degrees from", "give the weights of Q themselves");
+        let weights = match self {
+            Self::Identity => vec![1.0; n],
+            Self::Degree => {
+                let degrees = degrees.ok_or_else(no_graph)?;
+                let connected = degrees.iter().filter(|&&degree| degree > 0.0).count();
+                let stand_in = if connected == 0 { 1.0 } else { degrees.iter().sum::<f64>() / connected as f64 };
+                degrees.iter().map(|&degree| if degree > 0.0 { degree } else { stand_in }).collect()
+            }
+            Self::IdentityPlusDegree => degrees.ok_or_else(no_graph)?.iter().map(|degree| 1.0 + degree).collect(),
+            Self::Diagonal(weights) => weights,
+        };
+        ensure_size("the length of the inner product (one weight a vertex)", n, weights.len())?;
+        match weights.iter().position(|&weight| !(weight > 0.0 && weight.is_finite())) {
+            Some(at) => {
+                Err(Error::InnerProductNotPositive { evidence: format!("vertex {at} (from 0) weighs {}", weights[at]) })
+            }
+            None => Ok(weights),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The area that each point stands for.

@@ -1,0 +1,128 @@
+//! The graph type.
+
+use sprs::{CsMatViewI, TriMatI};
+
+use crate::linalg::csr::Csr;
+use crate::linalg::{memory, reorder};
+use crate::{Error, Result, SparseMatrix};
+
+const WEIGHT: &str = "the weight";
+
+/// A weighted graph on the vertices `0..n`.
+///
+/// Weights are positive and finite. Self-loops and weights of zero are dropped, since they add nothing to a
+/// variation. In a directed graph, entry (i, j) of the adjacency matrix is the arc i → j.
+///
+/// ```
+/// let graph = graphmodes::Graph::from_edges(3, [(0, 1, 1.0), (1, 2, 0.5)])?;
+/// assert_eq!(graph.degrees(), [1.0, 1.5, 0.5]);
+/// # Ok::<(), graphmodes::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Graph {
+    /// Sorted rows; exactly symmetric unless `directed`.
+    adjacency: Csr,
+    directed: bool,
+}
+
+impl Graph {
+    /// An undirected graph from a symmetric adjacency matrix.
+    pub fn new(adjacency: SparseMatrix) -> Result<Self> {
+        let arcs = Self::directed(adjacency)?.adjacency;
+        Ok(Self::from_valid(arcs.into_symmetric("the adjacency matrix")?, false))
+    }
+
+    /// A directed graph from any square adjacency matrix.
+    pub fn directed(adjacency: SparseMatrix) -> Result<Self> {
+        let mut arcs = Csr::from_square(WEIGHT, adjacency)?;
+        if let Some((row, column, weight)) = arcs.find(|_, _, weight| weight < 0.0) {
+            return Err(Error::NegativeWeight { row, column, weight });
+        }
+        let is_idle = |i: usize, j: usize, weight: f64| i == j || weight == 0.0;
+        if arcs.find(is_idle).is_some() {
+            let keep = |_: &mut (), i: usize, kept: &mut Vec<(u32, f64)>| {
+                kept.extend(arcs.entries(i).filter(|&(j, w)| !is_idle(i, j, w)).map(|(j, w)| (j as u32, w)));
+            };
+            arcs = Csr::from_rows((arcs.rows(), arcs.cols()), || (), keep);
+        }
+        Ok(Self::from_valid(arcs, true))
+    }
+
+    /// An undirected graph from `(i, j, weight)`. Repeats of (i, j) add up; an edge takes the larger of its directions.
+    pub fn from_edges(vertices: usize, edges: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Self> {
+        Ok(Self::from_arcs(vertices, edges)?.symmetrized())
+    }
+
+    /// A directed graph from `(from, to, weight)`. Repeats add up.
+    pub fn from_arcs(vertices: usize, arcs: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Self> {
+        if vertices >= u32::MAX as usize {
+            return Err(Error::option("the number of vertices", vertices, "below 2³²"));
+        }
+        memory::ensure_room("the graph", 32.0 * vertices as f64, "number the vertices consecutively")?;
+        let mut triplets = TriMatI::<f64, u32>::new((vertices, vertices));
+        for (row, column, weight) in arcs {
+            if row.max(column) >= vertices {
+                let cause = format!("the edge ({row}, {column}) leaves the {vertices} vertices");
+                return Err(Error::input(cause, "number the vertices from 0"));
+            }
+            // Checked here too, before a repeat can hide it.
+            if weight < 0.0 {
+                return Err(Error::NegativeWeight { row, column, weight });
+            }
+            triplets.add_triplet(row, column, weight);
+        }
+        Self::directed(triplets.to_csr())
+    }
+
+    /// Trusts that the rows are sorted, without self-loops, of positive finite weights, and symmetric unless `directed`.
+    pub(crate) fn from_valid(adjacency: Csr, directed: bool) -> Self {
+        Self { adjacency, directed }
+    }
+
+    /// The undirected graph in which each edge takes the larger of its two directions.
+    pub fn symmetrized(&self) -> Self {
+        Self::from_valid(self.adjacency.combine_with_transpose(f64::max), false)
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> usize {
+        self.adjacency.rows()
+    }
+
+    /// The number of edges, or of arcs if the graph is directed.
+    pub fn edge_count(&self) -> usize {
+        self.adjacency.nnz() / if self.directed { 1 } else { 2 }
+    }
+
+    /// Whether the graph was built as a directed one.
+    pub fn is_directed(&self) -> bool {
+        self.directed
+    }
+
+    /// The adjacency matrix, by rows.
+    pub fn adjacency(&self) -> CsMatViewI<'_, f64, u32, usize> {
+        self.adjacency.view()
+    }
+
+    /// The total weight that leaves each vertex.
+    pub fn degrees(&self) -> Vec<f64> {
+        self.adjacency.row_sums()
+    }
+
+    /// The (weakly) connected component of each vertex, numbered from 0 in order of first appearance.
+    pub fn components(&self) -> Vec<u32> {
+        if self.directed {
+            return self.symmetrized().components();
+        }
+        let (order, components) = reorder::breadth_first(&self.adjacency);
+        let mut labels = vec![0; order.len()];
+        for (label, component) in components.into_iter().enumerate() {
+            order[component].iter().for_each(|&vertex| labels[vertex as usize] = label as u32);
+        }
+        labels
+    }
+
+    pub(crate) fn csr(&self) -> &Csr {
+        &self.adjacency
+    }
+}

@@ -1,0 +1,1 @@
+//! Graphs on the pixels of an image.

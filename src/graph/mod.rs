@@ -1,0 +1,8 @@
+//! Weighted graphs, validated once, and the ways to build them.
+
+mod adjacency;
+pub mod image;
+pub mod proximity;
+mod standard;
+
+pub use adjacency::Graph;

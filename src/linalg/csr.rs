@@ -1,0 +1,296 @@
+//! Compressed sparse rows, as the kernels need them.
+//!
+//! Unlike the `sprs` type of the API, the pattern can be shared between precisions, and rows need not be sorted.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::memory;
+use super::parallel::{self, TASK_ROWS};
+use super::simd::Real;
+use crate::error::ensure_size;
+use crate::{Error, Result};
+
+/// The sparse matrix of the API. Other `sprs` matrices convert with `to_other_types()`.
+pub type SparseMatrix = sprs::CsMatI<f64, u32, usize>;
+
+/// Invariant, on which the kernels' safety rests: `offsets` rises from 0 to `indices.len()`, and indices are below `cols`.
+#[derive(Debug)]
+struct Pattern {
+    cols: usize,
+    offsets: Vec<usize>,
+    indices: Vec<u32>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Csr<T = f64> {
+    pattern: Arc<Pattern>,
+    values: Vec<T>,
+}
+
+impl<T: Real> Csr<T> {
+    /// Panics unless the arrays form a matrix with `cols` columns.
+    pub fn from_parts(cols: usize, offsets: Vec<usize>, indices: Vec<u32>, values: Vec<T>) -> Self {
+        assert!(offsets.first() == Some(&0) && offsets.last() == Some(&indices.len()) && offsets.is_sorted());
+        let largest = indices.par_chunks(1 << 16).map(|piece| piece.iter().fold(0, |a, &b| b.max(a))).max();
+        assert!(largest.is_none_or(|index| (index as usize) < cols) && indices.len() == values.len());
+        Self { pattern: Arc::new(Pattern { cols, offsets, indices }), values }
+    }
+
+    /// Builds rows of known lengths in parallel: `fill(row, indices, values)` writes one.
+    pub fn from_lengths(
+        cols: usize,
+        lengths: impl ExactSizeIterator<Item = usize>,
+        fill: impl Fn(usize, &mut [u32], &mut [T]) + Sync,
+    ) -> Self {
+        let offsets = running_totals(lengths);
+        let entries = offsets[offsets.len() - 1];
+        let (mut indices, mut values) = (memory::zeroed(entries), memory::zeroed(entries));
+        let tasks = split_by_rows(&offsets, &mut indices).into_par_iter().zip(split_by_rows(&offsets, &mut values));
+        tasks.for_each(|((rows, indices), (_, values))| {
+            let first = offsets[rows.start];
+            for row in rows {
+                let span = offsets[row] - first..offsets[row + 1] - first;
+                fill(row, &mut indices[span.clone()], &mut values[span]);
+            }
+        });
+        Self::from_parts(cols, offsets, indices, values)
+    }
+
+    /// Builds rows of unknown lengths in parallel: `fill(scratch, row, entries)` pushes one row's `(column, value)`.
+    pub fn from_rows<S>(
+        (rows, cols): (usize, usize),
+        scratch: impl Fn() -> S + Sync + Send,
+        fill: impl Fn(&mut S, usize, &mut Vec<(u32, T)>) + Sync + Send,
+    ) -> Self {
+        let size = parallel::task_rows(rows);
+        let tasks: Vec<_> = parallel::pieces(0..rows, size).collect();
+        let build = |(scratch, row_entries): &mut (S, Vec<(u32, T)>), range: Range<usize>| {
+            let (mut offsets, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+            for row in range {
+                row_entries.clear();
+                fill(scratch, row, row_entries);
+                indices.extend(row_entries.iter().map(|entry| entry.0));
+                values.extend(row_entries.iter().map(|entry| entry.1));
+                offsets.push(indices.len());
+            }
+            (offsets, indices, values)
+        };
+        let parts: Vec<_> = tasks.into_par_iter().map_init(|| (scratch(), Vec::new()), build).collect();
+        let locate = |row: usize| {
+            let part = &parts[row / size];
+            (part, part.0[row % size]..part.0[row % size + 1])
+        };
+        Self::from_lengths(cols, (0..rows).map(|row| locate(row).1.len()), |row, indices, values| {
+            let (part, span) = locate(row);
+            indices.copy_from_slice(&part.1[span.clone()]);
+            values.copy_from_slice(&part.2[span]);
+        })
+    }
+
+    pub fn rows(&self) -> usize {
+        self.pattern.offsets.len() - 1
+    }
+
+    pub fn cols(&self) -> usize {
+        self.pattern.cols
+    }
+
+    pub fn nnz(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn offsets(&self) -> &[usize] {
+        &self.pattern.offsets
+    }
+
+    pub fn indices(&self) -> &[u32] {
+        &self.pattern.indices
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> (&[u32], &[T]) {
+        let span = self.pattern.offsets[row]..self.pattern.offsets[row + 1];
+        (&self.pattern.indices[span.clone()], &self.values[span])
+    }
+
+    #[inline]
+    pub fn row_len(&self, row: usize) -> usize {
+        self.pattern.offsets[row + 1] - self.pattern.offsets[row]
+    }
+
+    /// The `(column, value)` pairs of one row.
+    #[inline]
+    pub fn entries(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, T)> + Clone + '_ {
+        let (indices, values) = self.row(row);
+        indices.iter().zip(values).map(|(&column, &value)| (column as usize, value))
+    }
+
+    /// The matrix of `value(row, column, entry)` on the same, shared, pattern.
+    pub fn map<U: Real>(&self, value: impl Fn(usize, usize, T) -> U + Sync) -> Csr<U> {
+        let mut values = memory::zeroed(self.nnz());
+        split_by_rows(self.offsets(), &mut values).into_par_iter().for_each(|(rows, values)| {
+            let first = self.offsets()[rows.start];
+            for row in rows {
+                let targets = values[self.offsets()[row] - first..].iter_mut();
+                targets
+                    .zip(self.entries(row))
+                    .for_each(|(target, (column, entry))| *target = value(row, column, entry));
+            }
+        });
+        Csr { pattern: self.pattern.clone(), values }
+    }
+
+    /// The transpose, with sorted rows.
+    pub fn transpose(&self) -> Self {
+        let mut counts = memory::zeroed::<usize>(self.cols());
+        self.indices().iter().for_each(|&column| counts[column as usize] += 1);
+        let offsets = running_totals(counts.iter().copied());
+        let mut next = counts;
+        next.copy_from_slice(&offsets[..self.cols()]);
+        let (mut indices, mut values) = (memory::zeroed(self.nnz()), memory::zeroed(self.nnz()));
+        for row in 0..self.rows() {
+            for (column, value) in self.entries(row) {
+                (indices[next[column]], values[next[column]]) = (row as u32, value);
+                next[column] += 1;
+            }
+        }
+        Self::from_parts(self.rows(), offsets, indices, values)
+    }
+}
+
+impl Csr {
+    /// Takes a square matrix of finite entries, in either storage order. The rows come out sorted.
+    pub fn from_square(what: &'static str, matrix: SparseMatrix) -> Result<Self> {
+        ensure_size("the number of columns of the (square) matrix", matrix.rows(), matrix.cols())?;
+        if matrix.rows() == 0 {
+            return Err(Error::input("the matrix has no rows", "give at least one vertex"));
+        }
+        let (size, by_rows) = (matrix.rows(), matrix.is_csr());
+        let (mut offsets, indices, values) = matrix.into_raw_storage();
+        let first = offsets[0];
+        offsets.iter_mut().for_each(|offset| *offset -= first);
+        let stored = Self::from_parts(size, offsets, indices, values);
+        let matrix = if by_rows { stored } else { stored.transpose() };
+        match matrix.find(|_, _, value| !value.is_finite()) {
+            Some((row, column, value)) => Err(Error::NotFinite { what, row, column, value }),
+            None => Ok(matrix),
+        }
+    }
+
+    /// A view for `sprs`. Panics unless the rows are sorted.
+    pub fn view(&self) -> sprs::CsMatViewI<'_, f64, u32, usize> {
+        sprs::CsMatViewI::new((self.rows(), self.cols()), self.offsets(), self.indices(), self.values())
+    }
+
+    /// The first `(row, column, value)` that meets the condition.
+    pub fn find(&self, condition: impl Fn(usize, usize, f64) -> bool + Sync) -> Option<(usize, usize, f64)> {
+        let in_row =
+            |row| self.entries(row).find(|&(j, value)| condition(row, j, value)).map(|(j, value)| (row, j, value));
+        parallel::map_rows(self.rows(), |mut rows| rows.find_map(in_row)).into_iter().flatten().next()
+    }
+
+    /// `value(row)` for every row, in parallel.
+    pub fn per_row(&self, value: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
+        let mut values = memory::with_capacity(self.rows());
+        (0..self.rows()).into_par_iter().with_min_len(TASK_ROWS).map(value).collect_into_vec(&mut values);
+        values
+    }
+
+    pub fn row_sums(&self) -> Vec<f64> {
+        self.per_row(|row| self.row(row).1.iter().sum())
+    }
+
+    pub fn diagonal(&self) -> Vec<f64> {
+        self.per_row(|row| self.entries(row).find(|entry| entry.0 == row).map_or(0.0, |entry| entry.1))
+    }
+
+    /// Gershgorin's bound on the size of the eigenvalues.
+    pub fn largest_absolute_row_sum(&self) -> f64 {
+        self.per_row(|row| self.row(row).1.iter().map(|value| value.abs()).sum()).into_iter().fold(0.0, f64::max)
+    }
+
+    /// The matrix of `combine(aᵢⱼ, aⱼᵢ)`, without its zeros. The rows must be sorted, and stay so.
+    pub fn combine_with_transpose(&self, combine: impl Fn(f64, f64) -> f64 + Sync) -> Self {
+        let transpose = self.transpose();
+        let merge = |_: &mut (), row: usize, merged: &mut Vec<(u32, f64)>| {
+            let (mut forward, mut backward) = (self.entries(row).peekable(), transpose.entries(row).peekable());
+            while let Some(column) = [forward.peek(), backward.peek()].into_iter().flatten().map(|e| e.0).min() {
+                let a = forward.next_if(|entry| entry.0 == column).map_or(0.0, |entry| entry.1);
+                let b = backward.next_if(|entry| entry.0 == column).map_or(0.0, |entry| entry.1);
+                let value = combine(a, b);
+                if value != 0.0 {
+                    merged.push((column as u32, value));
+                }
+            }
+        };
+        Self::from_rows((self.rows(), self.cols()), || (), merge)
+    }
+
+    /// Makes a matrix that is symmetric up to rounding exactly so, and refuses any other. The rows must be sorted.
+    pub fn into_symmetric(self, what: &'static str) -> Result<Self> {
+        const ROUNDING: f64 = 1e-10;
+        if self.mirrors_itself() {
+            return Ok(self);
+        }
+        let mirrored = |row: usize, column: usize| {
+            let (indices, values) = self.row(column);
+            indices.binary_search(&(row as u32)).map_or(0.0, |at| values[at])
+        };
+        // An entry that came from a cancellation carries the rounding of the diagonal beside it.
+        let diagonal = self.diagonal();
+        let scale = |i: usize, j: usize, value: f64| value.abs().max(1e-4 * diagonal[i].abs().min(diagonal[j].abs()));
+        match self.find(|i, j, value| (value - mirrored(i, j)).abs() > ROUNDING * scale(i, j, value)) {
+            Some((row, column, forward)) => {
+                Err(Error::Asymmetric { what, row, column, forward, backward: mirrored(row, column) })
+            }
+            None => Ok(self.combine_with_transpose(|a, b| 0.5 * a + 0.5 * b)),
+        }
+    }
+
+    /// Exact symmetry in one streaming pass: the hashes of the two triangles cancel, which is otherwise a 2⁻⁶⁴ chance.
+    fn mirrors_itself(&self) -> bool {
+        let signed_hash = |i: usize, (j, value): (usize, f64)| {
+            let hash = scramble(scramble((i.min(j) as u64) << 32 | i.max(j) as u64) ^ value.to_bits());
+            hash.wrapping_mul(i.cmp(&j) as i64 as u64)
+        };
+        let row_hash = |i| self.entries(i).map(|entry| signed_hash(i, entry)).fold(0, u64::wrapping_add);
+        let hashes = parallel::map_rows(self.rows(), |rows| rows.map(row_hash).fold(0, u64::wrapping_add));
+        hashes.into_iter().fold(0, u64::wrapping_add) == 0
+    }
+}
+
+/// The SplitMix64 finaliser: a bijection in which every input bit moves every output bit.
+fn scramble(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+/// 0, then the total after each length.
+pub(crate) fn running_totals(lengths: impl ExactSizeIterator<Item = usize>) -> Vec<usize> {
+    let mut totals = memory::with_capacity(lengths.len() + 1);
+    let mut total = 0;
+    totals.push(total);
+    totals.extend(lengths.map(|length| {
+        total += length;
+        total
+    }));
+    totals
+}
+
+/// Cuts an array of entries into tasks of whole rows.
+fn split_by_rows<'a, T>(offsets: &[usize], mut entries: &'a mut [T]) -> Vec<(Range<usize>, &'a mut [T])> {
+    let cut = |rows: Range<usize>| {
+        let (piece, rest) = std::mem::take(&mut entries).split_at_mut(offsets[rows.end] - offsets[rows.start]);
+        entries = rest;
+        (rows, piece)
+    };
+    parallel::pieces(0..offsets.len() - 1, TASK_ROWS).map(cut).collect()
+}

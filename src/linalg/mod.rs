@@ -1,0 +1,23 @@
+//! Row-major blocks, sparse matrices and the kernels that multiply them.
+//!
+//! Every reduction here runs over chunks of a fixed size, in order, so that results have the same bits on any number
+//! of threads.
+
+mod block;
+pub(crate) mod csr;
+pub(crate) mod dense;
+pub(crate) mod memory;
+pub(crate) mod null_space;
+mod operator;
+pub(crate) mod parallel;
+pub(crate) mod product;
+pub(crate) mod random;
+pub(crate) mod reorder;
+pub(crate) mod simd;
+pub(crate) mod sweep;
+pub(crate) mod tall;
+
+pub use block::{Block, BlockRef};
+pub use csr::SparseMatrix;
+pub use operator::Operator;
+pub(crate) use operator::Symmetric;

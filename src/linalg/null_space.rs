@@ -1,0 +1,54 @@
+//! A known null space whose basis vectors have disjoint, contiguous supports.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::{Block, parallel};
+
+/// One unit vector a component, all stored in a single array of length n.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct NullSpace {
+    /// The largest first.
+    supports: Vec<Range<usize>>,
+    entries: Vec<f64>,
+}
+
+impl NullSpace {
+    /// The span of `vector` restricted to each support.
+    pub fn new(mut supports: Vec<Range<usize>>, vector: &[f64]) -> Self {
+        supports.sort_by_key(|support| Reverse(support.len()));
+        let mut entries = vec![0.0; vector.len()];
+        for support in &supports {
+            let part = &vector[support.clone()];
+            let largest = part.iter().fold(0.0, |largest, value| value.abs().max(largest));
+            let norm = largest * part.iter().map(|value| (value / largest).powi(2)).sum::<f64>().sqrt();
+            entries[support.clone()].iter_mut().zip(part).for_each(|(entry, value)| *entry = value / norm);
+        }
+        Self { supports, entries }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.supports.len()
+    }
+
+    /// Each basis vector, as its support and the entries there.
+    pub fn vectors(&self) -> impl Iterator<Item = (Range<usize>, &[f64])> {
+        self.supports.iter().map(|support| (support.clone(), &self.entries[support.clone()]))
+    }
+
+    /// Makes the columns of `block` orthogonal to the null space.
+    pub fn project_out(&self, block: &mut Block) {
+        let width = block.cols();
+        for (support, vector) in self.vectors() {
+            let overlaps = parallel::sum_rows(support.len(), width, &|rows, sums| {
+                for row in rows {
+                    let values = block.row(support.start + row);
+                    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += vector[row] * value);
+                }
+            });
+            for (row, weight) in support.zip(vector) {
+                block.row_mut(row).iter_mut().zip(&overlaps).for_each(|(value, overlap)| *value -= weight * overlap);
+            }
+        }
+    }
+}

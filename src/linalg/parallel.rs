@@ -1,0 +1,55 @@
+//! Threaded loops whose results do not depend on the number of threads.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// Rows that one task takes at the least: enough to hide the cost of scheduling it.
+pub(crate) const TASK_ROWS: usize = 2048;
+
+/// Rows a task for a reduction over `rows`. It depends on `rows` alone, and bounds the number of partial results.
+pub(crate) fn task_rows(rows: usize) -> usize {
+    rows.div_ceil(128).next_multiple_of(256).max(TASK_ROWS)
+}
+
+/// Consecutive pieces of `range`, each of at most `size`.
+pub(crate) fn pieces(range: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+    range.clone().step_by(size).map(move |start| start..(start + size).min(range.end))
+}
+
+/// The results of `task` on consecutive pieces of `0..rows`, in order.
+pub(crate) fn map_rows<R: Send>(rows: usize, task: impl Fn(Range<usize>) -> R + Sync + Send) -> Vec<R> {
+    pieces(0..rows, task_rows(rows)).collect::<Vec<_>>().into_par_iter().map(task).collect()
+}
+
+/// `len` sums over `0..rows`: `task` adds the terms of its rows to a zeroed slice.
+pub(crate) fn sum_rows(rows: usize, len: usize, task: &(dyn Fn(Range<usize>, &mut [f64]) + Sync)) -> Vec<f64> {
+    let partial_sums = map_rows(rows, |range| {
+        let mut sums = vec![0.0; len];
+        task(range, &mut sums);
+        sums
+    });
+    add_in_order(len, partial_sums)
+}
+
+/// The entrywise sum of vectors of length `len`.
+pub(crate) fn add_in_order(len: usize, parts: Vec<Vec<f64>>) -> Vec<f64> {
+    let mut total = vec![0.0; len];
+    for part in parts {
+        total.iter_mut().zip(part).for_each(|(sum, term)| *sum += term);
+    }
+    total
+}
+
+/// Asks for the cache line of `values[index]`, if there is one.
+#[inline(always)]
+pub(crate) fn prefetch<T>(values: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (values, index);
+}

@@ -1,0 +1,202 @@
+//! The hot kernel: sparse matrix × row-major block.
+//!
+//! A row of the result is accumulated in SIMD registers, whose last one may run past the end of the row. The surplus
+//! lanes read the next row (or the block's padding) and land in a small tile, where the next row overwrites them.
+//! Whatever follows the product then works on that tile while it is in the first-level cache.
+
+use std::ops::Range;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::Block;
+use super::block::PADDING;
+use super::csr::Csr;
+use super::parallel;
+use super::simd::{Real, vectorized};
+
+/// Bytes of a tile of the fused product.
+const TILE_BYTES: usize = 4096;
+/// Most registers that accumulate one row; wider blocks take several passes over the tile's entries.
+const MAX_VECTORS: usize = 6;
+
+/// The weights in `y ← product·Ax + input·x + output·y + extra.0·extra.1`. A term of weight zero is not read.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms<'a, T> {
+    pub product: f64,
+    pub input: f64,
+    pub output: f64,
+    pub extra: Option<(f64, &'a Block<T>)>,
+}
+
+impl<T: Real> Terms<'_, T> {
+    /// `y ← Ax`.
+    pub const PRODUCT: Self = Self { product: 1.0, input: 0.0, output: 0.0, extra: None };
+
+    /// Sets `y`, the given rows of the result, from the same rows of `Ax` in `product`.
+    pub fn combine(&self, rows: Range<usize>, product: &[T], x: &Block<T>, y: &mut [T]) {
+        // An absent term reads the product again, which is in cache, so that one loop serves every case.
+        let input = if self.input == 0.0 { product } else { x.span(rows.clone()) };
+        let (weight, extra) = self.extra.map_or((0.0, product), |(weight, block)| (weight, block.span(rows)));
+        let [a, b, c, d] = [self.product, self.input, self.output, weight].map(T::from_f64);
+        vectorized(
+            #[inline(always)]
+            || {
+                let terms = y.iter_mut().zip(product).zip(input).zip(extra);
+                if self.output == 0.0 {
+                    terms.for_each(|(((y, &p), &x), &e)| *y = a * p + b * x + d * e);
+                } else {
+                    terms.for_each(|(((y, &p), &x), &e)| *y = a * p + b * x + c * *y + d * e);
+                }
+            },
+        );
+    }
+}
+
+impl<T: Real> Csr<T> {
+    /// `y ← Ax`, threaded.
+    pub fn apply(&self, x: &Block<T>, y: &mut Block<T>) {
+        self.apply_fused(x, y, Terms::PRODUCT);
+    }
+
+    /// The product and the linear combination after it, in one threaded pass.
+    pub fn apply_fused(&self, x: &Block<T>, y: &mut Block<T>, terms: Terms<T>) {
+        let width = x.cols();
+        assert_eq!((y.rows(), y.cols()), (self.rows(), width));
+        let tile_rows = (TILE_BYTES / size_of::<T>() / width.max(1)).max(1);
+        y.update_rows(|task, y| {
+            let mut tile = Block::zeros(0, 0);
+            for (rows, y) in parallel::pieces(task, tile_rows).zip(y.chunks_mut(tile_rows * width)) {
+                self.multiply_rows(rows.clone(), x, &mut tile);
+                terms.combine(rows, tile.as_slice(), x, y);
+            }
+        });
+    }
+
+    /// Makes `tile` the given rows of `Ax`, on the calling thread.
+    pub fn multiply_rows(&self, rows: Range<usize>, x: &Block<T>, tile: &mut Block<T>) {
+        self.multiply_rows_on(Arch::new(), rows, x, tile);
+    }
+
+    fn multiply_rows_on(&self, arch: Arch, rows: Range<usize>, x: &Block<T>, tile: &mut Block<T>) {
+        assert_eq!(x.rows(), self.cols());
+        tile.reshape(rows.len(), x.cols());
+        let offsets = &self.offsets()[rows.start..=rows.end];
+        let kernel = Kernel { matrix: self, offsets, width: x.cols(), x: x.padded(), tile: tile.padded_mut() };
+        if x.cols() == 1 { pulp::Scalar::new().vectorize(kernel) } else { arch.dispatch(kernel) }
+    }
+}
+
+/// Invariant: `x` holds `matrix.cols()` rows and `tile` holds `offsets.len() - 1`, each followed by `PADDING` entries.
+struct Kernel<'a, T> {
+    matrix: &'a Csr<T>,
+    offsets: &'a [usize],
+    width: usize,
+    x: &'a [T],
+    tile: &'a mut [T],
+}
+
+impl<T: Real> WithSimd for Kernel<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let lanes = T::lanes::<S>();
+        assert!(lanes <= PADDING);
+        // The last panel goes first: its surplus lanes spill into columns that the earlier panels then write.
+        let mut vectors_left = self.width.div_ceil(lanes);
+        while vectors_left > 0 {
+            let vectors = vectors_left.div_ceil(vectors_left.div_ceil(MAX_VECTORS));
+            vectors_left -= vectors;
+            let first = vectors_left * lanes;
+            match vectors {
+                1 => self.panel::<S, 1>(simd, first),
+                2 => self.panel::<S, 2>(simd, first),
+                3 => self.panel::<S, 3>(simd, first),
+                4 => self.panel::<S, 4>(simd, first),
+                5 => self.panel::<S, 5>(simd, first),
+                _ => self.panel::<S, MAX_VECTORS>(simd, first),
+            }
+        }
+    }
+}
+
+impl<T: Real> Kernel<'_, T> {
+    /// `VECTORS` vectors of every row, from column `first` on.
+    #[inline(always)]
+    fn panel<S: Simd, const VECTORS: usize>(&mut self, simd: S, first: usize) {
+        let (indices, values) = (self.matrix.indices(), self.matrix.values());
+        let (x, tile) = (self.x[first..].as_ptr(), self.tile[first..].as_mut_ptr());
+        for (row, span) in self.offsets.windows(2).enumerate() {
+            let mut sums = [T::splat(simd, T::zeroed()); VECTORS];
+            // SAFETY: the matrix's invariant keeps `entry` and the column in range. A panel ends less than one vector
+            // past its row, which the kernel's invariant covers in both blocks.
+            unsafe {
+                for entry in span[0]..span[1] {
+                    let weight = T::splat(simd, *values.get_unchecked(entry));
+                    let source = x.add(*indices.get_unchecked(entry) as usize * self.width).cast::<T::Vector<S>>();
+                    for (vector, sum) in sums.iter_mut().enumerate() {
+                        *sum = T::mul_add(simd, weight, source.add(vector).read_unaligned(), *sum);
+                    }
+                }
+                tile.add(row * self.width).cast::<[T::Vector<S>; VECTORS]>().write_unaligned(sums);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::linalg::{random, simd};
+
+    fn ragged(rows: usize, cols: usize) -> Csr {
+        let fill = |_: &mut (), row: usize, entries: &mut Vec<(u32, f64)>| {
+            let mut rng = random::stream(1, row as u64);
+            entries.extend((0..row % 9).map(|_| (rng.random_range(0..cols as u32), rng.random_range(-1.0..1.0))));
+        };
+        Csr::from_rows((rows, cols), || (), fill)
+    }
+
+    fn by_definition(matrix: &Csr, x: &Block, i: usize, c: usize) -> f64 {
+        matrix.entries(i).map(|(j, value)| value * x[(j, c)]).sum()
+    }
+
+    #[test]
+    fn every_instruction_set_and_width_matches_the_definition() {
+        let matrix = ragged(40, 23);
+        let single = matrix.map(|_, _, value| value as f32);
+        for arch in simd::instruction_sets() {
+            for width in (1..=50).chain([97, 130]) {
+                let x = random::uniform_block(23, width, 2);
+                let (mut double_tile, mut single_tile) = (Block::zeros(0, 0), Block::zeros(0, 0));
+                matrix.multiply_rows_on(arch, 3..40, &x, &mut double_tile);
+                single.multiply_rows_on(
+                    arch,
+                    3..40,
+                    &Block::from_fn(23, width, |i, c| x[(i, c)] as f32),
+                    &mut single_tile,
+                );
+                for (i, c) in (0..37).flat_map(|i| (0..width).map(move |c| (i, c))) {
+                    let expected = by_definition(&matrix, &x, i + 3, c);
+                    assert!((double_tile[(i, c)] - expected).abs() < 1e-14, "{arch:?}, width {width}");
+                    assert!((f64::from(single_tile[(i, c)]) - expected).abs() < 1e-5, "{arch:?}, width {width}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn fused_terms_add_up_across_tasks() {
+        let n = 5000;
+        let matrix = ragged(n, n);
+        let [x, before, extra] = [1, 2, 3].map(|seed| random::uniform_block(n, 5, seed));
+        let mut y = before.clone();
+        matrix.apply_fused(&x, &mut y, Terms { product: 2.0, input: -3.0, output: 0.5, extra: Some((7.0, &extra)) });
+        for at @ (i, c) in (0..n).flat_map(|i| (0..5).map(move |c| (i, c))) {
+            let expected = 2.0 * by_definition(&matrix, &x, i, c) - 3.0 * x[at] + 0.5 * before[at] + 7.0 * extra[at];
+            assert!((y[at] - expected).abs() < 1e-13);
+        }
+    }
+}

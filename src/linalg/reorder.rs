@@ -1,0 +1,134 @@
+//! Renumbering of vertices, so that neighbours lie close together in memory.
+//!
+//! The order is breadth-first, as in Cuthill–McKee. Reversing it or searching for a peripheral root would only help a
+//! banded factorisation, and is left out.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::csr::Csr;
+use super::memory;
+use super::parallel::{TASK_ROWS, prefetch};
+
+/// Rows are sorted by length within windows of this many, so that the kernels' loop counts are predictable.
+const WINDOW: usize = 256;
+
+/// A permutation, with what the search for it has shown of the graph.
+#[derive(Debug, Clone)]
+pub(crate) struct Ordering {
+    /// The caller's number of each renumbered vertex.
+    pub original: Vec<u32>,
+    /// The inverse of `original`.
+    pub position: Vec<u32>,
+    /// The connected components, each contiguous after renumbering.
+    pub components: Vec<Range<usize>>,
+}
+
+impl Ordering {
+    /// Leaves `n` vertices in place, as one component.
+    pub fn identity(n: usize) -> Self {
+        let original: Vec<u32> = (0..n as u32).collect();
+        Self { position: original.clone(), original, components: std::iter::once(0..n).collect() }
+    }
+
+    /// Orders the vertices of a matrix with a symmetric pattern.
+    pub fn for_locality(matrix: &Csr) -> Self {
+        let (mut original, components) = breadth_first(matrix);
+        for component in components.iter().filter(|component| component.len() > WINDOW) {
+            original[component.clone()].par_chunks_mut(WINDOW).for_each(|window| {
+                let key = |(at, &vertex): (usize, &u32)| {
+                    (matrix.row_len(vertex as usize).min(0xffff) as u64) << 48 | (at as u64) << 32 | u64::from(vertex)
+                };
+                let mut keys: Vec<u64> = window.iter().enumerate().map(key).collect();
+                keys.sort_unstable();
+                window.iter_mut().zip(keys).for_each(|(vertex, key)| *vertex = key as u32);
+            });
+        }
+        let mut position = memory::zeroed(original.len());
+        original.iter().enumerate().for_each(|(new, &old)| position[old as usize] = new as u32);
+        Self { original, position, components }
+    }
+
+    /// Values given in the caller's order, renumbered.
+    pub fn gather(&self, values: &[f64]) -> Vec<f64> {
+        let mut gathered = memory::with_capacity(values.len());
+        let renumbered = self.original.par_iter().with_min_len(TASK_ROWS).map(|&old| values[old as usize]);
+        renumbered.collect_into_vec(&mut gathered);
+        gathered
+    }
+
+    /// The renumbered matrix of `value(row, column, entry)`, in which `row` and `column` are the new numbers.
+    /// With `diagonal`, each row starts with one more entry, `diagonal[row]`. Rows come out unsorted.
+    pub fn renumber(
+        &self,
+        matrix: &Csr,
+        diagonal: Option<&[f64]>,
+        value: impl Fn(usize, usize, f64) -> f64 + Sync,
+    ) -> Csr {
+        let extra = usize::from(diagonal.is_some());
+        let lengths = self.original.iter().map(|&old| matrix.row_len(old as usize) + extra);
+        Csr::from_lengths(matrix.cols(), lengths, |row, indices, values| {
+            prefetch_ahead(matrix, &self.original, row, true);
+            if let Some(&ahead) = self.original.get(row + 4) {
+                matrix.row(ahead as usize).0.iter().for_each(|&old| prefetch(&self.position, old as usize));
+            }
+            if let Some(diagonal) = diagonal {
+                (indices[0], values[0]) = (row as u32, diagonal[row]);
+            }
+            let targets = indices[extra..].iter_mut().zip(&mut values[extra..]);
+            for ((index, target), (old, entry)) in targets.zip(matrix.entries(self.original[row] as usize)) {
+                *index = self.position[old];
+                *target = value(row, *index as usize, entry);
+            }
+        })
+    }
+}
+
+/// Rows visited in the order `queue` are scattered over memory: asks early for those that follow `at`.
+#[inline(always)]
+fn prefetch_ahead(matrix: &Csr, queue: &[u32], at: usize, with_values: bool) {
+    if let Some(&far) = queue.get(at + 32) {
+        prefetch(matrix.offsets(), far as usize);
+    }
+    if let Some(&near) = queue.get(at + 16) {
+        let (start, end) = (matrix.offsets()[near as usize], matrix.offsets()[near as usize + 1]);
+        prefetch(matrix.indices(), start);
+        prefetch(matrix.indices(), end);
+        if with_values {
+            [start, start + 8, end].into_iter().for_each(|entry| prefetch(matrix.values(), entry));
+        }
+    }
+}
+
+/// The vertices in breadth-first order, and the range of each component in it.
+pub(crate) fn breadth_first(matrix: &Csr) -> (Vec<u32>, Vec<Range<usize>>) {
+    let n = matrix.rows();
+    // One spare slot lets the inner loop write every neighbour and advance only past new ones, without a branch.
+    let mut queue = memory::zeroed::<u32>(n + 1);
+    let mut seen = vec![0u64; n.div_ceil(64)];
+    let mut first_visit = |vertex: usize| {
+        let (word, bit) = (&mut seen[vertex / 64], 1 << (vertex % 64));
+        std::mem::replace(word, *word | bit) & bit == 0
+    };
+    let (mut components, mut tail) = (Vec::new(), 0);
+    for root in 0..n {
+        if !first_visit(root) {
+            continue;
+        }
+        let (start, mut head) = (tail, tail);
+        queue[tail] = root as u32;
+        tail += 1;
+        while head < tail {
+            prefetch_ahead(matrix, &queue[..tail], head, false);
+            for &neighbor in matrix.row(queue[head] as usize).0 {
+                queue[tail] = neighbor;
+                tail += usize::from(first_visit(neighbor as usize));
+            }
+            head += 1;
+        }
+        components.push(start..tail);
+    }
+    queue.truncate(n);
+    (queue, components)
+}

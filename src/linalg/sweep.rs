@@ -1,0 +1,1 @@
+//! Several steps of a three-term recurrence in one pass over memory.

@@ -1,0 +1,5 @@
+//! Linear systems in the scaled matrix S = Q^-1/2 M Q^-1/2.
+
+mod system;
+
+pub(crate) use system::System;

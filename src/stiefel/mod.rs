@@ -1,0 +1,1 @@
+//! Modes of non-quadratic variations, by descent on the Stiefel manifold.

@@ -1,0 +1,1 @@
+//! Denoising with a strength chosen from the data.

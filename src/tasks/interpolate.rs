@@ -1,0 +1,1 @@
+//! Filling the unknown values of a signal.

@@ -1,0 +1,7 @@
+//! Whole jobs built on a Fourier space.
+
+pub mod cluster;
+pub mod denoise;
+pub mod embed;
+pub mod interpolate;
+pub mod model;

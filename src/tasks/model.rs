@@ -1,0 +1,1 @@
+//! Saved fits, which place new points.

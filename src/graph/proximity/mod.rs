@@ -1,1 +1,8 @@
-//! Graphs that join nearby points.
+//! Graphs that join each point to its neighbours.
+
+mod edges;
+mod knn;
+mod weights;
+
+pub use knn::{Knn, KnnReport};
+pub use weights::Weights;

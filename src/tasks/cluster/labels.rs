@@ -1,0 +1,26 @@
+//! Small operations on labels.
+
+/// Numbers the labels from 0 in order of first appearance, and returns the old label of each new one.
+pub(super) fn renumber(labels: &mut [u32]) -> Vec<u32> {
+    let (mut new, mut old) = (vec![u32::MAX; count(labels)], Vec::new());
+    for label in labels {
+        if new[*label as usize] == u32::MAX {
+            new[*label as usize] = old.len() as u32;
+            old.push(*label);
+        }
+        *label = new[*label as usize];
+    }
+    old
+}
+
+/// One more than the largest label.
+pub(super) fn count(labels: &[u32]) -> usize {
+    labels.iter().max().map_or(0, |&largest| largest as usize + 1)
+}
+
+/// How many carry each label.
+pub(super) fn sizes(labels: &[u32]) -> Vec<usize> {
+    let mut sizes = vec![0; count(labels)];
+    labels.iter().for_each(|&label| sizes[label as usize] += 1);
+    sizes
+}

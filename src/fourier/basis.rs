@@ -9,6 +9,14 @@ use crate::linalg::{dense, parallel, tall};
 use crate::{Block, BlockRef, Result};
 
 /// k Q-orthonormal modes U, in order of rising variation.
+///
+/// ```
+/// use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+/// let basis = FourierSpace::new(&Graph::path(3)?, Variation::Laplacian, InnerProduct::Degree)?.modes(3)?;
+/// let spectrum = basis.transform(&[1.0, 5.0, 2.0])?;
+/// assert!((basis.inverse(&spectrum)?[(1, 0)] - 5.0).abs() < 1e-12);
+/// # Ok::<(), graphmodes::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Basis {
     frequencies: Vec<f64>,
@@ -18,9 +26,12 @@ pub struct Basis {
 }
 
 impl Basis {
-    pub(super) fn from_eigenpairs(pairs: Eigenpairs, frame: Arc<Frame>) -> Self {
+    /// `even` tells whether Δ(−x) = Δ(x), without which a mode must keep its sign.
+    pub(super) fn new(pairs: Eigenpairs, frame: Arc<Frame>, even: bool) -> Self {
         let mut modes = frame.leave(pairs.vectors.view());
-        fix_signs(&mut modes);
+        if even {
+            fix_signs(&mut modes);
+        }
         Self { frequencies: pairs.values, modes, convergence: pairs.convergence, frame }
     }
 
@@ -29,7 +40,7 @@ impl Basis {
         &self.frequencies
     }
 
-    /// U, n × k. For a quadratic variation, the first entry of a mode that reaches 61% of its largest is positive.
+    /// U, n × k. Where Δ(−x) = Δ(x), the first entry of a mode that reaches 61% of its largest is positive.
     pub fn modes(&self) -> &Block {
         &self.modes
     }
@@ -58,12 +69,14 @@ impl Basis {
         spectra.ensure_finite("the spectrum")?;
         Ok(tall::multiply(self.modes.view(), dense::view(&spectra.to_block())))
     }
+
+    pub(super) fn frame(&self) -> &Arc<Frame> {
+        &self.frame
+    }
 }
 
-/// Makes positive the first entry that reaches a share of the largest. The largest itself would not do: symmetry
-/// makes ties that rounding breaks. The share is one that no symmetry produces.
-fn fix_signs(modes: &mut Block) {
-    const SHARE: f64 = 0.6137;
+/// The largest size of an entry in each column.
+pub(super) fn largest_entries(modes: &Block) -> Vec<f64> {
     let mut largest = vec![0.0; modes.cols()];
     let keep_larger =
         |most: &mut [f64], row: &[f64]| most.iter_mut().zip(row).for_each(|(most, v)| *most = v.abs().max(*most));
@@ -73,8 +86,18 @@ fn fix_signs(modes: &mut Block) {
         most
     });
     parts.iter().for_each(|part| keep_larger(&mut largest, part));
-    let leading =
-        |mode: usize| (0..modes.rows()).map(|row| modes[(row, mode)]).find(|v| v.abs() >= SHARE * largest[mode]);
+    largest
+}
+
+/// A mode's sign or phase is read at its first entry that reaches this share of the largest. The largest itself would
+/// not do: symmetry makes ties that rounding breaks. The share is one that no symmetry produces.
+pub(super) const LEADING_SHARE: f64 = 0.6137;
+
+fn fix_signs(modes: &mut Block) {
+    let largest = largest_entries(modes);
+    let leading = |mode: usize| {
+        (0..modes.rows()).map(|row| modes[(row, mode)]).find(|v| v.abs() >= LEADING_SHARE * largest[mode])
+    };
     let signs: Vec<f64> = (0..modes.cols()).map(|mode| leading(mode).map_or(1.0, f64::signum)).collect();
     modes.update_each_row(|_, row| row.iter_mut().zip(&signs).for_each(|(value, sign)| *value *= sign));
 }

@@ -2,7 +2,8 @@
 
 use crate::linalg::parallel::prefetch;
 use crate::linalg::reorder::Ordering;
-use crate::{Block, BlockRef};
+use crate::solve::System;
+use crate::{Block, BlockRef, InnerProduct, Result};
 
 /// The map y = Rx with RᵀR = Q: a renumbering for locality, then a scaling by √q.
 /// It turns the Q-inner product into the dot product, and Z into the symmetric S = R⁻ᵀMR⁻¹.
@@ -16,10 +17,22 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    pub fn new(ordering: Ordering, weights: Vec<f64>) -> Self {
+    /// `degrees` is absent where there is no graph.
+    pub fn new(ordering: Ordering, inner_product: InnerProduct, degrees: Option<&[f64]>) -> Result<Self> {
+        let weights = inner_product.into_diagonal(ordering.original.len(), degrees)?;
         let mut root = ordering.gather(&weights);
         root.iter_mut().for_each(|weight| *weight = weight.sqrt());
-        Self { ordering, weights, root }
+        Ok(Self { ordering, weights, root })
+    }
+
+    /// The standard form under Q, from the one under its diagonal.
+    pub fn complete(&self, system: System) -> Result<System> {
+        Ok(system)
+    }
+
+    /// Whether Q is diagonal. If not, entering and leaving mix the rows.
+    pub fn is_diagonal(&self) -> bool {
+        true
     }
 
     pub fn ordering(&self) -> &Ordering {
@@ -58,12 +71,52 @@ impl Frame {
         gather_rows(y, &self.ordering.position, x, |row| self.weights[row].sqrt().recip());
     }
 
+    /// The signals renumbered, and no more.
+    pub fn renumber(&self, x: BlockRef) -> Block {
+        let mut renumbered = Block::zeros(x.rows(), x.cols());
+        gather_rows(x, &self.ordering.original, renumbered.as_mut_slice(), |_| 1.0);
+        renumbered
+    }
+
+    /// Rx for signals that are renumbered already. The next three methods skip the renumbering too.
+    pub fn scale(&self, mut x: Block) -> Block {
+        scale_rows(&mut x, |row| self.root[row]);
+        x
+    }
+
+    /// Rᵀy.
+    pub fn scale_transposed(&self, mut y: Block) -> Block {
+        scale_rows(&mut y, |row| self.root[row]);
+        y
+    }
+
+    /// Makes `x` R⁻¹y.
+    pub fn unscale_into(&self, y: &Block, x: &mut Block) {
+        x.reshape(y.rows(), y.cols());
+        x.update_each_row(|row, values| {
+            let scale = self.root[row].recip();
+            values.iter_mut().zip(y.row(row)).for_each(|(value, entry)| *value = scale * entry);
+        });
+    }
+
+    /// `x ← R⁻ᵀx`, which carries a gradient into the frame.
+    pub fn unscale_transposed(&self, x: &mut Block) {
+        scale_rows(x, |row| self.root[row].recip());
+    }
+
     /// Qx, in the caller's order.
     pub fn weigh(&self, x: BlockRef) -> Block {
         let mut weighed = x.to_block();
-        weighed.update_each_row(|row, values| values.iter_mut().for_each(|value| *value *= self.weights[row]));
+        scale_rows(&mut weighed, |row| self.weights[row]);
         weighed
     }
+}
+
+pub(super) fn scale_rows(block: &mut Block, scale: impl Fn(usize) -> f64 + Sync) {
+    block.update_each_row(|row, values| {
+        let scale = scale(row);
+        values.iter_mut().for_each(|value| *value *= scale);
+    });
 }
 
 /// Row i of `target` becomes row `picks[i]` of `source`, times `scale(i)`.

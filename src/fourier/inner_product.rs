@@ -1,7 +1,7 @@
 //! The choice of Q.
 
 use crate::error::ensure_size;
-use crate::{Error, Result};
+use crate::{Error, Result, SparseMatrix};
 
 /// The inner product ⟨x, y⟩ = yᵀQx: how much each vertex counts.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +15,8 @@ pub enum InnerProduct {
     IdentityPlusDegree,
     /// Any positive weights, one a vertex.
     Diagonal(Vec<f64>),
+    /// Any sparse, symmetric, positive definite matrix, such as the mass matrix of a mesh. It is factorised.
+    Matrix(SparseMatrix),
 }
 
 impl InnerProduct {
@@ -32,6 +34,7 @@ impl InnerProduct {
             }
             Self::IdentityPlusDegree => degrees.ok_or_else(no_graph)?.iter().map(|degree| 1.0 + degree).collect(),
             Self::Diagonal(weights) => weights,
+            Self::Matrix(_) => return Err(Error::unsupported("Q is not diagonal", "give its diagonal")),
         };
         ensure_size("the length of the inner product (one weight a vertex)", n, weights.len())?;
         match weights.iter().position(|&weight| !(weight > 0.0 && weight.is_finite())) {

@@ -3,11 +3,20 @@
 mod basis;
 mod frame;
 mod inner_product;
+mod nonquadratic;
+mod operator;
+mod quadratic;
+mod radius;
+mod response;
+mod shift;
+mod signals;
 mod space;
 mod variation;
 
 pub use basis::Basis;
 pub(crate) use frame::Frame;
 pub use inner_product::InnerProduct;
+pub use nonquadratic::CustomVariation;
+pub use response::Mse;
 pub use space::FourierSpace;
 pub use variation::Variation;

@@ -1,14 +1,19 @@
 //! The (Δ, Q) space.
 
+use std::borrow::Cow;
+use std::fmt;
 use std::sync::Arc;
 
-use super::{Basis, Frame, InnerProduct, Variation, variation};
+use super::nonquadratic::{Custom, Directed, Measure, NonQuadratic, SquaredDirected, Total};
+use super::shift::Difference;
+use super::{Basis, CustomVariation, Frame, InnerProduct, Variation, operator, quadratic};
 use crate::eigen::{self, Factorization, ModeOptions};
 use crate::error::ensure_size;
 use crate::linalg::csr::Csr;
 use crate::linalg::reorder::Ordering;
 use crate::solve::System;
-use crate::{Error, Graph, Result, SparseMatrix};
+use crate::stiefel::Formulation;
+use crate::{Error, Graph, Operator, Result, SparseMatrix};
 
 /// Signals on a graph, with a variation Δ and an inner product Q. It holds all that modes and filters can reuse.
 ///
@@ -21,29 +26,160 @@ use crate::{Error, Graph, Result, SparseMatrix};
 #[derive(Clone)]
 pub struct FourierSpace {
     frame: Arc<Frame>,
-    system: Arc<System>,
+    pub(super) form: Form,
+}
+
+#[derive(Clone)]
+pub(super) enum Form {
+    Quadratic(Arc<System>),
+    Other(Arc<NonQuadratic>, Formulation),
 }
 
 impl FourierSpace {
     /// The space of a variation on a graph.
     pub fn new(graph: &Graph, variation: Variation, inner_product: InnerProduct) -> Result<Self> {
-        let Variation::Laplacian = variation;
-        if graph.is_directed() {
-            return Err(Error::unsupported("a directed graph has no symmetric Laplacian", "symmetrise the graph"));
+        if graph.is_directed() && matches!(variation, Variation::Laplacian | Variation::NormalizedLaplacian) {
+            return Err(Error::unsupported(
+                "a directed graph has no symmetric Laplacian",
+                "symmetrise the graph, or choose GQV, GTV, GDV or the magnetic Laplacian",
+            ));
         }
-        let degrees = graph.degrees();
-        let weights = inner_product.into_diagonal(graph.vertex_count(), Some(&degrees))?;
-        let frame = Frame::new(Ordering::for_locality(graph.csr()), weights);
-        let system = variation::laplacian(graph.csr(), &degrees, &frame)?;
-        Ok(Self { frame: Arc::new(frame), system: Arc::new(system) })
+        let (edges, degrees) = (undirected_part(graph), graph.degrees());
+        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&degrees))?);
+        let renumbered = |matrix: &Csr| frame.ordering().renumber(matrix, None, |_, _, weight| weight);
+        match variation {
+            Variation::Laplacian => Self::quadratic(quadratic::laplacian(&edges, &degrees, &frame)?, frame),
+            Variation::NormalizedLaplacian => {
+                Self::quadratic(quadratic::normalized_laplacian(&edges, &degrees, &frame)?, frame)
+            }
+            Variation::Gqv => Self::quadratic(Difference::new(graph, &frame)?.squared(&frame)?, frame),
+            Variation::Gtv => {
+                let difference = Difference::new(graph, &frame)?;
+                let guide = difference.squared(&frame)?;
+                Self::other(Total::new(difference), guide, frame)
+            }
+            Variation::Gdv => {
+                let surplus: Vec<f64> =
+                    degrees.iter().zip(edges.row_sums()).map(|(leaving, mean)| leaving - mean).collect();
+                let measure = Directed { edges: renumbered(&edges), surplus: frame.ordering().gather(&surplus) };
+                Self::guided_by(&edges, measure, frame)
+            }
+            Variation::Gqdv => {
+                let outgoing = renumbered(graph.csr());
+                let measure = SquaredDirected { incoming: outgoing.transpose(), outgoing };
+                Self::guided_by(&edges, measure, frame)?.formulation(Formulation::Spread)
+            }
+        }
     }
 
     /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M.
     pub fn from_matrix(matrix: SparseMatrix, inner_product: InnerProduct) -> Result<Self> {
-        let matrix = Csr::from_square("the entry of M", matrix)?.into_symmetric("M")?;
-        let frame = Frame::new(Ordering::for_locality(&matrix), inner_product.into_diagonal(matrix.rows(), None)?);
-        let system = variation::general(&matrix, &frame)?;
-        Ok(Self { frame: Arc::new(frame), system: Arc::new(system) })
+        Self::from_symmetric(&Csr::from_square("the entry of M", matrix)?.into_symmetric("M")?, inner_product)
+    }
+
+    pub(super) fn from_symmetric(matrix: &Csr, inner_product: InnerProduct) -> Result<Self> {
+        let frame = Arc::new(Frame::new(Ordering::for_locality(matrix), inner_product, None)?);
+        Self::quadratic(quadratic::general(matrix, &frame)?, frame)
+    }
+
+    /// The same for an M that is known only by its product. A preconditioner is any symmetric positive definite
+    /// approximation of the inverse of M, or of M plus a small multiple of Q if M is singular.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use graphmodes::{Block, FourierSpace, InnerProduct, Operator};
+    ///
+    /// /// The matrix diag(0, 1, …, 9).
+    /// struct Ramp;
+    /// impl Operator for Ramp {
+    ///     fn size(&self) -> usize {
+    ///         10
+    ///     }
+    ///     fn apply(&self, x: &Block, y: &mut Block) {
+    ///         *y = Block::from_fn(10, x.cols(), |i, signal| i as f64 * x[(i, signal)]);
+    ///     }
+    /// }
+    /// let space = FourierSpace::from_operator(Arc::new(Ramp), None, InnerProduct::Identity)?;
+    /// assert!((space.modes(3)?.frequencies()[2] - 2.0).abs() < 1e-9);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
+    pub fn from_operator(
+        matrix: Arc<dyn Operator>,
+        preconditioner: Option<Arc<dyn Operator>>,
+        inner_product: InnerProduct,
+    ) -> Result<Self> {
+        if !(1..u32::MAX as usize).contains(&matrix.size()) {
+            return Err(Error::option("the size of the operator", matrix.size(), "at least 1 and below 2³²"));
+        }
+        let frame = Arc::new(Frame::new(Ordering::identity(matrix.size()), inner_product, None)?);
+        Self::quadratic(operator::system(matrix, preconditioner, &frame)?, frame)
+    }
+
+    /// The space of the caller's own Δ. The graph gives the degrees, and the Laplacian modes that start the descent.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use graphmodes::{FourierSpace, Graph, InnerProduct};
+    /// let cubes = |x: &[f64], _smoothing: f64, gradient: &mut [f64]| {
+    ///     let mut total = 0.0;
+    ///     for i in 1..x.len() {
+    ///         let step = x[i] - x[i - 1];
+    ///         gradient[i] += 3.0 * step * step.abs();
+    ///         gradient[i - 1] -= 3.0 * step * step.abs();
+    ///         total += step.abs().powi(3);
+    ///     }
+    ///     total
+    /// };
+    /// let space = FourierSpace::from_variation(&Graph::path(3)?, Arc::new(cubes), InnerProduct::Identity)?;
+    /// assert!((space.modes(2)?.frequencies()[1] - 0.5f64.sqrt()).abs() < 1e-6);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
+    pub fn from_variation(
+        graph: &Graph,
+        variation: Arc<dyn CustomVariation>,
+        inner_product: InnerProduct,
+    ) -> Result<Self> {
+        let edges = undirected_part(graph);
+        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&graph.degrees()))?);
+        Self::guided_by(&edges, Custom { variation, frame: frame.clone() }, frame)
+    }
+
+    /// `system` is the standard form under the diagonal of Q, here and in `other`.
+    fn quadratic(system: System, frame: Arc<Frame>) -> Result<Self> {
+        Ok(Self { form: Form::Quadratic(Arc::new(frame.complete(system)?)), frame })
+    }
+
+    fn other(measure: impl Measure + 'static, guide: System, frame: Arc<Frame>) -> Result<Self> {
+        let variation =
+            NonQuadratic { measure: Box::new(measure), guide: frame.complete(guide)?, frame: frame.clone() };
+        Ok(Self { form: Form::Other(Arc::new(variation), Formulation::Sequential), frame })
+    }
+
+    fn guided_by(edges: &Csr, measure: impl Measure + 'static, frame: Arc<Frame>) -> Result<Self> {
+        Self::other(measure, quadratic::laplacian(edges, &edges.row_sums(), &frame)?, frame)
+    }
+
+    /// Chooses the problem that the modes solve. For a quadratic variation, sequential and joint modes are the same.
+    ///
+    /// ```
+    /// use graphmodes::{FourierSpace, Graph, InnerProduct, Variation, stiefel::Formulation};
+    /// let space = FourierSpace::new(&Graph::path(4)?, Variation::Gdv, InnerProduct::Identity)?;
+    /// let total = |space: &FourierSpace| space.modes(4).map(|basis| basis.frequencies().iter().sum::<f64>());
+    /// assert!(total(&space.clone().formulation(Formulation::Joint)?)? < total(&space)? - 0.5);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
+    pub fn formulation(mut self, formulation: Formulation) -> Result<Self> {
+        match &mut self.form {
+            Form::Other(_, chosen) => *chosen = formulation,
+            Form::Quadratic(_) if formulation == Formulation::Spread => {
+                return Err(Error::unsupported(
+                    "the frequencies of a quadratic variation are its eigenvalues, and cannot be spread",
+                    "choose GQDV",
+                ));
+            }
+            Form::Quadratic(_) => {}
+        }
+        Ok(self)
     }
 
     /// The number of vertices.
@@ -56,20 +192,33 @@ impl FourierSpace {
         self.frame.weights()
     }
 
+    /// Whether Δ is quadratic, as Z and the filters that need no modes require.
+    pub fn is_quadratic(&self) -> bool {
+        matches!(self.form, Form::Quadratic(_))
+    }
+
     /// The `k` modes of least variation, with the default options.
     pub fn modes(&self, k: usize) -> Result<Basis> {
         self.modes_with(k, &ModeOptions::new())
     }
 
     /// `k` modes, as the options ask.
+    ///
+    /// For a variation that is not quadratic, the limit on iterations holds for each descent (sequential modes take one
+    /// each), and a higher limit makes all its stages longer. The tolerance and the residuals then say how far Δ still
+    /// moved in the last stage. The solver is the one for the quadratic modes that start the descent.
     pub fn modes_with(&self, k: usize, options: &ModeOptions) -> Result<Basis> {
         let start = options.start.as_deref().map(|start| {
             ensure_size("the number of rows of the start", self.vertex_count(), start.rows())?;
             start.view().ensure_finite("the start")?;
             Ok(self.frame.enter(start.view()))
         });
-        let pairs = eigen::solve(self.system()?, k, start.transpose()?, options)?;
-        Ok(Basis::from_eigenpairs(pairs, self.frame.clone()))
+        let start = start.transpose()?;
+        let (pairs, even) = match &self.form {
+            Form::Quadratic(system) => (eigen::solve(system, k, start, options)?, true),
+            Form::Other(other, formulation) => (other.solve(k, *formulation, start, options)?, other.measure.is_even()),
+        };
+        Ok(Basis::new(pairs, self.frame.clone(), even))
     }
 
     /// The exact number of frequencies in `low..=high`, by the inertia of two factorisations.
@@ -83,6 +232,27 @@ impl FourierSpace {
 
     /// The standard form, which only a quadratic variation has.
     pub(crate) fn system(&self) -> Result<&Arc<System>> {
-        Ok(&self.system)
+        match &self.form {
+            Form::Quadratic(system) => Ok(system),
+            Form::Other(..) => Err(Error::unsupported(
+                "this needs the matrix Z = Q⁻¹M, which only a quadratic variation has",
+                "choose a Laplacian or GQV, or compute modes and filter on their basis",
+            )),
+        }
+    }
+}
+
+impl fmt::Debug for FourierSpace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "FourierSpace({} vertices)", self.vertex_count())
+    }
+}
+
+/// (A + Aᵀ)/2.
+pub(super) fn undirected_part(graph: &Graph) -> Cow<'_, Csr> {
+    if graph.is_directed() {
+        Cow::Owned(graph.csr().combine_with_transpose(|forward, backward| 0.5 * forward + 0.5 * backward))
+    } else {
+        Cow::Borrowed(graph.csr())
     }
 }

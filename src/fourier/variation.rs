@@ -1,53 +1,22 @@
-//! The choice of Δ, and the standard form of each.
+//! The choice of Δ.
 
-use super::Frame;
-use crate::linalg::csr::Csr;
-use crate::linalg::null_space::NullSpace;
-use crate::solve::System;
-use crate::{Error, Result};
-
-/// How much a signal varies over the graph.
-#[derive(Debug, Clone, PartialEq)]
+/// How much a signal varies over the graph. A is the adjacency matrix, and μ its spectral radius.
+///
+/// The first three are quadratic: their modes solve an eigenproblem, and they have filters that need no modes. The
+/// modes of the others come from a [descent](crate::stiefel), and are a local solution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Variation {
-    /// xᵀLx with L = D − A: the sum over edges of w (xᵢ − xⱼ)².
+    /// xᵀLx with L = D − A: the sum over edges of w (xᵢ − xⱼ)². The graph must be undirected.
     Laplacian,
-}
-
-/// Q^-1/2 L Q^-1/2, from the adjacency matrix and degrees in the caller's order.
-pub(super) fn laplacian(adjacency: &Csr, degrees: &[f64], frame: &Frame) -> Result<System> {
-    let (ordering, root) = (frame.ordering(), frame.root());
-    let ratios: Vec<f64> = degrees.iter().zip(frame.weights()).map(|(degree, weight)| degree / weight).collect();
-    let diagonal = ordering.gather(&ratios);
-    let matrix = ordering.renumber(adjacency, Some(&diagonal), |i, j, weight| -weight / (root[i] * root[j]));
-    // Gershgorin's theorem on the edge space: λ ≤ dᵢ/qᵢ + dⱼ/qⱼ for some edge. That is at most 2 max dᵢ/qᵢ.
-    let around =
-        |i: usize| diagonal[i] + matrix.row(i).0[1..].iter().fold(0.0, |most, &j| diagonal[j as usize].max(most));
-    let bound = finite_bound(matrix.per_row(around).into_iter().fold(0.0, f64::max))?;
-    Ok(System::stored(matrix, bound, root.to_vec(), NullSpace::new(ordering.components.clone(), root)))
-}
-
-/// Q^-1/2 M Q^-1/2 for a symmetric M. A component whose rows all sum to zero has the constant as a known null vector.
-pub(super) fn general(matrix: &Csr, frame: &Frame) -> Result<System> {
-    let (ordering, root) = (frame.ordering(), frame.root());
-    if let Some((vertex, _, entry)) = matrix.find(|i, j, entry| i == j && entry < 0.0) {
-        return Err(Error::Indefinite { variation: entry / frame.weights()[vertex] });
-    }
-    let sums_to_zero = |&vertex: &u32| {
-        let entries = matrix.row(vertex as usize).1;
-        entries.iter().sum::<f64>().abs() <= 4.0 * f64::EPSILON * entries.iter().map(|entry| entry.abs()).sum::<f64>()
-    };
-    let mut null_supports = ordering.components.clone();
-    null_supports.retain(|component| ordering.original[component.clone()].iter().all(sums_to_zero));
-    let scaled = ordering.renumber(matrix, None, |i, j, entry| entry / (root[i] * root[j]));
-    let bound = finite_bound(scaled.largest_absolute_row_sum())?;
-    Ok(System::stored(scaled, bound, root.to_vec(), NullSpace::new(null_supports, root)))
-}
-
-fn finite_bound(bound: f64) -> Result<f64> {
-    // Squares of residuals must neither overflow nor vanish.
-    if bound == 0.0 || (1e-100..1e100).contains(&bound) {
-        return Ok(bound);
-    }
-    Err(Error::input(format!("the frequencies reach about {bound:.1e}"), "scale the weights or Q towards 1"))
+    /// The same with D^-1/2 L D^-1/2. An isolated vertex has no variation. The graph must be undirected.
+    NormalizedLaplacian,
+    /// The graph quadratic variation ‖x − Ax/μ‖₂². A directed graph must have a cycle.
+    Gqv,
+    /// The graph total variation ‖x − Ax/μ‖₁. A directed graph must have a cycle.
+    Gtv,
+    /// The graph directed variation: the sum over arcs i → j of w max(0, xᵢ − xⱼ). An undirected edge is two arcs.
+    Gdv,
+    /// The sum over arcs of w max(0, xᵢ − xⱼ)². Its modes are [spread](crate::stiefel::Formulation::Spread) by default.
+    Gqdv,
 }

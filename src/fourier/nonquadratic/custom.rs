@@ -1,0 +1,54 @@
+//! A variation of the caller's own.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Measure;
+use crate::Block;
+use crate::fourier::Frame;
+
+/// Any variation Δ, for [`FourierSpace::from_variation`](crate::FourierSpace::from_variation).
+///
+/// A closure with the arguments of [`evaluate`](Self::evaluate) is one.
+pub trait CustomVariation: Send + Sync {
+    /// Returns Δ(`signal`), which must not be negative, and adds its gradient to `gradient`, which comes zeroed.
+    ///
+    /// If Δ has kinks, round them off over about `smoothing`, in the units of the signal: |t| may become
+    /// √(t² + smoothing²). At a `smoothing` of zero, return the true Δ and any subgradient.
+    fn evaluate(&self, signal: &[f64], smoothing: f64, gradient: &mut [f64]) -> f64;
+}
+
+impl<F: Fn(&[f64], f64, &mut [f64]) -> f64 + Send + Sync> CustomVariation for F {
+    fn evaluate(&self, signal: &[f64], smoothing: f64, gradient: &mut [f64]) -> f64 {
+        self(signal, smoothing, gradient)
+    }
+}
+
+/// Shows the caller one signal at a time, in the caller's own order.
+pub(in crate::fourier) struct Custom {
+    pub variation: Arc<dyn CustomVariation>,
+    pub frame: Arc<Frame>,
+}
+
+impl Measure for Custom {
+    fn evaluate(&self, x: &Block, smoothing: &[f64], gradient: &mut Block) -> Vec<f64> {
+        let ordering = self.frame.ordering();
+        let of_column = |column: usize| {
+            let signal: Vec<f64> = ordering.position.iter().map(|&row| x[(row as usize, column)]).collect();
+            let mut slopes = vec![0.0; signal.len()];
+            (self.variation.evaluate(&signal, smoothing[column], &mut slopes), slopes)
+        };
+        let (variations, slopes): (Vec<f64>, Vec<Vec<f64>>) = (0..x.cols()).into_par_iter().map(of_column).unzip();
+        gradient.update_each_row(|i, row| {
+            row.iter_mut().zip(&slopes).for_each(|(value, slopes)| *value = slopes[ordering.original[i] as usize]);
+        });
+        variations
+    }
+
+    /// Nothing is known of the kinks: a share of the largest entry.
+    fn kink_widths(&self, x: &Block) -> Vec<f64> {
+        let largest = |column| (0..x.rows()).fold(0.0, |most, row| x[(row, column)].abs().max(most));
+        (0..x.cols()).map(|column| 0.3 * largest(column)).collect()
+    }
+}

@@ -1,0 +1,85 @@
+//! The total variation ‖Bx‖₁, with B = I − A/μ.
+
+use std::sync::Mutex;
+
+use super::{Measure, huber, inverse_width, typical_sizes};
+use crate::Block;
+use crate::fourier::shift::Difference;
+use crate::linalg::parallel::{self, TASK_ROWS};
+
+/// Entries below these shares of the largest are dropped, in turn, to see whether a sparser signal varies less.
+const THRESHOLDS: [f64; 2] = [0.1, 0.001];
+
+pub(in crate::fourier) struct Total {
+    difference: Difference,
+    /// Room for Bx, kept from step to step.
+    spare: Mutex<Option<Block>>,
+}
+
+impl Total {
+    pub fn new(difference: Difference) -> Self {
+        Self { difference, spare: Mutex::new(None) }
+    }
+}
+
+impl Measure for Total {
+    fn evaluate(&self, x: &Block, smoothing: &[f64], gradient: &mut Block) -> Vec<f64> {
+        let mut slopes =
+            self.spare.lock().ok().and_then(|mut spare| spare.take()).unwrap_or_else(|| Block::zeros(0, 0));
+        slopes.reshape(x.rows(), x.cols());
+        self.difference.forward.apply(x, &mut slopes);
+        let inverses: Vec<f64> = smoothing.iter().copied().map(inverse_width).collect();
+        let parts = slopes.map_rows_mut(TASK_ROWS, |_, values| {
+            let mut sums = vec![0.0; x.cols()];
+            for row in values.chunks_exact_mut(x.cols()) {
+                for ((value, sum), (&width, &inverse)) in
+                    row.iter_mut().zip(&mut sums).zip(smoothing.iter().zip(&inverses))
+                {
+                    let (slope, size) = huber(*value, width, inverse);
+                    (*value, *sum) = (slope, *sum + size);
+                }
+            }
+            sums
+        });
+        self.difference.backward.apply(&slopes, gradient);
+        if let Ok(mut spare) = self.spare.lock() {
+            *spare = Some(slopes);
+        }
+        parallel::add_in_order(x.cols(), parts)
+    }
+
+    fn kink_widths(&self, x: &Block) -> Vec<f64> {
+        let mut differences = Block::zeros(x.rows(), x.cols());
+        self.difference.forward.apply(x, &mut differences);
+        typical_sizes(&parallel::sum_rows(x.rows(), 2 * x.cols(), &|rows, sums| {
+            for i in rows {
+                for ([squares, sizes], difference) in sums.as_chunks_mut().0.iter_mut().zip(differences.row(i)) {
+                    (*squares, *sizes) = (*squares + difference * difference, *sizes + difference.abs());
+                }
+            }
+        }))
+    }
+
+    fn roundings(&self, x: &Block, _weighed: &Block, _earlier: &Block) -> Vec<Block> {
+        let largest = crate::fourier::basis::largest_entries(x);
+        let sparser = |share: f64| {
+            let mut rounded = x.clone();
+            rounded.update_each_row(|_, row| {
+                row.iter_mut()
+                    .zip(&largest)
+                    .filter(|(value, most)| value.abs() < share * **most)
+                    .for_each(|small| *small.0 = 0.0);
+            });
+            rounded
+        };
+        THRESHOLDS.map(sparser).into()
+    }
+
+    fn impulse(&self, vertex: usize) -> Option<[f64; 2]> {
+        Some([self.difference.backward.row(vertex).1.iter().map(|entry| entry.abs()).sum(); 2])
+    }
+
+    fn is_even(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,85 @@
+//! The standard form of a matrix that the caller gives only as a product.
+
+use std::sync::Arc;
+
+use super::Frame;
+use super::frame::scale_rows;
+use crate::error::ensure_size;
+use crate::linalg::{random, tall};
+use crate::solve::System;
+use crate::{Block, Error, Operator, Result};
+
+/// WAW for a diagonal W.
+struct Scaled {
+    operator: Arc<dyn Operator>,
+    scales: Vec<f64>,
+}
+
+impl Operator for Scaled {
+    fn size(&self) -> usize {
+        self.scales.len()
+    }
+
+    fn apply(&self, x: &Block, y: &mut Block) {
+        let mut scaled = x.clone();
+        scale_rows(&mut scaled, |row| self.scales[row]);
+        self.operator.apply(&scaled, y);
+        scale_rows(y, |row| self.scales[row]);
+    }
+
+    fn upper_bound(&self) -> Option<f64> {
+        Some(self.operator.upper_bound()? * self.scales.iter().copied().fold(0.0, f64::max).powi(2))
+    }
+}
+
+/// Q^-1/2 M Q^-1/2, with Q^1/2 T Q^1/2 as its preconditioner. The frame must not renumber.
+pub(super) fn system(
+    matrix: Arc<dyn Operator>,
+    preconditioner: Option<Arc<dyn Operator>>,
+    frame: &Frame,
+) -> Result<System> {
+    probe(matrix.as_ref())?;
+    if let Some(preconditioner) = &preconditioner {
+        ensure_size("the size of the preconditioner", matrix.size(), preconditioner.size())?;
+    }
+    let scaled = |operator: Arc<dyn Operator>, power: i32| -> Arc<dyn Operator> {
+        if frame.root().iter().all(|&root| root == 1.0) {
+            return operator;
+        }
+        Arc::new(Scaled { operator, scales: frame.root().iter().map(|root| root.powi(power)).collect() })
+    };
+    Ok(System::matrix_free(scaled(matrix, -1), preconditioner.map(|preconditioner| scaled(preconditioner, 1))))
+}
+
+/// Refuses an operator that one product shows to be not finite, asymmetric, indefinite or above its own bound.
+fn probe(matrix: &dyn Operator) -> Result<()> {
+    // Wide enough for an operator that works in single precision.
+    const ROUNDING: f64 = 1e-5;
+    let x = random::uniform_block(matrix.size(), 3, 0);
+    let mut y = Block::zeros(x.rows(), x.cols());
+    matrix.apply(&x, &mut y);
+    y.view().ensure_finite("the product with the operator")?;
+    let (forms, energies) = (tall::gram(x.view(), y.view()), tall::column_dots(x.view(), x.view()));
+    let slack = ROUNDING * tall::column_dots(y.view(), y.view()).into_iter().fold(0.0, f64::max).sqrt();
+    for (i, j) in [(0, 1), (1, 2), (2, 0)] {
+        if (forms[(i, j)] - forms[(j, i)]).abs() > slack {
+            let cause =
+                format!("the operator is not symmetric: xᵀMy is {} but yᵀMx is {}", forms[(i, j)], forms[(j, i)]);
+            return Err(Error::input(cause, "give the product with a symmetric matrix"));
+        }
+        if forms[(i, i)] < -slack {
+            return Err(Error::Indefinite { variation: forms[(i, i)] / energies[i] });
+        }
+        if let Some(bound) = matrix
+            .upper_bound()
+            .filter(|bound| !bound.is_finite() || forms[(i, i)] > bound * energies[i] * (1.0 + ROUNDING))
+        {
+            return Err(Error::option(
+                "the operator's upper bound",
+                bound,
+                "finite, and at least its largest eigenvalue",
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! Operations on the columns of tall blocks.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+use crate::linalg::{dense, tall};
+use crate::{Block, Result};
+
+/// The columns of all blocks, side by side. There must be a block, but it may have no columns.
+pub(super) fn join(blocks: &[&Block]) -> Block {
+    let mut joined = Block::zeros(blocks[0].rows(), blocks.iter().map(|block| block.cols()).sum());
+    joined.update_each_row(|i, row| {
+        row.iter_mut().zip(blocks.iter().flat_map(|block| block.row(i))).for_each(|(value, entry)| *value = *entry);
+    });
+    joined
+}
+
+/// `y ← y − a c`.
+pub(super) fn subtract_product(y: &mut Block, a: &Block, c: MatRef<f64>) {
+    y.update_rows(|rows, out| {
+        let left = MatRef::from_row_major_slice(a.span(rows.clone()), rows.len(), a.cols());
+        matmul(MatMut::from_row_major_slice_mut(out, rows.len(), c.ncols()), Accum::Add, left, c, -1.0, Par::Seq);
+    });
+}
+
+/// Takes the span of the orthonormal `earlier` out of `y`.
+pub(super) fn project_out(y: &mut Block, earlier: &Block) {
+    if earlier.cols() > 0 && y.cols() > 0 {
+        subtract_product(y, earlier, tall::gram(earlier.view(), y.view()).as_ref());
+    }
+}
+
+pub(super) fn scale(y: &mut Block, factors: &[f64]) {
+    y.update_each_row(|_, row| row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor));
+}
+
+/// Gives each column that is not zero unit length, and returns the lengths that they had.
+pub(super) fn normalize(y: &mut Block) -> Vec<f64> {
+    let norms: Vec<f64> = tall::column_dots(y.view(), y.view()).into_iter().map(f64::sqrt).collect();
+    scale(y, &norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect::<Vec<_>>());
+    norms
+}
+
+/// Makes each column a unit vector orthogonal to `earlier`, and returns the share of its length that was left.
+/// Below [`VANISHED`], a column is rounding noise.
+pub(super) fn make_feasible(y: &mut Block, earlier: &Block) -> Vec<f64> {
+    normalize(y);
+    project_out(y, earlier);
+    let shares = normalize(y);
+    project_out(y, earlier);
+    normalize(y);
+    shares
+}
+
+pub(super) const VANISHED: f64 = 1e-6;
+
+/// The nearest block with orthonormal columns. `y` must be well conditioned.
+pub(super) fn polar(y: &Block) -> Result<Block> {
+    let (values, vectors) = dense::symmetric_eigen(tall::gram(y.view(), y.view()).as_ref())?;
+    let scaled = Mat::from_fn(y.cols(), y.cols(), |i, j| vectors[(i, j)] / values[j].sqrt());
+    Ok(tall::multiply(y.view(), dense::multiply(scaled.as_ref(), vectors.transpose()).as_ref()))
+}
+
+/// Up to `count` orthonormal columns that are orthogonal to `earlier`, by Gram–Schmidt on the first `candidates` that serve.
+pub(super) fn orthonormal_from(candidates: &Block, earlier: &Block, count: usize) -> Block {
+    let mut all = earlier.clone();
+    for column in 0..candidates.cols() {
+        if all.cols() == earlier.cols() + count {
+            break;
+        }
+        let mut next = candidates.select_columns(&[column]);
+        if make_feasible(&mut next, &all)[0] > VANISHED {
+            all = join(&[&all, &next]);
+        }
+    }
+    all.select_columns(&(earlier.cols()..all.cols()).collect::<Vec<_>>())
+}
+
+/// The positions of `values`, from the least value up. Ties keep their order.
+pub(super) fn ranking(values: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    order
+}

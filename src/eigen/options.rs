@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::error::ensure_positive;
+use crate::solve::factor::Factorization;
 use crate::{Block, Error, Monitor, Result};
 
 /// The method that finds the modes.
@@ -21,19 +22,6 @@ pub enum Solver {
     ShiftInvert,
     /// A full dense eigendecomposition.
     Dense,
-}
-
-/// The sparse factorisation behind shift-invert and the counts by inertia.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Factorization {
-    /// The fastest that applies.
-    #[default]
-    Auto,
-    /// The supernodal factorisations of faer.
-    Cholesky,
-    /// The simplicial LDLᵀ of sprs-ldl. It needs the feature `ldl`.
-    Ldl,
 }
 
 /// Which k modes to find. They always come back in ascending order.

@@ -154,6 +154,12 @@ impl<T: Pod + Send + Sync> Block<T> {
         self.update_rows(|rows, values| rows.zip(values.chunks_exact_mut(cols)).for_each(|(i, row)| update(i, row)));
     }
 
+    /// Takes the shape and the entries of `source`.
+    pub(crate) fn copy_from(&mut self, source: &Self) {
+        self.reshape(source.rows, source.cols);
+        self.update_rows(|rows, values| values.copy_from_slice(source.span(rows)));
+    }
+
     /// A copy of the given columns, in the given order.
     pub(crate) fn select_columns(&self, columns: &[usize]) -> Self {
         let mut selected = Self::zeros(self.rows, columns.len());

@@ -197,7 +197,7 @@ impl Csr {
     }
 
     /// `value(row)` for every row, in parallel.
-    pub fn per_row(&self, value: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
+    pub fn per_row<V: Send>(&self, value: impl Fn(usize) -> V + Sync + Send) -> Vec<V> {
         let mut values = memory::with_capacity(self.rows());
         (0..self.rows()).into_par_iter().with_min_len(TASK_ROWS).map(value).collect_into_vec(&mut values);
         values
@@ -209,6 +209,28 @@ impl Csr {
 
     pub fn diagonal(&self) -> Vec<f64> {
         self.per_row(|row| self.entries(row).find(|entry| entry.0 == row).map_or(0.0, |entry| entry.1))
+    }
+
+    /// The median of a sample of the positive diagonal entries, or 0.
+    pub fn typical_diagonal(&self) -> f64 {
+        let on_diagonal = |row| self.entries(row).find(|entry| entry.0 == row && entry.1 > 0.0).map(|entry| entry.1);
+        let mut sample: Vec<f64> =
+            (0..self.rows()).step_by(self.rows().div_ceil(512)).filter_map(on_diagonal).collect();
+        sample.sort_by(f64::total_cmp);
+        sample.get(sample.len() / 2).copied().unwrap_or_else(|| self.largest_absolute_row_sum())
+    }
+
+    /// The same matrix, with a stored entry at every place of the diagonal.
+    pub fn with_diagonal(self) -> Self {
+        let lacks = |row: usize| !self.row(row).0.contains(&(row as u32));
+        if !(0..self.rows()).into_par_iter().with_min_len(TASK_ROWS).any(lacks) {
+            return self;
+        }
+        let complete = |_: &mut (), row: usize, entries: &mut Vec<(u32, f64)>| {
+            entries.extend(lacks(row).then_some((row as u32, 0.0)));
+            entries.extend(self.entries(row).map(|(column, value)| (column as u32, value)));
+        };
+        Self::from_rows((self.rows(), self.cols()), || (), complete)
     }
 
     /// Gershgorin's bound on the size of the eigenvalues.

@@ -6,6 +6,7 @@ use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::{Accum, Mat, MatRef, Par};
 
 use super::Block;
+use super::csr::Csr;
 use crate::{Error, Result};
 
 /// The eigenvalues, ascending, and the eigenvectors of the symmetric part of `matrix`.
@@ -42,6 +43,12 @@ pub(crate) fn multiply(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
     let mut product = Mat::zeros(a.nrows(), b.ncols());
     faer::linalg::matmul::matmul(product.as_mut(), Accum::Replace, a, b, 1.0, Par::Seq);
     product
+}
+
+pub(crate) fn from_sparse(matrix: &Csr) -> Mat<f64> {
+    let mut full = Mat::zeros(matrix.rows(), matrix.cols());
+    (0..matrix.rows()).for_each(|i| matrix.entries(i).for_each(|(j, entry)| full[(i, j)] += entry));
+    full
 }
 
 pub(crate) fn view(block: &Block) -> MatRef<'_, f64> {

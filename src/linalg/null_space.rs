@@ -3,7 +3,11 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::{Block, parallel};
+use faer::MatRef;
+use rayon::prelude::*;
+
+use super::parallel::{self, TASK_ROWS};
+use super::{Block, tall};
 
 /// One unit vector a component, all stored in a single array of length n.
 #[derive(Debug, Clone, Default)]
@@ -39,16 +43,18 @@ impl NullSpace {
     /// Makes the columns of `block` orthogonal to the null space.
     pub fn project_out(&self, block: &mut Block) {
         let width = block.cols();
-        for (support, vector) in self.vectors() {
-            let overlaps = parallel::sum_rows(support.len(), width, &|rows, sums| {
-                for row in rows {
-                    let values = block.row(support.start + row);
-                    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += vector[row] * value);
+        for (support, vector) in self.vectors().filter(|_| width > 0) {
+            let values = &mut block.as_mut_slice()[support.start * width..support.end * width];
+            let overlaps = parallel::sum_rows(vector.len(), width, &|rows, sums| {
+                let part =
+                    MatRef::from_row_major_slice(&values[rows.start * width..rows.end * width], rows.len(), width);
+                tall::add_gram(MatRef::from_row_major_slice(&vector[rows.clone()], rows.len(), 1), part, sums);
+            });
+            values.par_chunks_mut(TASK_ROWS * width).zip(vector.par_chunks(TASK_ROWS)).for_each(|(values, weights)| {
+                for (row, weight) in values.chunks_exact_mut(width).zip(weights) {
+                    row.iter_mut().zip(&overlaps).for_each(|(value, overlap)| *value -= weight * overlap);
                 }
             });
-            for (row, weight) in support.zip(vector) {
-                block.row_mut(row).iter_mut().zip(&overlaps).for_each(|(value, overlap)| *value -= weight * overlap);
-            }
         }
     }
 }

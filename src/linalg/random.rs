@@ -26,3 +26,17 @@ pub(crate) fn block(rows: usize, cols: usize, seed: u64, draw: impl Fn(&mut ChaC
 pub(crate) fn uniform_block(rows: usize, cols: usize, seed: u64) -> Block {
     block(rows, cols, seed, |rng| f64::from(rng.random::<i32>()) / f64::from(i32::MAX))
 }
+
+/// Adds ±`size` to every entry.
+pub(crate) fn add_noise(block: &mut Block, size: f64, seed: u64) {
+    block.update_rows(|rows, values| {
+        let mut rng = stream(!seed, rows.start as u64);
+        for values in values.chunks_mut(64) {
+            let signs: u64 = rng.random();
+            values
+                .iter_mut()
+                .enumerate()
+                .for_each(|(bit, value)| *value += f64::from_bits(size.to_bits() ^ (signs >> bit << 63)));
+        }
+    });
+}

@@ -1,5 +1,15 @@
 //! Linear systems in the scaled matrix S = Q^-1/2 M Q^-1/2.
 
+mod conjugate_gradients;
+pub(crate) mod factor;
+pub(crate) mod multigrid;
+mod preconditioner;
 mod system;
 
+pub(crate) use conjugate_gradients::ShiftedSolver;
+pub(crate) use preconditioner::Preconditioner;
 pub(crate) use system::System;
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,159 @@
+//! Block LOBPCG with soft locking.
+//!
+//! Invariant: [X P] is orthonormal and outside the null space, and its projection of S is known from the last small
+//! eigenproblem. So an iteration needs only the products of the new block W, and S X, S P and S W are never stored.
+//! Memory is three blocks of n × width, and an iteration passes over each about three times.
+
+use faer::{Mat, MatRef};
+
+use super::subspace::{Complement, Projection, Ritz, orthonormalize};
+use crate::linalg::dense::{multiply, symmetric_eigen};
+use crate::linalg::null_space::NullSpace;
+use crate::linalg::{Symmetric, tall};
+use crate::solve::Preconditioner;
+use crate::{Block, Result};
+
+/// W is never orthonormalised in coefficient space alone when its independence is below this.
+const LEAST_INDEPENDENCE: f64 = 1e-5;
+/// The bound on the loss of orthonormality at which the projection of [X P] is measured anew.
+const MAX_DRIFT: f64 = 1e-10;
+
+pub(super) struct Lobpcg<'a> {
+    matrix: &'a Symmetric,
+    null_space: &'a NullSpace,
+    pub pairs: Ritz,
+    /// P, the last step.
+    momentum: Block,
+    /// The residuals, and after preconditioning W.
+    pub search: Block,
+    /// [X P]ᵀ S [X P].
+    stiffness: Mat<f64>,
+    drift: f64,
+    /// The rounding level as a share of the residual to reach. The nearer to 1, the fewer short cuts are safe.
+    pub tightness: f64,
+}
+
+impl<'a> Lobpcg<'a> {
+    pub fn new(matrix: &'a Symmetric, null_space: &'a NullSpace, pairs: Ritz) -> Self {
+        let width = pairs.values.len();
+        let stiffness = Mat::from_fn(width, width, |i, j| if i == j { pairs.values[i] } else { 0.0 });
+        let empty = || Block::zeros(matrix.size(), 0);
+        Self { matrix, null_space, pairs, momentum: empty(), search: empty(), stiffness, drift: 1e-14, tightness: 0.0 }
+    }
+
+    /// The norms of the residuals, which are left in `search` for the next step.
+    pub fn residuals(&mut self) -> Vec<f64> {
+        self.pairs.residuals(self.matrix, &mut self.search)
+    }
+
+    /// One iteration on the residuals of the `active` pairs.
+    pub fn step(&mut self, preconditioner: &mut Preconditioner, active: &[usize], norms: &[f64]) -> Result<()> {
+        preconditioner.apply(&mut self.search, active, norms);
+        self.null_space.project_out(&mut self.search);
+        let Some((projection, basis)) = self.project()? else { return Ok(()) };
+        let (values, vectors) = projection.eigen(basis.as_ref())?;
+
+        // The new X, then the new P, in terms of the orthonormal basis; then in terms of [X P W].
+        let (width, steps) = (self.pairs.values.len(), self.search.cols());
+        let rest = vectors.subcols(width, values.len() - width);
+        let within_rest = step_directions(rest, active, steps);
+        let momentum = multiply(rest, within_rest.as_ref());
+        let kept = Mat::from_fn(values.len(), width + steps, |i, j| {
+            if j < width { vectors[(i, j)] } else { momentum[(i, j - width)] }
+        });
+        let coefficients = multiply(basis.as_ref(), kept.as_ref());
+        tall::combine_in_place(&mut self.pairs.vectors, &self.momentum, &mut self.search, coefficients.as_ref());
+        std::mem::swap(&mut self.momentum, &mut self.search);
+
+        let stretched = Mat::from_fn(within_rest.nrows(), steps, |i, j| values[width + i] * within_rest[(i, j)]);
+        let on_momentum = multiply(within_rest.transpose(), stretched.as_ref());
+        self.stiffness =
+            Mat::from_fn(width + steps, width + steps, |i, j| match (i.checked_sub(width), j.checked_sub(width)) {
+                (Some(i), Some(j)) => on_momentum[(i, j)],
+                _ => {
+                    if i == j {
+                        values[i]
+                    } else {
+                        0.0
+                    }
+                }
+            });
+        let growth = |j: usize| {
+            (0..coefficients.nrows()).map(|i| coefficients[(i, j)].powi(2) * projection.gram[(i, i)]).sum::<f64>()
+        };
+        self.drift = (self.drift + f64::EPSILON) * (0..width + steps).map(growth).fold(1.0, f64::max);
+        self.pairs.values = values[..width].to_vec();
+        Ok(())
+    }
+
+    /// The projection on [X P W], and coefficients of an orthonormal basis of it whose first vectors are X.
+    /// None if W adds nothing.
+    fn project(&mut self) -> Result<Option<(Projection, Mat<f64>)>> {
+        let old = self.stiffness.nrows();
+        let mut known = Projection { gram: Mat::identity(old, old), stiffness: self.stiffness.clone() };
+        let mut correction = known.gram.clone();
+        if self.drift > MAX_DRIFT.min(1e3 * f64::EPSILON / self.tightness) {
+            self.null_space.project_out(&mut self.pairs.vectors);
+            self.null_space.project_out(&mut self.momentum);
+            known = Projection::full(self.matrix, &[&self.pairs.vectors, &self.momentum]);
+            correction = inverse_root(known.gram.as_ref())?;
+            self.drift = f64::EPSILON;
+        }
+        let (x, p) = (&self.pairs.vectors, &self.momentum);
+        for _ in 0..2 {
+            let last = Projection::onto_last(self.matrix, &[x, p, &self.search]);
+            let mut gram = last.gram.clone();
+            gram.subrows_mut(0, old).copy_from(multiply(correction.as_ref(), last.gram.subrows(0, old)));
+            let Complement { coefficients, independence } = Complement::new(gram.as_ref(), -1.0)?;
+            if independence > self.tightness.powi(2).clamp(LEAST_INDEPENDENCE, 0.1) {
+                let (size, on_old) = (gram.nrows(), multiply(correction.as_ref(), coefficients.subrows(0, old)));
+                let basis = Mat::from_fn(size, size, |i, j| match (i < old, j < old) {
+                    (true, true) => correction[(i, j)],
+                    (true, false) => on_old[(i, j - old)],
+                    (false, true) => 0.0,
+                    (false, false) => coefficients[(i, j - old)],
+                });
+                return Ok(Some((known.bordered(&last), basis)));
+            }
+            let search = std::mem::replace(&mut self.search, Block::zeros(0, 0));
+            self.search = orthonormalize(search, &[x, p], self.null_space)?;
+            if self.search.cols() == 0 {
+                break;
+            }
+        }
+        self.drift = f64::INFINITY;
+        Ok(None)
+    }
+}
+
+/// G^-1/2, the orthonormalisation that moves a nearly orthonormal basis least.
+fn inverse_root(gram: MatRef<f64>) -> Result<Mat<f64>> {
+    let (values, vectors) = symmetric_eigen(gram)?;
+    let scaled = Mat::from_fn(values.len(), values.len(), |i, j| vectors[(i, j)] / values[j].sqrt());
+    Ok(multiply(scaled.as_ref(), vectors.transpose()))
+}
+
+/// `count` orthonormal combinations of the discarded Ritz vectors `rest`, spanning what the `active` old vectors have
+/// in them. With the new X they span the old one, as the classical P does, but without its cancellation.
+fn step_directions(rest: MatRef<f64>, active: &[usize], count: usize) -> Mat<f64> {
+    let size = rest.ncols();
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let wanted = active.iter().map(|&old| rest.row(old).iter().copied().collect::<Vec<f64>>());
+    let fillers = (0..size).map(|axis| (0..size).map(|i| f64::from(i == axis)).collect());
+    let mut directions: Vec<Vec<f64>> = Vec::new();
+    for mut candidate in wanted.chain(fillers) {
+        if directions.len() == count {
+            break;
+        }
+        let before = dot(&candidate, &candidate).sqrt();
+        for direction in directions.iter().chain(&directions) {
+            let overlap = dot(direction, &candidate);
+            candidate.iter_mut().zip(direction).for_each(|(value, along)| *value -= overlap * along);
+        }
+        let after = dot(&candidate, &candidate).sqrt();
+        if after > 1e-8 * before && after > 1e-100 {
+            directions.push(candidate.iter().map(|value| value / after).collect());
+        }
+    }
+    Mat::from_fn(size, count, |i, j| directions[j][i])
+}

@@ -1,0 +1,81 @@
+//! Chebyshev polynomials of S that lift the wanted end of the spectrum above the rest.
+
+use std::sync::Arc;
+
+use super::problem::Problem;
+use crate::linalg::csr::Csr;
+use crate::linalg::product::Terms;
+use crate::linalg::{Symmetric, tall};
+use crate::solve::multigrid::{Cycle, Smoother};
+use crate::solve::tune;
+use crate::{Block, Monitor, Result};
+
+/// The Chebyshev polynomial of `degree` that stays within ±1 from `cut` to `top`, and grows fast below.
+pub(super) struct LowPass {
+    cut: f64,
+    top: f64,
+    pub degree: usize,
+}
+
+impl LowPass {
+    /// The filter for a block with these Ritz values, of at most `max_degree`.
+    pub fn new(problem: &Problem, values: &[f64], max_degree: usize) -> Self {
+        /// The logarithms of: the gain aimed at for the last wanted mode, the least that it gets, the most that another
+        /// may gain over it, and the most that rounding in the null space may gain.
+        const GAIN: f64 = 4.0;
+        const LEAST_GAIN: f64 = 2.0;
+        const SPREAD: f64 = 12.0;
+        const NULL_GAIN: f64 = 25.0;
+        let (last, guard) = (values[problem.wanted - 1], values[values.len() - 1]);
+        let top = problem.top.max(1.01 * guard).max(f64::MIN_POSITIVE);
+        let rate = |value: f64| (1.0 + 2.0 * (guard - value).max(0.0) / (top - guard)).acosh();
+        let at_zero = if problem.system.null_space.dimension() > 0 { NULL_GAIN } else { 8.0 * NULL_GAIN };
+        let limits = [tune("LG", GAIN) / rate(last), SPREAD / (rate(values[0]) - rate(last)), at_zero / rate(0.0)];
+        let degree = (limits.into_iter().fold(max_degree as f64, f64::min).ceil() as usize).max(1);
+        // Where one frequency fills the block's end, the cut must lie beyond it for the filter to gain at all.
+        let stretch = 0.5 * ((LEAST_GAIN / degree as f64).cosh() - 1.0);
+        Self { cut: guard.max((last + stretch * top) / (1.0 + stretch)), top, degree }
+    }
+
+    pub fn apply(&self, matrix: &Symmetric, x: &Block, monitor: &Monitor) -> Result<Block> {
+        let (center, radius) = (0.5 * (self.top + self.cut), 0.5 * (self.top - self.cut));
+        let (mut previous, mut current, mut scratch) =
+            (x.clone(), Block::zeros(x.rows(), x.cols()), Block::zeros(0, 0));
+        let first = Terms { product: -1.0 / radius, input: center / radius, ..Terms::PRODUCT };
+        matrix.apply_fused(x, &mut current, first, &mut scratch);
+        for step in 1..self.degree {
+            if step % 64 == 0 {
+                monitor.report("filtering a block of modes", step, step as f64 / self.degree as f64)?;
+            }
+            let later = Terms { product: 2.0 * first.product, input: 2.0 * first.input, output: -1.0, extra: None };
+            matrix.apply_fused(&current, &mut previous, later, &mut scratch);
+            std::mem::swap(&mut previous, &mut current);
+        }
+        Ok(current)
+    }
+}
+
+/// A preconditioner for LOBPCG where multigrid does not pay: the polynomial in the Jacobi-scaled matrix that inverts it
+/// above the block's frequencies. Below them the Rayleigh–Ritz step does the work.
+pub(super) fn jacobi_polynomial(matrix: &Arc<Csr>, smooth: &[f64], values: &[f64], x: &Block) -> Cycle {
+    let guard = values[values.len() - 1].max(0.0);
+    let shift = (-tune("TAU", 0.0) * values[0].max(0.0)) + tune("PS", 0.02) * guard;
+    let smoother = Smoother::new(matrix, smooth, shift, 0.0);
+    // The scaled frequency of the last guard vector, from a sample of its entries.
+    let sample = (0..x.rows()).step_by(x.rows().div_ceil(1 << 16)).filter(|&i| smoother.inverse_scales()[i] > 0.0);
+    let (mass, scaled_mass) = sample.fold((0.0, 0.0), |(mass, scaled), i| {
+        let square = x[(i, x.cols() - 1)].powi(2);
+        (mass + square, scaled + square / smoother.inverse_scales()[i])
+    });
+    let low = if scaled_mass > 0.0 {
+        (tune("PL", 1.0) * (guard + shift) * mass / scaled_mass).clamp(1e-5, tune("PM", 0.15))
+    } else {
+        0.1
+    };
+    let steps = (tune("PD", 1.5) / low.sqrt()).ceil() as usize;
+    let _ = tall::TILE_ROWS;
+    if std::env::var("TRACE").is_ok() {
+        eprintln!("  low {low:.4} steps {steps}");
+    }
+    Cycle::polynomial(smoother, low, steps.clamp(2, 200))
+}

@@ -1,0 +1,192 @@
+//! Orthonormalisation and Rayleigh–Ritz projection, which all iterative solvers share.
+
+use faer::{Mat, MatRef};
+
+use crate::linalg::dense::{multiply, symmetric_eigen};
+use crate::linalg::null_space::NullSpace;
+use crate::linalg::tall::{self, TILE_ROWS};
+use crate::linalg::{Symmetric, parallel, random};
+use crate::{Block, BlockRef, Result};
+
+/// Orthonormal vectors X with XᵀSX = diag(values).
+pub(super) struct Ritz {
+    pub values: Vec<f64>,
+    pub vectors: Block,
+}
+
+impl Ritz {
+    /// The given pairs, in the given order.
+    pub fn select(&self, picks: &[usize]) -> Self {
+        Self {
+            values: picks.iter().map(|&pick| self.values[pick]).collect(),
+            vectors: self.vectors.select_columns(picks),
+        }
+    }
+
+    /// ‖Sx − θx‖ for each pair. `residuals` receives the vectors themselves.
+    pub fn residuals(&self, matrix: &Symmetric, residuals: &mut Block) -> Vec<f64> {
+        let (x, width) = (&self.vectors, self.values.len());
+        residuals.reshape(x.rows(), width);
+        if let Symmetric::Free(operator) = matrix {
+            operator.apply(x, residuals);
+        }
+        // Flat loops over a few rows at a time vectorise whatever the width.
+        const ROWS: usize = 16;
+        let values = self.values.repeat(ROWS);
+        let squares = residuals.map_rows_mut(parallel::task_rows(x.rows()), |task, out| {
+            let (mut tile, mut squares) = (Block::zeros(0, 0), vec![0.0; ROWS * width]);
+            for (rows, out) in parallel::pieces(task, ROWS).zip(out.chunks_mut(ROWS * width)) {
+                if let Some(matrix) = matrix.stored() {
+                    matrix.multiply_rows(rows.clone(), x, &mut tile);
+                    out.copy_from_slice(tile.as_slice());
+                }
+                for (((out, x), value), square) in out.iter_mut().zip(x.span(rows)).zip(&values).zip(&mut squares) {
+                    *out -= value * x;
+                    *square += *out * *out;
+                }
+            }
+            (0..width).map(|column| squares[column..].iter().step_by(width).sum()).collect()
+        });
+        parallel::add_in_order(width, squares).into_iter().map(f64::sqrt).collect()
+    }
+}
+
+pub(super) fn views<'a>(blocks: &[&'a Block]) -> Vec<BlockRef<'a>> {
+    blocks.iter().map(|block| block.view()).collect()
+}
+
+/// The Gram matrix VᵀV and the stiffness matrix VᵀSV of a basis V, or some of their columns.
+pub(super) struct Projection {
+    pub gram: Mat<f64>,
+    pub stiffness: Mat<f64>,
+}
+
+impl Projection {
+    /// The columns that belong to the last block, in one pass that never stores its product with a stored S.
+    pub fn onto_last(matrix: &Symmetric, blocks: &[&Block]) -> Self {
+        let last = blocks[blocks.len() - 1];
+        let (height, width) = (tall::total_width(blocks), last.cols());
+        let product = matrix.stored().is_none().then(|| matrix.times(last));
+        let sums = parallel::sum_rows(last.rows(), 2 * height * width, &|task, sums| {
+            let (mut tile, mut pair) = (Block::zeros(0, 0), Block::zeros(0, 0));
+            for rows in parallel::pieces(task, TILE_ROWS) {
+                if let Some(matrix) = matrix.stored() {
+                    matrix.multiply_rows(rows.clone(), last, &mut tile);
+                }
+                let image = product.as_ref().map_or(tile.as_slice(), |product| product.span(rows.clone()));
+                // Side by side, the two right factors fill the SIMD registers better than either does alone.
+                pair.reshape(rows.len(), 2 * width);
+                let halves = last.span(rows.clone()).chunks_exact(width).zip(image.chunks_exact(width));
+                for (row, (own, image)) in pair.as_mut_slice().chunks_exact_mut(2 * width).zip(halves) {
+                    row[..width].copy_from_slice(own);
+                    row[width..].copy_from_slice(image);
+                }
+                let right = tall::tile(pair.view(), 0..rows.len());
+                blocks.iter().fold(&mut *sums, |sums, block| {
+                    tall::add_gram(tall::tile(block.view(), rows.clone()), right, sums)
+                });
+            }
+        });
+        let both = MatRef::from_row_major_slice(&sums, height, 2 * width);
+        Self { gram: both.subcols(0, width).to_owned(), stiffness: both.subcols(width, width).to_owned() }
+    }
+
+    pub fn full(matrix: &Symmetric, blocks: &[&Block]) -> Self {
+        let empty = Self { gram: Mat::new(), stiffness: Mat::new() };
+        let ends = (1..=blocks.len()).filter(|&end| blocks[end - 1].cols() > 0);
+        ends.fold(empty, |known, end| known.bordered(&Self::onto_last(matrix, &blocks[..end])))
+    }
+
+    /// The projection on a basis with one more block, whose columns are `last`.
+    pub fn bordered(&self, last: &Self) -> Self {
+        let border = |known: &Mat<f64>, last: &Mat<f64>| {
+            let old = known.nrows();
+            let upper = |i: usize, j: usize| if j < old { known[(i, j)] } else { last[(i, j - old)] };
+            Mat::from_fn(last.nrows(), last.nrows(), |i, j| upper(i.min(j), i.max(j)))
+        };
+        Self { gram: border(&self.gram, &last.gram), stiffness: border(&self.stiffness, &last.stiffness) }
+    }
+
+    /// The eigenpairs of S on the span of V·`basis`, which must be orthonormal. The vectors are in terms of `basis`.
+    pub fn eigen(&self, basis: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
+        symmetric_eigen(multiply(basis.transpose(), multiply(self.stiffness.as_ref(), basis).as_ref()).as_ref())
+    }
+}
+
+/// Coefficients that make a block W orthonormal, and orthogonal to an orthonormal V (the SVQB method).
+pub(super) struct Complement {
+    /// On [V W]; a column for each direction of W that was kept.
+    pub coefficients: Mat<f64>,
+    /// The squared sine of the smallest angle that a kept direction had. Rounding grows by its reciprocal.
+    pub independence: f64,
+}
+
+impl Complement {
+    /// `gram` is [V W]ᵀW. Directions of squared sine at most `drop` are left out.
+    pub fn new(gram: MatRef<f64>, drop: f64) -> Result<Self> {
+        /// Below this a squared sine is only rounding, and the direction needs a second pass.
+        const RESOLVED: f64 = 1e-15;
+        let width = gram.ncols();
+        let (overlap, own) = gram.split_at_row(gram.nrows() - width);
+        let scales: Vec<f64> =
+            (0..width).map(|j| if own[(j, j)] > 1e-290 { own[(j, j)].sqrt().recip() } else { 0.0 }).collect();
+        let shared = multiply(overlap.transpose(), overlap);
+        let outside = Mat::from_fn(width, width, |i, j| scales[i] * (own[(i, j)] - shared[(i, j)]) * scales[j]);
+        let (sines, directions) = symmetric_eigen(outside.as_ref())?;
+        let first = sines.partition_point(|&sine| sine <= drop);
+        let on_w = Mat::from_fn(width, width - first, |i, j| {
+            scales[i] * directions[(i, first + j)] / sines[first + j].max(RESOLVED).sqrt()
+        });
+        let on_v = multiply(overlap, on_w.as_ref());
+        let entry = |i: usize, j: usize| if i < on_v.nrows() { -on_v[(i, j)] } else { on_w[(i - on_v.nrows(), j)] };
+        Ok(Self {
+            coefficients: Mat::from_fn(gram.nrows(), on_w.ncols(), entry),
+            independence: sines.get(first).map_or(1.0, |&sine| sine),
+        })
+    }
+}
+
+/// An orthonormal basis of the part of `block` outside the orthonormal `basis` and the null space. It may be narrower.
+pub(super) fn orthonormalize(mut block: Block, basis: &[&Block], null_space: &NullSpace) -> Result<Block> {
+    // A direction that one pass cannot resolve is kept for the next, and dropped only if it stays unresolved.
+    for drop in [-1.0, 1e-14, 1e-10, 1e-3] {
+        null_space.project_out(&mut block);
+        let all = [views(basis), vec![block.view()]].concat();
+        let complement = Complement::new(tall::gram_of(&all, block.view()).as_ref(), drop)?;
+        block = tall::combine(&all, complement.coefficients.as_ref());
+        // Projecting a vector that lay in the null space leaves noise that is not orthogonal to it: hence two passes.
+        if complement.independence > 1e-2 && (drop > 0.0 || null_space.dimension() == 0) {
+            break;
+        }
+    }
+    Ok(block)
+}
+
+/// The lowest `count` Ritz pairs on the span of `blocks`, or as many as it has well-separated directions.
+pub(super) fn rayleigh_ritz(matrix: &Symmetric, blocks: &[&Block], count: usize) -> Result<Ritz> {
+    let projection = Projection::full(matrix, blocks);
+    let basis = Complement::new(projection.gram.as_ref(), 1e-4)?.coefficients;
+    let (mut values, vectors) = projection.eigen(basis.as_ref())?;
+    values.truncate(count);
+    let coefficients = multiply(basis.as_ref(), vectors.subcols(0, values.len()));
+    Ok(Ritz { values, vectors: tall::combine(&views(blocks), coefficients.as_ref()) })
+}
+
+/// `width` Ritz pairs outside the null space: the best that the span of `guess` has, and random ones for the rest.
+pub(super) fn starting_pairs(
+    matrix: &Symmetric,
+    null_space: &NullSpace,
+    guess: Option<Block>,
+    width: usize,
+    seed: u64,
+) -> Result<Ritz> {
+    let mut guess = guess.unwrap_or_else(|| random::uniform_block(matrix.size(), width, seed));
+    null_space.project_out(&mut guess);
+    let pairs = rayleigh_ritz(matrix, &[&guess], width)?;
+    let missing = width - pairs.values.len();
+    if missing == 0 {
+        return Ok(pairs);
+    }
+    let extra = orthonormalize(random::uniform_block(matrix.size(), missing, !seed), &[&pairs.vectors], null_space)?;
+    rayleigh_ritz(matrix, &[&pairs.vectors, &extra], width)
+}

@@ -1,0 +1,91 @@
+//! Groups strongly joined vertices into the vertices of the next level.
+
+use crate::linalg::csr::Csr;
+use crate::solve::tune;
+
+/// Marks a vertex that has no coarse vertex: it has no neighbours, so the smoother alone solves for it.
+pub(super) const NONE: u32 = u32::MAX;
+
+/// The weights of a level, and the heaviest at each vertex.
+pub(super) struct Weights<'a> {
+    pub matrix: &'a Csr,
+    pub smooth: &'a [f64],
+    pub heaviest: Vec<f64>,
+}
+
+impl<'a> Weights<'a> {
+    pub fn new(matrix: &'a Csr, smooth: &'a [f64]) -> Self {
+        let weights = Self { matrix, smooth, heaviest: Vec::new() };
+        let heaviest = matrix.per_row(|i| weights.around(i).fold(0.0, |most, (_, weight)| weight.max(most)));
+        Self { heaviest, ..weights }
+    }
+
+    /// `(j, wᵢⱼ)` over row `i`. The diagonal comes out negative, as do couplings of the wrong sign.
+    #[inline]
+    pub fn around(&self, i: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        let own = self.smooth[i];
+        self.matrix.entries(i).map(move |(j, entry)| (j, -entry * own * self.smooth[j]))
+    }
+}
+
+/// The aggregate of each vertex, and their number. Aggregates are numbered in the vertices' order, to keep locality.
+pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
+    let strong = tune("STRONG", 0.25);
+    let n = weights.matrix.rows();
+    let apart = &low_modes_of_their_own(weights.matrix);
+    let joinable = |i: usize| weights.around(i).filter(move |&(j, weight)| weight > 0.0 && j != i && !apart[j]);
+    let mut aggregates = vec![NONE; n];
+    let mut count = 0;
+
+    // A root takes its neighbours when all are free, over edges that are strong at both ends.
+    for i in 0..n {
+        if aggregates[i] != NONE || weights.heaviest[i] == 0.0 {
+            continue;
+        }
+        let is_strong = |&(j, weight): &(usize, f64)| weight >= strong * weights.heaviest[i].max(weights.heaviest[j]);
+        let members = joinable(i).filter(is_strong).map(|(j, _)| j);
+        if !apart[i] {
+            if members.clone().any(|j| aggregates[j] != NONE) || members.clone().next().is_none() {
+                continue;
+            }
+            members.for_each(|j| aggregates[j] = count);
+        }
+        aggregates[i] = count;
+        count += 1;
+    }
+
+    // The others follow their heaviest edge into one of those aggregates, if it is strong for them.
+    let heavier = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
+    let followed = weights.matrix.per_row(|i| match aggregates[i] {
+        NONE => joinable(i)
+            .filter(|&(j, weight)| aggregates[j] != NONE && weight >= strong * weights.heaviest[i])
+            .max_by(heavier)
+            .map_or(NONE, |(j, _)| aggregates[j]),
+        own => own,
+    });
+    aggregates = followed;
+
+    // What is left hangs on a vertex that was itself left.
+    for i in 0..n {
+        if aggregates[i] == NONE && weights.heaviest[i] > 0.0 {
+            let partner = joinable(i).max_by(heavier).map_or(i, |(j, _)| j);
+            if aggregates[partner] == NONE {
+                aggregates[partner] = count;
+                count += 1;
+            }
+            aggregates[i] = aggregates[partner];
+        }
+    }
+    (aggregates, count as usize)
+}
+
+/// A vertex whose diagonal is far below the usual, such as an outlier or a collapsed cluster, carries a low mode by
+/// itself. Merging it would hide that mode from the coarse levels.
+fn low_modes_of_their_own(matrix: &Csr) -> Vec<bool> {
+    let diagonal = matrix.diagonal();
+    let mut sample: Vec<f64> = diagonal.iter().step_by(diagonal.len().div_ceil(4096)).copied().collect();
+    sample.retain(|&entry| entry > 0.0);
+    sample.sort_by(f64::total_cmp);
+    let limit = sample.get(sample.len() / 10).map_or(0.0, |low| 0.03 * low);
+    diagonal.iter().map(|&entry| entry < limit).collect()
+}

@@ -1,0 +1,131 @@
+//! One multigrid cycle on a whole block, in single precision: a symmetric positive approximation of (S + σI)⁻¹.
+
+use faer::Mat;
+
+use super::{Hierarchy, Smoother};
+use crate::Block;
+use crate::linalg::csr::Csr;
+use crate::linalg::dense;
+use crate::linalg::product::Terms;
+use crate::solve::tune;
+
+/// A level for one shift. Right-hand sides are held times the smoother's D⁻¹.
+struct Stage {
+    smoother: Smoother,
+    coarse: Correction,
+    steps: usize,
+    low: f64,
+}
+
+enum Correction {
+    /// From the next stage, `visits` times.
+    Recursive { restriction: Csr<f32>, prolongation: Csr<f32>, visits: usize },
+    /// The exact solution, as a matrix on the scaled right-hand side.
+    Direct(Mat<f64>),
+    /// The smoother is all there is.
+    Absent,
+}
+
+/// The right-hand side, solution and spare block of one stage.
+pub(crate) struct Vectors {
+    pub b: Block<f32>,
+    pub x: Block<f32>,
+    spare: Block<f32>,
+}
+
+pub(crate) struct Cycle {
+    stages: Vec<Stage>,
+}
+
+impl Cycle {
+    pub fn new(hierarchy: &Hierarchy, shift: f64) -> Self {
+        let rounding = 1e-14 * hierarchy.levels[0].matrix.typical_diagonal();
+        let smoothers: Vec<Smoother> = (hierarchy.levels.iter().enumerate())
+            .map(|(depth, level)| {
+                Smoother::new(&level.matrix, &level.smooth, shift, if depth == 0 { 0.0 } else { rounding })
+            })
+            .collect();
+        let correction = |depth: usize| {
+            let scales = smoothers[depth].inverse_scales();
+            let Some(transfer) = hierarchy.transfers.get(depth) else {
+                let direct = |spectrum| Correction::Direct(inverse(spectrum, shift, rounding, scales));
+                return hierarchy.spectrum.as_ref().map_or(Correction::Absent, direct);
+            };
+            let coarse_scales = smoothers[depth + 1].inverse_scales();
+            let rescale = |i: usize, j: usize, share: f32| {
+                if scales[j] > 0.0 { (f64::from(share) * coarse_scales[i] / scales[j]) as f32 } else { 0.0 }
+            };
+            let entries = |depth: usize| hierarchy.levels[depth].matrix.nnz() as f64;
+            // A second visit keeps the rate from falling with the depth, where the level below is cheap enough.
+            let is_cheap =
+                entries(depth + 1) < tune("WC", 0.4) * entries(depth) && depth + 1 < hierarchy.transfers.len();
+            Correction::Recursive {
+                restriction: transfer.restriction.map(rescale),
+                prolongation: transfer.prolongation.clone(),
+                visits: if is_cheap && depth as f64 >= tune("WD", 0.0) { 2 } else { 1 },
+            }
+        };
+        let corrections: Vec<Correction> = (0..smoothers.len()).map(correction).collect();
+        let stage = |(smoother, coarse)| match coarse {
+            Correction::Absent => Stage { smoother, coarse, steps: 8, low: 0.02 },
+            _ => Stage { smoother, coarse, steps: tune("STEPS", 3.0) as usize, low: tune("LOW", 0.1) },
+        };
+        Self { stages: smoothers.into_iter().zip(corrections).map(stage).collect() }
+    }
+
+    /// A single level: the polynomial of `steps` that inverts the smoother's spectrum from `low` to 1.
+    pub fn polynomial(smoother: Smoother, low: f64, steps: usize) -> Self {
+        Self { stages: vec![Stage { smoother, coarse: Correction::Absent, steps, low }] }
+    }
+
+    pub fn inverse_scales(&self, depth: usize) -> &[f64] {
+        self.stages[depth].smoother.inverse_scales()
+    }
+
+    /// Shapes `work`, a set of vectors for each stage from `depth` on, for blocks of `width` columns.
+    pub fn reserve(&self, depth: usize, width: usize, work: &mut Vec<Vectors>) {
+        let empty = || Block::zeros(0, 0);
+        work.resize_with(self.stages.len() - depth, || Vectors { b: empty(), x: empty(), spare: empty() });
+        for (stage, Vectors { b, x, spare }) in self.stages[depth..].iter().zip(work) {
+            [b, x, spare].into_iter().for_each(|block| block.reshape(stage.smoother.inverse_scales().len(), width));
+        }
+    }
+
+    /// Sets `work[0].x` from `work[0].b`, on the level at `depth`.
+    pub fn run(&self, depth: usize, work: &mut [Vectors]) {
+        self.visit(depth, work, true);
+    }
+
+    fn visit(&self, depth: usize, work: &mut [Vectors], from_zero: bool) {
+        let Stage { smoother, coarse, steps, low } = &self.stages[depth];
+        let [Vectors { b, x, spare }, below @ ..] = work else { return };
+        if let Correction::Direct(inverse) = coarse {
+            let rhs = Mat::from_fn(b.rows(), b.cols(), |i, j| f64::from(b[(i, j)]));
+            let solution = dense::multiply(inverse.as_ref(), rhs.as_ref());
+            *x = Block::from_fn(b.rows(), b.cols(), |i, j| solution[(i, j)] as f32);
+            return;
+        }
+        if from_zero {
+            smoother.solve(b, x, spare, *low, *steps);
+        } else {
+            smoother.improve(b, x, spare, *low, *steps);
+        }
+        if let Correction::Recursive { restriction, prolongation, visits } = coarse {
+            smoother.residual(b, x, spare);
+            restriction.apply(spare, &mut below[0].b);
+            (0..*visits).for_each(|visit| self.visit(depth + 1, below, visit == 0));
+            prolongation.apply_fused(&below[0].x, x, Terms { output: 1.0, ..Terms::PRODUCT });
+            smoother.improve(b, x, spare, *low, *steps);
+        }
+    }
+}
+
+/// (S + σI)⁺ D, from the eigenpairs of S. Eigenvalues up to `rounding` count as zero.
+fn inverse((values, vectors): &(Vec<f64>, Mat<f64>), shift: f64, rounding: f64, inverse_scales: &[f64]) -> Mat<f64> {
+    let reciprocal =
+        |value: f64| if value.max(0.0) + shift > rounding { (value.max(0.0) + shift).recip() } else { 0.0 };
+    let scale = |i: usize| if inverse_scales[i] > 0.0 { inverse_scales[i].recip() } else { 0.0 };
+    let right =
+        Mat::from_fn(values.len(), values.len(), |mode, i| reciprocal(values[mode]) * vectors[(i, mode)] * scale(i));
+    dense::multiply(vectors.as_ref(), right.as_ref())
+}

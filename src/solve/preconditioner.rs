@@ -1,0 +1,145 @@
+//! Approximate inverses of S + σI, behind one call.
+
+use std::sync::{Arc, Mutex};
+
+use super::System;
+use super::multigrid::{Cycle, Smoother, Vectors};
+use crate::linalg::simd::vectorized;
+use crate::linalg::tall;
+use crate::{Block, Operator, Result};
+
+pub(crate) enum Preconditioner {
+    Identity,
+    Given(Arc<dyn Operator>),
+    /// A cycle that starts on the level at `depth`.
+    Cycle {
+        cycle: Arc<Cycle>,
+        depth: usize,
+        work: Vec<Vectors>,
+    },
+}
+
+impl Preconditioner {
+    pub fn cycle(cycle: Arc<Cycle>, depth: usize) -> Self {
+        Self::Cycle { cycle, depth, work: Vec::new() }
+    }
+
+    /// Replaces `block` with the preconditioned `columns` of it. `norms`, one for each column of `block`, need only be
+    /// rough: they bring the columns into the range of single precision.
+    pub fn apply(&mut self, block: &mut Block, columns: &[usize], norms: &[f64]) {
+        match self {
+            Self::Identity => *block = block.select_columns(columns),
+            Self::Given(operator) => {
+                let selected = block.select_columns(columns);
+                block.reshape(block.rows(), columns.len());
+                operator.apply(&selected, block);
+            }
+            Self::Cycle { cycle, depth, work } => {
+                let scales = cycle.inverse_scales(*depth);
+                let sampled = scales.iter().step_by(scales.len().div_ceil(64)).copied().filter(|&scale| scale > 0.0);
+                let unit = sampled.reduce(f64::min).unwrap_or(1.0);
+                let sizes: Vec<f64> =
+                    columns.iter().map(|&c| if norms[c] > 0.0 { unit * norms[c] } else { 1.0 }).collect();
+                cycle.reserve(*depth, padded_width(columns.len()), work);
+                narrow(block, columns, scales, &sizes, &mut work[0].b);
+                cycle.run(*depth, work);
+                block.reshape(block.rows(), columns.len());
+                widen(&work[0].x, &sizes, block);
+            }
+        }
+    }
+
+    /// Swaps the cycle, and keeps the work space.
+    pub fn set_cycle(&mut self, new: Cycle) {
+        match self {
+            Self::Cycle { cycle, .. } => *cycle = Arc::new(new),
+            _ => *self = Self::cycle(Arc::new(new), 0),
+        }
+    }
+}
+
+/// Rows that nearly fill their cache lines are faster when they fill them exactly.
+fn padded_width(width: usize) -> usize {
+    if width.next_multiple_of(16) - width <= super::tune("PAD", 5.0) as usize {
+        width.next_multiple_of(16)
+    } else {
+        width
+    }
+}
+
+/// `target` becomes the `columns` of `source`, each divided by its size, with the rows scaled.
+fn narrow(source: &Block, columns: &[usize], row_scales: &[f64], sizes: &[f64], target: &mut Block<f32>) {
+    let factors: Vec<f64> = sizes.iter().map(|size| size.recip()).collect();
+    target.update_each_row(|i, row| {
+        let (values, scale) = (source.row(i), row_scales[i]);
+        for ((target, &column), factor) in row.iter_mut().zip(columns).zip(&factors) {
+            *target = (values[column] * factor * scale) as f32;
+        }
+        row[columns.len()..].fill(0.0);
+    });
+}
+
+fn widen(source: &Block<f32>, sizes: &[f64], target: &mut Block) {
+    target.update_rows(|rows, values| {
+        vectorized(
+            #[inline(always)]
+            || {
+                for (row, from) in
+                    values.chunks_exact_mut(sizes.len()).zip(source.span(rows).chunks_exact(source.cols()))
+                {
+                    row.iter_mut().zip(from).zip(sizes).for_each(|((to, &from), size)| *to = f64::from(from) * size);
+                }
+            },
+        );
+    });
+}
+
+impl System {
+    /// The best general approximation of (S + shift·I)⁻¹: the caller's own, multigrid, or a polynomial.
+    pub fn preconditioner_for(&self, shift: f64) -> Result<Preconditioner> {
+        if let Some(given) = &self.preconditioner {
+            return Ok(Preconditioner::Given(given.clone()));
+        }
+        let Some(matrix) = self.matrix.stored() else { return Ok(Preconditioner::Identity) };
+        let is_well_conditioned = self.expands_quickly() || shift > 0.05 * matrix.typical_diagonal();
+        let hierarchy = if is_well_conditioned { None } else { self.hierarchy()? };
+        let cycle = match hierarchy {
+            Some(hierarchy) => Cycle::new(hierarchy, shift),
+            None => Cycle::polynomial(Smoother::new(matrix, &self.smooth, shift, 0.0), 0.05, 4),
+        };
+        Ok(Preconditioner::cycle(Arc::new(cycle), 0))
+    }
+
+    /// [`Self::preconditioner_for`] as an operator, to build the preconditioners of other systems from.
+    pub fn approximate_inverse(&self, shift: f64) -> Result<Arc<dyn Operator>> {
+        let preconditioner = self.preconditioner_for(shift)?;
+        Ok(Arc::new(Shared { size: self.size(), idle: Mutex::new(None), template: preconditioner }))
+    }
+}
+
+/// A preconditioner that several threads may use: a call takes the idle work space, or makes its own.
+struct Shared {
+    size: usize,
+    template: Preconditioner,
+    idle: Mutex<Option<Preconditioner>>,
+}
+
+impl Operator for Shared {
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn apply(&self, x: &Block, y: &mut Block) {
+        let idle = self.idle.lock().ok().and_then(|mut idle| idle.take());
+        let mut preconditioner = idle.unwrap_or_else(|| match &self.template {
+            Preconditioner::Identity => Preconditioner::Identity,
+            Preconditioner::Given(operator) => Preconditioner::Given(operator.clone()),
+            Preconditioner::Cycle { cycle, depth, .. } => Preconditioner::cycle(cycle.clone(), *depth),
+        });
+        y.copy_from(x);
+        preconditioner.apply(y, &Vec::from_iter(0..x.cols()), &tall::column_norms(x.view()));
+        if let Ok(mut idle) = self.idle.lock() {
+            *idle = Some(preconditioner);
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! The eigensolvers, against closed forms, a dense solve by Jacobi rotations, and residuals recomputed from the graph.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod hard_spectra;
+mod limits;
+mod matrices;
+mod oracle;
+mod random_graphs;
+mod targets;

@@ -31,7 +31,11 @@ pub use error::{Error, Result};
 pub use fourier::{Basis, FourierSpace, InnerProduct, Variation};
 pub use geometry::Points;
 pub use graph::Graph;
+pub use graph::proximity::Knn;
 pub use linalg::{Block, BlockRef, Operator, SparseMatrix};
+/// The version of `num-complex` that complex signals are made of.
+pub use num_complex;
 pub use progress::{Monitor, Progress};
 /// The version of `sprs` that [`SparseMatrix`] comes from.
 pub use sprs;
+pub use tasks::cluster::{ClusterOptions, Clustering};

@@ -2,6 +2,7 @@
 
 mod adjacency;
 pub mod image;
+mod normalize;
 pub mod proximity;
 mod standard;
 

@@ -1,0 +1,1 @@
+//! Weights that do not depend on the sampling density.

@@ -197,7 +197,12 @@ impl Csr {
     }
 
     /// `value(row)` for every row, in parallel.
-    pub fn per_row<V: Send>(&self, value: impl Fn(usize) -> V + Sync + Send) -> Vec<V> {
+    pub fn per_row(&self, value: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
+        self.collect_rows(value)
+    }
+
+    /// [`Self::per_row`] for values of any type.
+    pub fn collect_rows<V: Send>(&self, value: impl Fn(usize) -> V + Sync + Send) -> Vec<V> {
         let mut values = memory::with_capacity(self.rows());
         (0..self.rows()).into_par_iter().with_min_len(TASK_ROWS).map(value).collect_into_vec(&mut values);
         values

@@ -56,7 +56,7 @@ pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
 
     // The others follow their heaviest edge into one of those aggregates, if it is strong for them.
     let heavier = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
-    let followed = weights.matrix.per_row(|i| match aggregates[i] {
+    let followed = weights.matrix.collect_rows(|i| match aggregates[i] {
         NONE => joinable(i)
             .filter(|&(j, weight)| aggregates[j] != NONE && weight >= strong * weights.heaviest[i])
             .max_by(heavier)

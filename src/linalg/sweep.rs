@@ -1,1 +1,0 @@
-//! Several steps of a three-term recurrence in one pass over memory.

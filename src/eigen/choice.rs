@@ -136,6 +136,7 @@ fn lobpcg(problem: &Problem, method: Method, start: Option<Block>, referee: &mut
         (None, None) if method == Method::PlainLobpcg => (Preconditioner::Identity, 0.0, None, "plain LOBPCG".into()),
         (None, None) => (Preconditioner::Identity, f64::INFINITY, None, "LOBPCG with a Jacobi polynomial".into()),
     };
+    let mut polish_below = tune("POL", 30.0);
     let mut unexplored = guess.is_some();
     let mut solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, guess, seed)?);
     loop {
@@ -163,8 +164,18 @@ fn lobpcg(problem: &Problem, method: Method, start: Option<Block>, referee: &mut
         }
         let threshold = problem.threshold(&values);
         solver.tightness = ROUNDING * problem.scale / threshold;
-        let last_active = (problem.wanted + tune("AG", 99.0) as usize).min(norms.len());
-        let active: Vec<usize> = (0..last_active).filter(|&pair| norms[pair] > threshold).collect();
+        let reach = tune("AG", 1.1) * values[problem.wanted - 1];
+        let matters = |pair: usize| hierarchy.is_none() || pair <= problem.wanted || values[pair] < reach;
+        let active: Vec<usize> = (0..norms.len()).filter(|&pair| norms[pair] > threshold && matters(pair)).collect();
+        let excess = norms[..problem.wanted].iter().fold(0.0, |worst, norm| norm.max(worst)) / threshold;
+        if hierarchy.is_some() && excess < polish_below {
+            let steps = ((tune("PC", 1.0) * excess.powf(tune("PE", 1.0))) as usize)
+                .clamp(tune("PMIN", 6.0) as usize, tune("PMAX", 24.0) as usize);
+            let active = &active[..active.partition_point(|&pair| pair < problem.wanted)];
+            solver.polish(&mut preconditioner, active, &norms, steps)?;
+            polish_below = 0.0;
+            continue;
+        }
         solver.step(&mut preconditioner, &active, &norms)?;
     }
 }

@@ -51,7 +51,7 @@ pub(crate) fn solve(system: &System, k: usize, start: Option<Block>, options: &M
     pairs.values.iter().try_for_each(|&value| ensure_semidefinite(value, request.top))?;
     let pairs = assemble(system, nulls, pairs, k - nulls);
 
-    let residuals = pairs.residuals(&system.matrix, &mut Block::zeros(0, 0));
+    let residuals = pairs.residual_norms(&system.matrix);
     let threshold = request.threshold(&pairs.values);
     // The null vectors are exact, so their residuals show only the rounding of the product.
     let worst = residuals[nulls..].iter().fold(0.0, |worst, residual| residual.max(worst));

@@ -88,7 +88,7 @@ impl Interior<'_> {
     /// Ritz value, cannot be small for a mixture of modes from both sides.
     pub fn rank(&self, block: &Block) -> Result<(Ritz, Vec<f64>)> {
         let pairs = rayleigh_ritz(self.matrix, &[block], block.cols())?;
-        let norms = pairs.residuals(self.matrix, &mut Block::zeros(0, 0));
+        let norms = pairs.residual_norms(self.matrix);
         let distance = |pair: usize| (pairs.values[pair] - self.center).hypot(norms[pair]);
         let mut order = Vec::from_iter(0..norms.len());
         order.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));

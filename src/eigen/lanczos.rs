@@ -44,7 +44,7 @@ fn iterate(
     mut cycle: impl FnMut(&Ritz) -> Result<Ritz>,
 ) -> Result<(Ritz, Stop)> {
     loop {
-        let norms = pairs.residuals(&problem.system.matrix, &mut Block::zeros(0, 0));
+        let norms = pairs.residual_norms(&problem.system.matrix);
         if let Some(stop) = problem.judge(referee, &pairs.values, &norms)? {
             return Ok((pairs, stop));
         }

@@ -6,7 +6,7 @@
 
 use faer::{Mat, MatRef};
 
-use super::subspace::{Complement, Projection, Ritz, orthonormalize};
+use super::subspace::{Complement, Projection, Ritz, orthonormalize, rayleigh_ritz_in_place};
 use crate::linalg::dense::{multiply, symmetric_eigen};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Symmetric, tall};
@@ -35,8 +35,7 @@ pub(super) struct Lobpcg<'a> {
 
 impl<'a> Lobpcg<'a> {
     pub fn new(matrix: &'a Symmetric, null_space: &'a NullSpace, pairs: Ritz) -> Self {
-        let width = pairs.values.len();
-        let stiffness = Mat::from_fn(width, width, |i, j| if i == j { pairs.values[i] } else { 0.0 });
+        let stiffness = diagonal(&pairs.values);
         let empty = || Block::zeros(matrix.size(), 0);
         Self { matrix, null_space, pairs, momentum: empty(), search: empty(), stiffness, drift: 1e-14, tightness: 0.0 }
     }
@@ -86,6 +85,27 @@ impl<'a> Lobpcg<'a> {
         Ok(())
     }
 
+    /// Takes from the `active` vectors the error that `steps` of the smoother find in their residuals.
+    ///
+    /// A step of LOBPCG minimises the energy of the error, and leaves it spread over all frequencies, where the highest
+    /// make up nearly all of the residual. Smoothing removes just those, for far less than the iterations that it saves.
+    pub fn polish(
+        &mut self,
+        preconditioner: &mut Preconditioner,
+        active: &[usize],
+        norms: &[f64],
+        steps: usize,
+    ) -> Result<()> {
+        preconditioner.smooth(&mut self.search, active, norms, steps);
+        let mut x = std::mem::replace(&mut self.pairs.vectors, Block::zeros(0, 0));
+        x.update_each_row(|i, row| active.iter().zip(self.search.row(i)).for_each(|(&pair, error)| row[pair] -= error));
+        self.null_space.project_out(&mut x);
+        let pairs = rayleigh_ritz_in_place(self.matrix, x, norms.len())?;
+        self.momentum.reshape(self.matrix.size(), 0);
+        (self.stiffness, self.pairs) = (diagonal(&pairs.values), pairs);
+        Ok(())
+    }
+
     /// The projection on [X P W], and coefficients of an orthonormal basis of it whose first vectors are X.
     /// None if W adds nothing.
     fn project(&mut self) -> Result<Option<(Projection, Mat<f64>)>> {
@@ -124,6 +144,10 @@ impl<'a> Lobpcg<'a> {
         self.drift = f64::INFINITY;
         Ok(None)
     }
+}
+
+fn diagonal(values: &[f64]) -> Mat<f64> {
+    Mat::from_fn(values.len(), values.len(), |i, j| if i == j { values[i] } else { 0.0 })
 }
 
 /// G^-1/2, the orthonormalisation that moves a nearly orthonormal basis least.

@@ -53,8 +53,7 @@ impl<'a> Request<'a> {
         if solver == Solver::Dense || !can_iterate || (solver == Solver::Auto && n <= ALWAYS_DENSE) {
             let pairs = dense::solve(self.system, count, target)?;
             let threshold = self.threshold(&pairs.values);
-            let is_accurate =
-                pairs.residuals(&self.system.matrix, &mut Block::zeros(0, 0)).iter().all(|&r| r <= threshold);
+            let is_accurate = pairs.residual_norms(&self.system.matrix).iter().all(|&r| r <= threshold);
             // A dense solve errs in proportion to the largest entry, which an iteration can mend.
             if is_accurate || solver == Solver::Dense || !can_iterate {
                 let explanation =
@@ -167,6 +166,6 @@ fn estimate_top(matrix: &Symmetric) -> Result<f64> {
         faer::Mat::identity(basis.len(), basis.len()).as_ref(),
     );
     let pairs: Ritz = rayleigh_ritz(matrix, &[&krylov], basis.len())?;
-    let norms = pairs.residuals(matrix, &mut Block::zeros(0, 0));
+    let norms = pairs.residual_norms(matrix);
     Ok(pairs.values.iter().zip(norms).map(|(value, norm)| 1.02 * value.abs() + norm).fold(0.0, f64::max))
 }

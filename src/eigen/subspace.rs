@@ -1,9 +1,12 @@
 //! Orthonormalisation and Rayleigh–Ritz projection, which all iterative solvers share.
 
+use std::ops::Range;
+
 use faer::{Mat, MatRef};
 
 use crate::linalg::dense::{multiply, symmetric_eigen};
 use crate::linalg::null_space::NullSpace;
+use crate::linalg::simd::vectorized;
 use crate::linalg::tall::{self, TILE_ROWS};
 use crate::linalg::{Symmetric, parallel, random};
 use crate::{Block, BlockRef, Result};
@@ -23,31 +26,61 @@ impl Ritz {
         }
     }
 
-    /// ‖Sx − θx‖ for each pair. `residuals` receives the vectors themselves.
+    /// ‖Sx − θx‖ for each pair.
+    pub fn residual_norms(&self, matrix: &Symmetric) -> Vec<f64> {
+        if matrix.stored().is_none() {
+            return self.residuals(matrix, &mut Block::zeros(0, 0));
+        }
+        self.norms(parallel::map_rows(self.vectors.rows(), |task| self.residual_squares(matrix, task, None)))
+    }
+
+    /// The same norms. `residuals` receives the vectors themselves.
     pub fn residuals(&self, matrix: &Symmetric, residuals: &mut Block) -> Vec<f64> {
-        let (x, width) = (&self.vectors, self.values.len());
-        residuals.reshape(x.rows(), width);
+        let x = &self.vectors;
+        residuals.reshape(x.rows(), x.cols());
         if let Symmetric::Free(operator) = matrix {
             operator.apply(x, residuals);
         }
+        let size = parallel::task_rows(x.rows());
+        self.norms(residuals.map_rows_mut(size, |task, out| self.residual_squares(matrix, task, Some(out))))
+    }
+
+    fn norms(&self, squares: Vec<Vec<f64>>) -> Vec<f64> {
+        parallel::add_in_order(self.values.len(), squares).into_iter().map(f64::sqrt).collect()
+    }
+
+    /// The column sums of the squared residuals over `task`. For a matrix-free S, `out` already holds the product.
+    fn residual_squares(&self, matrix: &Symmetric, task: Range<usize>, mut out: Option<&mut [f64]>) -> Vec<f64> {
         // Flat loops over a few rows at a time vectorise whatever the width.
         const ROWS: usize = 16;
-        let values = self.values.repeat(ROWS);
-        let squares = residuals.map_rows_mut(parallel::task_rows(x.rows()), |task, out| {
-            let (mut tile, mut squares) = (Block::zeros(0, 0), vec![0.0; ROWS * width]);
-            for (rows, out) in parallel::pieces(task, ROWS).zip(out.chunks_mut(ROWS * width)) {
-                if let Some(matrix) = matrix.stored() {
-                    matrix.multiply_rows(rows.clone(), x, &mut tile);
-                    out.copy_from_slice(tile.as_slice());
-                }
-                for (((out, x), value), square) in out.iter_mut().zip(x.span(rows)).zip(&values).zip(&mut squares) {
-                    *out -= value * x;
-                    *square += *out * *out;
-                }
+        let (x, width, values) = (&self.vectors, self.values.len(), self.values.repeat(ROWS));
+        let (mut tile, mut squares) = (Block::zeros(0, 0), vec![0.0; ROWS * width]);
+        for rows in parallel::pieces(task.clone(), ROWS) {
+            if let Some(matrix) = matrix.stored() {
+                matrix.multiply_rows(rows.clone(), x, &mut tile);
             }
-            (0..width).map(|column| squares[column..].iter().step_by(width).sum()).collect()
-        });
-        parallel::add_in_order(width, squares).into_iter().map(f64::sqrt).collect()
+            let residuals = match &mut out {
+                Some(out) => {
+                    let part = &mut out[(rows.start - task.start) * width..(rows.end - task.start) * width];
+                    part[..tile.as_slice().len()].copy_from_slice(tile.as_slice());
+                    part
+                }
+                None => tile.as_mut_slice(),
+            };
+
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (((entry, x), value), square) in
+                        residuals.iter_mut().zip(x.span(rows)).zip(&values).zip(&mut squares)
+                    {
+                        *entry -= value * x;
+                        *square += *entry * *entry;
+                    }
+                },
+            );
+        }
+        (0..width).map(|column| squares[column..].iter().step_by(width).sum()).collect()
     }
 }
 
@@ -164,12 +197,28 @@ pub(super) fn orthonormalize(mut block: Block, basis: &[&Block], null_space: &Nu
 
 /// The lowest `count` Ritz pairs on the span of `blocks`, or as many as it has well-separated directions.
 pub(super) fn rayleigh_ritz(matrix: &Symmetric, blocks: &[&Block], count: usize) -> Result<Ritz> {
+    let (values, coefficients) = ritz_coefficients(matrix, blocks, count)?;
+    Ok(Ritz { values, vectors: tall::combine(&views(blocks), coefficients.as_ref()) })
+}
+
+/// The same for one block, whose memory it reuses where the width stays.
+pub(super) fn rayleigh_ritz_in_place(matrix: &Symmetric, mut block: Block, count: usize) -> Result<Ritz> {
+    let (values, coefficients) = ritz_coefficients(matrix, &[&block], count)?;
+    if values.len() == block.cols() {
+        tall::multiply_in_place(&mut block, coefficients.as_ref());
+    } else {
+        block = tall::multiply(block.view(), coefficients.as_ref());
+    }
+    Ok(Ritz { values, vectors: block })
+}
+
+fn ritz_coefficients(matrix: &Symmetric, blocks: &[&Block], count: usize) -> Result<(Vec<f64>, Mat<f64>)> {
     let projection = Projection::full(matrix, blocks);
     let basis = Complement::new(projection.gram.as_ref(), 1e-4)?.coefficients;
     let (mut values, vectors) = projection.eigen(basis.as_ref())?;
     values.truncate(count);
     let coefficients = multiply(basis.as_ref(), vectors.subcols(0, values.len()));
-    Ok(Ritz { values, vectors: tall::combine(&views(blocks), coefficients.as_ref()) })
+    Ok((values, coefficients))
 }
 
 /// `width` Ritz pairs outside the null space: the best that the span of `guess` has, and random ones for the rest.
@@ -182,7 +231,7 @@ pub(super) fn starting_pairs(
 ) -> Result<Ritz> {
     let mut guess = guess.unwrap_or_else(|| random::uniform_block(matrix.size(), width, seed));
     null_space.project_out(&mut guess);
-    let pairs = rayleigh_ritz(matrix, &[&guess], width)?;
+    let pairs = rayleigh_ritz_in_place(matrix, guess, width)?;
     let missing = width - pairs.values.len();
     if missing == 0 {
         return Ok(pairs);

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 /// Entries kept after the last row, so that a kernel may load a whole SIMD vector from the start of any entry.
 pub(crate) const PADDING: usize = 16;
-const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
 
 /// An owned row-major matrix.
 ///

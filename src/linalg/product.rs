@@ -9,15 +9,18 @@ use std::ops::Range;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::Block;
-use super::block::PADDING;
+use super::block::{CACHE_LINE, PADDING};
 use super::csr::Csr;
 use super::parallel;
 use super::simd::{Real, vectorized};
 
 /// Bytes of a tile of the fused product.
-const TILE_BYTES: usize = 4096;
+const TILE_BYTES: usize = 8192;
 /// Most registers that accumulate one row; wider blocks take several passes over the tile's entries.
 const MAX_VECTORS: usize = 6;
+/// A block larger than this has its rows fetched `LOOK_AHEAD` entries early, since the hardware cannot foresee them.
+const CACHED_BYTES: usize = 4 << 20;
+const LOOK_AHEAD: usize = 96;
 
 /// The weights in `y ← product·Ax + input·x + output·y + extra.0·extra.1`. A term of weight zero is not read.
 #[derive(Clone, Copy)]
@@ -124,6 +127,15 @@ impl<T: Real> Kernel<'_, T> {
     /// `VECTORS` vectors of every row, from column `first` on.
     #[inline(always)]
     fn panel<S: Simd, const VECTORS: usize>(&mut self, simd: S, first: usize) {
+        if self.width > 1 && size_of_val(self.x) > CACHED_BYTES {
+            self.accumulate::<S, VECTORS, true>(simd, first);
+        } else {
+            self.accumulate::<S, VECTORS, false>(simd, first);
+        }
+    }
+
+    #[inline(always)]
+    fn accumulate<S: Simd, const VECTORS: usize, const PREFETCH: bool>(&mut self, simd: S, first: usize) {
         let (indices, values) = (self.matrix.indices(), self.matrix.values());
         let (x, tile) = (self.x[first..].as_ptr(), self.tile[first..].as_mut_ptr());
         for (row, span) in self.offsets.windows(2).enumerate() {
@@ -132,6 +144,13 @@ impl<T: Real> Kernel<'_, T> {
             // past its row, which the kernel's invariant covers in both blocks.
             unsafe {
                 for entry in span[0]..span[1] {
+                    if PREFETCH {
+                        let later =
+                            *indices.get_unchecked((entry + LOOK_AHEAD).min(indices.len() - 1)) as usize * self.width;
+                        for line in 0..(VECTORS * size_of::<T::Vector<S>>()).div_ceil(CACHE_LINE) {
+                            parallel::prefetch(self.x, later + first + line * CACHE_LINE / size_of::<T>());
+                        }
+                    }
                     let weight = T::splat(simd, *values.get_unchecked(entry));
                     let source = x.add(*indices.get_unchecked(entry) as usize * self.width).cast::<T::Vector<S>>();
                     for (vector, sum) in sums.iter_mut().enumerate() {

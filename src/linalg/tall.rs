@@ -60,6 +60,19 @@ pub(crate) fn combine(blocks: &[BlockRef], c: MatRef<f64>) -> Block {
     product
 }
 
+/// `a ← a c`, for a small square `c`.
+pub(crate) fn multiply_in_place(a: &mut Block, c: MatRef<f64>) {
+    let c = super::dense::to_block(c);
+    a.update_rows(|_, values| {
+        let mut result = vec![0.0; TILE_ROWS * c.cols()];
+        for values in values.chunks_mut(TILE_ROWS * c.cols()) {
+            let input = MatRef::from_row_major_slice(values, values.len() / c.cols(), c.cols());
+            combine_tiles(std::iter::once(input), &c, &mut result[..values.len()]);
+            values.copy_from_slice(&result[..values.len()]);
+        }
+    });
+}
+
 /// `[x w] ← [x p w] c` in place, where `c` has as many columns as `x` and `w` together.
 pub(crate) fn combine_in_place(x: &mut Block, p: &Block, w: &mut Block, c: MatRef<f64>) {
     let (c, x_width, w_width) = (super::dense::to_block(c), x.cols(), w.cols());

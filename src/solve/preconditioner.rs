@@ -27,6 +27,21 @@ impl Preconditioner {
     /// Replaces `block` with the preconditioned `columns` of it. `norms`, one for each column of `block`, need only be
     /// rough: they bring the columns into the range of single precision.
     pub fn apply(&mut self, block: &mut Block, columns: &[usize], norms: &[f64]) {
+        self.apply_with(block, columns, norms, &Cycle::run);
+    }
+
+    /// The same with a cycle's first smoother alone, for `steps`.
+    pub fn smooth(&mut self, block: &mut Block, columns: &[usize], norms: &[f64], steps: usize) {
+        self.apply_with(block, columns, norms, &|cycle, depth, work| cycle.smooth(depth, work, steps));
+    }
+
+    fn apply_with(
+        &mut self,
+        block: &mut Block,
+        columns: &[usize],
+        norms: &[f64],
+        run: &dyn Fn(&Cycle, usize, &mut [Vectors]),
+    ) {
         match self {
             Self::Identity => *block = block.select_columns(columns),
             Self::Given(operator) => {
@@ -42,7 +57,7 @@ impl Preconditioner {
                     columns.iter().map(|&c| if norms[c] > 0.0 { unit * norms[c] } else { 1.0 }).collect();
                 cycle.reserve(*depth, padded_width(columns.len()), work);
                 narrow(block, columns, scales, &sizes, &mut work[0].b);
-                cycle.run(*depth, work);
+                run(cycle, *depth, work);
                 block.reshape(block.rows(), columns.len());
                 widen(&work[0].x, &sizes, block);
             }

@@ -96,6 +96,12 @@ impl Cycle {
         self.visit(depth, work, true);
     }
 
+    /// The same by `steps` of that level's smoother, on the interval that shrinks the residual most.
+    pub fn smooth(&self, depth: usize, work: &mut [Vectors], steps: usize) {
+        let Vectors { b, x, spare } = &mut work[0];
+        self.stages[depth].smoother.solve(b, x, spare, (tune("PLOW", 2.0) / steps as f64).powi(2), steps);
+    }
+
     fn visit(&self, depth: usize, work: &mut [Vectors], from_zero: bool) {
         let Stage { smoother, coarse, steps, low } = &self.stages[depth];
         let [Vectors { b, x, spare }, below @ ..] = work else { return };

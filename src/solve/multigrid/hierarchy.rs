@@ -62,7 +62,7 @@ fn coarsen(level: &Level) -> Option<(Transfer, Level)> {
     }
     let smooth = coarse_smooth(&level.smooth, &aggregates, count);
     let affordable = (matrix.nnz() + matrix.nnz() / 4).max(DENSE_SIZE * DENSE_SIZE);
-    [tune("DAMP", 0.75), 0.0].into_iter().find_map(|damping| {
+    [tune("DAMP", 0.9), 0.0].into_iter().find_map(|damping| {
         let prolongation = prolongation(&weights, &aggregates, &smooth, damping);
         let restriction = prolongation.transpose();
         let galerkin = Galerkin { restriction: &restriction, matrix, prolongation: &prolongation };

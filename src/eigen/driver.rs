@@ -1,11 +1,14 @@
 //! From a request to verified eigenpairs.
 
-use super::choice::Outcome;
+use std::sync::Arc;
+
+use super::problem::Outcome;
 use super::problem::ensure_semidefinite;
 use super::referee::Referee;
 use super::request::Request;
 use super::subspace::Ritz;
 use super::{Convergence, ModeOptions, Stop, Target, inertia};
+use crate::linalg::csr::Csr;
 use crate::linalg::memory;
 use crate::solve::System;
 use crate::{Block, Error, Result};
@@ -85,8 +88,7 @@ pub(crate) fn solve(system: &System, k: usize, start: Option<Block>, options: &M
 /// False for a Laplacian: null vectors that cover every vertex, and no positive coupling.
 fn may_be_indefinite(system: &System) -> bool {
     let covered: usize = system.null_space.vectors().map(|(support, _)| support.len()).sum();
-    let has_positive_coupling =
-        |matrix: &std::sync::Arc<crate::linalg::csr::Csr>| matrix.find(|i, j, entry| i != j && entry > 0.0).is_some();
+    let has_positive_coupling = |matrix: &Arc<Csr>| matrix.find(|i, j, entry| i != j && entry > 0.0).is_some();
     system.null_space.dimension() < system.size()
         && system.matrix.stored().is_some_and(|matrix| covered < system.size() || has_positive_coupling(matrix))
 }

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::choice::Outcome;
+use super::problem::Outcome;
 use super::problem::{ROUNDING, block_width};
 use super::referee::Referee;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz, views};

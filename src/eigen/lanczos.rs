@@ -11,7 +11,6 @@ use super::problem::Problem;
 use super::referee::Referee;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
 use crate::solve::factor::Factor;
-use crate::solve::tune;
 use crate::{Block, Result};
 
 /// With the problem's own polynomial filters.
@@ -19,11 +18,11 @@ pub(super) fn filtered(problem: &Problem, start: Ritz, referee: &mut Referee) ->
     const MAX_DEGREE: usize = 5000;
     let monitor = referee.options.monitor.clone();
     // Early Ritz values say little of the gaps, so the degree may only grow step by step.
-    let mut max_degree = tune("L0", 6.0) as usize;
+    let mut max_degree = 6;
     iterate(problem, start, referee, |pairs| {
         let filter = LowPass::new(problem, &pairs.values, max_degree);
         max_degree = (3 * filter.degree).min(MAX_DEGREE);
-        restart(problem, pairs, tune("LD", 2.0) as usize, |block| filter.apply(&problem.system.matrix, block, &monitor))
+        restart(problem, pairs, 2, |block| filter.apply(&problem.system.matrix, block, &monitor))
     })
 }
 

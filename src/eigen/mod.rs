@@ -5,7 +5,7 @@
 //! found as often as it occurs.
 
 mod choice;
-mod coarse_start;
+
 mod convergence;
 mod dense;
 mod driver;

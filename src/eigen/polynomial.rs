@@ -1,13 +1,8 @@
 //! Chebyshev polynomials of S that lift the wanted end of the spectrum above the rest.
 
-use std::sync::Arc;
-
 use super::problem::Problem;
-use crate::linalg::csr::Csr;
+use crate::linalg::Symmetric;
 use crate::linalg::product::Terms;
-use crate::linalg::{Symmetric, tall};
-use crate::solve::multigrid::{Cycle, Smoother};
-use crate::solve::tune;
 use crate::{Block, Monitor, Result};
 
 /// The Chebyshev polynomial of `degree` that stays within ±1 from `cut` to `top`, and grows fast below.
@@ -30,7 +25,7 @@ impl LowPass {
         let top = problem.top.max(1.01 * guard).max(f64::MIN_POSITIVE);
         let rate = |value: f64| (1.0 + 2.0 * (guard - value).max(0.0) / (top - guard)).acosh();
         let at_zero = if problem.system.null_space.dimension() > 0 { NULL_GAIN } else { 8.0 * NULL_GAIN };
-        let limits = [tune("LG", GAIN) / rate(last), SPREAD / (rate(values[0]) - rate(last)), at_zero / rate(0.0)];
+        let limits = [GAIN / rate(last), SPREAD / (rate(values[0]) - rate(last)), at_zero / rate(0.0)];
         let degree = (limits.into_iter().fold(max_degree as f64, f64::min).ceil() as usize).max(1);
         // Where one frequency fills the block's end, the cut must lie beyond it for the filter to gain at all.
         let stretch = 0.5 * ((LEAST_GAIN / degree as f64).cosh() - 1.0);
@@ -53,29 +48,4 @@ impl LowPass {
         }
         Ok(current)
     }
-}
-
-/// A preconditioner for LOBPCG where multigrid does not pay: the polynomial in the Jacobi-scaled matrix that inverts it
-/// above the block's frequencies. Below them the Rayleigh–Ritz step does the work.
-pub(super) fn jacobi_polynomial(matrix: &Arc<Csr>, smooth: &[f64], values: &[f64], x: &Block) -> Cycle {
-    let guard = values[values.len() - 1].max(0.0);
-    let shift = (-tune("TAU", 0.0) * values[0].max(0.0)) + tune("PS", 0.02) * guard;
-    let smoother = Smoother::new(matrix, smooth, shift, 0.0);
-    // The scaled frequency of the last guard vector, from a sample of its entries.
-    let sample = (0..x.rows()).step_by(x.rows().div_ceil(1 << 16)).filter(|&i| smoother.inverse_scales()[i] > 0.0);
-    let (mass, scaled_mass) = sample.fold((0.0, 0.0), |(mass, scaled), i| {
-        let square = x[(i, x.cols() - 1)].powi(2);
-        (mass + square, scaled + square / smoother.inverse_scales()[i])
-    });
-    let low = if scaled_mass > 0.0 {
-        (tune("PL", 1.0) * (guard + shift) * mass / scaled_mass).clamp(1e-5, tune("PM", 0.15))
-    } else {
-        0.1
-    };
-    let steps = (tune("PD", 1.5) / low.sqrt()).ceil() as usize;
-    let _ = tall::TILE_ROWS;
-    if std::env::var("TRACE").is_ok() {
-        eprintln!("  low {low:.4} steps {steps}");
-    }
-    Cycle::polynomial(smoother, low, steps.clamp(2, 200))
 }

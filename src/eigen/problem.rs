@@ -3,7 +3,7 @@
 use super::Stop;
 use super::referee::Referee;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz, starting_pairs};
-use crate::solve::{System, tune};
+use crate::solve::System;
 use crate::{Block, Error, Result};
 
 /// Residuals below this share of the matrix's scale are rounding.
@@ -23,9 +23,18 @@ pub(super) struct Problem<'a> {
     pub distrust_start: bool,
 }
 
+/// What a solver hands back.
+pub(super) struct Outcome {
+    /// The wanted pairs come first.
+    pub pairs: Ritz,
+    pub stop: Stop,
+    pub solver: &'static str,
+    pub explanation: String,
+}
+
 /// The width of a block for `wanted` pairs. The guard vectors widen the gap that sets the rate of convergence.
 pub(super) fn block_width(wanted: usize) -> usize {
-    (wanted + (wanted / 8).max(tune("GUARD", 4.0) as usize)).next_multiple_of(tune("MULT", 4.0) as usize)
+    (wanted + (wanted / 8).max(4)).next_multiple_of(4)
 }
 
 impl Problem<'_> {
@@ -57,17 +66,6 @@ impl Problem<'_> {
             // The first guard began elsewhere. Once it is near a mode, it has found no lower one.
             let settled = (0.03 * values[self.wanted]).max(ROUNDING * self.scale).max(self.threshold(values));
             excess = excess.max(norms[self.wanted] / settled);
-        }
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "it {} excess {excess:.3e} active {} {:.4e} {:.4e} {:.4e} t {:?}",
-                referee.iterations,
-                norms.iter().filter(|&&n| n > self.threshold(values)).count(),
-                values[0],
-                values[self.wanted - 1],
-                values[values.len() - 1],
-                std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000
-            );
         }
         referee.judge(
             &values[..self.wanted],

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::choice::{self, Outcome};
+use super::choice;
 use super::interior::{Flipped, Folded, Interior};
+use super::problem::Outcome;
 use super::problem::{Problem, ROUNDING, block_width};
 use super::referee::Referee;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
@@ -65,7 +66,7 @@ impl<'a> Request<'a> {
         let blocks = if solver == Solver::ShiftInvert || target != Target::Lowest { 8.0 } else { 5.0 };
         memory::ensure_room("the block of modes", blocks * 8.0 * n as f64 * widest as f64, "ask for fewer modes")?;
         match target {
-            Target::Lowest => self.lowest(
+            Target::Lowest => Self::lowest(
                 self.system,
                 count,
                 (self.top, self.scale),
@@ -79,7 +80,6 @@ impl<'a> Request<'a> {
     }
 
     fn lowest(
-        &self,
         system: &System,
         wanted: usize,
         (top, scale): (f64, f64),
@@ -104,7 +104,7 @@ impl<'a> Request<'a> {
             None => System::matrix_free(Arc::new(Flipped { matrix: self.system.matrix.clone(), top }), None),
         };
         let threshold = |values: &[f64]| self.threshold(&[top - values[0]]);
-        let mut outcome = self.lowest(&flipped, count, (top, top), &threshold, start, referee)?;
+        let mut outcome = Self::lowest(&flipped, count, (top, top), &threshold, start, referee)?;
         outcome.pairs.values.iter_mut().for_each(|value| *value = top - *value);
         Ok(outcome)
     }
@@ -128,7 +128,7 @@ impl<'a> Request<'a> {
             let reach = squares[squares.len() - 1].max(0.0).sqrt();
             (0.03 * self.tolerance * center * reach).max(ROUNDING.min(self.tolerance) * top)
         };
-        let mut outcome = self.lowest(&folded, block_width(wanted), (top, top), &threshold, start, referee)?;
+        let mut outcome = Self::lowest(&folded, block_width(wanted), (top, top), &threshold, start, referee)?;
         outcome.pairs =
             interior.rank(&outcome.pairs.vectors.select_columns(&Vec::from_iter(0..block_width(wanted))))?.0;
         outcome.explanation += ", applied to the square of the shifted matrix";

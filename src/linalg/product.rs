@@ -138,6 +138,7 @@ impl<T: Real> Kernel<'_, T> {
     fn accumulate<S: Simd, const VECTORS: usize, const PREFETCH: bool>(&mut self, simd: S, first: usize) {
         let (indices, values) = (self.matrix.indices(), self.matrix.values());
         let (x, tile) = (self.x[first..].as_ptr(), self.tile[first..].as_mut_ptr());
+        let straddles = !(self.width * size_of::<T>()).is_multiple_of(CACHE_LINE);
         for (row, span) in self.offsets.windows(2).enumerate() {
             let mut sums = [T::splat(simd, T::zeroed()); VECTORS];
             // SAFETY: the matrix's invariant keeps `entry` and the column in range. A panel ends less than one vector
@@ -149,6 +150,9 @@ impl<T: Real> Kernel<'_, T> {
                             *indices.get_unchecked((entry + LOOK_AHEAD).min(indices.len() - 1)) as usize * self.width;
                         for line in 0..(VECTORS * size_of::<T::Vector<S>>()).div_ceil(CACHE_LINE) {
                             parallel::prefetch(self.x, later + first + line * CACHE_LINE / size_of::<T>());
+                        }
+                        if straddles {
+                            parallel::prefetch(self.x, later + first + VECTORS * T::lanes::<S>() - 1);
                         }
                     }
                     let weight = T::splat(simd, *values.get_unchecked(entry));

@@ -8,8 +8,4 @@ mod system;
 
 pub(crate) use conjugate_gradients::ShiftedSolver;
 pub(crate) use preconditioner::Preconditioner;
-pub(crate) use system::System;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+pub(crate) use system::{InverseFactory, System};

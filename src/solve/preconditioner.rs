@@ -55,7 +55,7 @@ impl Preconditioner {
                 let unit = sampled.reduce(f64::min).unwrap_or(1.0);
                 let sizes: Vec<f64> =
                     columns.iter().map(|&c| if norms[c] > 0.0 { unit * norms[c] } else { 1.0 }).collect();
-                cycle.reserve(*depth, padded_width(columns.len()), work);
+                cycle.reserve(*depth, columns.len(), work);
                 narrow(block, columns, scales, &sizes, &mut work[0].b);
                 run(cycle, *depth, work);
                 block.reshape(block.rows(), columns.len());
@@ -70,15 +70,6 @@ impl Preconditioner {
             Self::Cycle { cycle, .. } => *cycle = Arc::new(new),
             _ => *self = Self::cycle(Arc::new(new), 0),
         }
-    }
-}
-
-/// Rows that nearly fill their cache lines are faster when they fill them exactly.
-fn padded_width(width: usize) -> usize {
-    if width.next_multiple_of(16) - width <= super::tune("PAD", 5.0) as usize {
-        width.next_multiple_of(16)
-    } else {
-        width
     }
 }
 
@@ -113,14 +104,14 @@ impl System {
     /// The best general approximation of (S + shift·I)⁻¹: the caller's own, multigrid, or a polynomial.
     pub fn preconditioner_for(&self, shift: f64) -> Result<Preconditioner> {
         if let Some(given) = &self.preconditioner {
-            return Ok(Preconditioner::Given(given.clone()));
+            return Ok(Preconditioner::Given(given(shift)?));
         }
         let Some(matrix) = self.matrix.stored() else { return Ok(Preconditioner::Identity) };
         let is_well_conditioned = self.expands_quickly() || shift > 0.05 * matrix.typical_diagonal();
-        let hierarchy = if is_well_conditioned { None } else { self.hierarchy()? };
-        let cycle = match hierarchy {
-            Some(hierarchy) => Cycle::new(hierarchy, shift),
-            None => Cycle::polynomial(Smoother::new(matrix, &self.smooth, shift, 0.0), 0.05, 4),
+        let cycle = if is_well_conditioned {
+            Cycle::polynomial(Smoother::new(matrix, &self.smooth, shift, 0.0), 0.05, 4)
+        } else {
+            Cycle::new(self.hierarchy()?, shift)
         };
         Ok(Preconditioner::cycle(Arc::new(cycle), 0))
     }

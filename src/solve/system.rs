@@ -7,7 +7,10 @@ use super::multigrid::Hierarchy;
 use crate::linalg::Symmetric;
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
-use crate::{Operator, Result};
+use crate::{Error, Operator, Result};
+
+/// Makes an approximate inverse of S + σI for a given σ ≥ 0. It may ignore σ.
+pub(crate) type InverseFactory = Arc<dyn Fn(f64) -> Result<Arc<dyn Operator>> + Send + Sync>;
 
 /// The standard form S y = λ y of M u = λ Q u.
 pub(crate) struct System {
@@ -18,8 +21,8 @@ pub(crate) struct System {
     pub null_space: NullSpace,
     /// A vector of little or no variation, without zeros, that multigrid keeps on every level. Empty if matrix-free.
     pub smooth: Vec<f64>,
-    /// An approximate inverse of S that the caller supplies.
-    pub preconditioner: Option<Arc<dyn Operator>>,
+    /// The preconditioner of a matrix-free S.
+    pub preconditioner: Option<InverseFactory>,
     hierarchy: OnceLock<Hierarchy>,
 }
 
@@ -30,6 +33,10 @@ impl System {
     }
 
     pub fn matrix_free(operator: Arc<dyn Operator>, preconditioner: Option<Arc<dyn Operator>>) -> Self {
+        Self::with_factory(operator, preconditioner.map(|fixed| Arc::new(move |_| Ok(fixed.clone())) as InverseFactory))
+    }
+
+    pub fn with_factory(operator: Arc<dyn Operator>, preconditioner: Option<InverseFactory>) -> Self {
         Self {
             bound: operator.upper_bound(),
             matrix: Symmetric::Free(operator),
@@ -45,13 +52,15 @@ impl System {
     }
 
     /// The multigrid levels of a stored matrix, built on first use.
-    pub fn hierarchy(&self) -> Result<Option<&Hierarchy>> {
-        let Some(matrix) = self.matrix.stored() else { return Ok(None) };
-        if self.hierarchy.get().is_none() {
-            // Built outside the cell: a rayon worker that waited inside it could be handed a job that waits there too.
-            let _ = self.hierarchy.set(Hierarchy::new(matrix.clone(), &self.smooth)?);
+    pub fn hierarchy(&self) -> Result<&Hierarchy> {
+        if let Some(hierarchy) = self.hierarchy.get() {
+            return Ok(hierarchy);
         }
-        Ok(self.hierarchy.get())
+        let matrix =
+            self.matrix.stored().ok_or_else(|| Error::unsupported("multigrid needs a stored matrix", "give one"))?;
+        // Built outside the cell: a rayon worker that waited inside it could be handed a job that waits there too.
+        let hierarchy = Hierarchy::new(matrix.clone(), &self.smooth)?;
+        Ok(self.hierarchy.get_or_init(|| hierarchy))
     }
 
     /// Whether neighbourhoods grow as they do in high dimension or around hubs. Such a graph has wide spectral gaps,

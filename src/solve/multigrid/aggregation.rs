@@ -1,7 +1,6 @@
 //! Groups strongly joined vertices into the vertices of the next level.
 
 use crate::linalg::csr::Csr;
-use crate::solve::tune;
 
 /// Marks a vertex that has no coarse vertex: it has no neighbours, so the smoother alone solves for it.
 pub(super) const NONE: u32 = u32::MAX;
@@ -30,7 +29,8 @@ impl<'a> Weights<'a> {
 
 /// The aggregate of each vertex, and their number. Aggregates are numbered in the vertices' order, to keep locality.
 pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
-    let strong = tune("STRONG", 0.25);
+    /// An edge is strong for a vertex from this share of its heaviest.
+    const STRONG: f64 = 0.25;
     let n = weights.matrix.rows();
     let apart = &low_modes_of_their_own(weights.matrix);
     let joinable = |i: usize| weights.around(i).filter(move |&(j, weight)| weight > 0.0 && j != i && !apart[j]);
@@ -42,7 +42,7 @@ pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
         if aggregates[i] != NONE || weights.heaviest[i] == 0.0 {
             continue;
         }
-        let is_strong = |&(j, weight): &(usize, f64)| weight >= strong * weights.heaviest[i].max(weights.heaviest[j]);
+        let is_strong = |&(j, weight): &(usize, f64)| weight >= STRONG * weights.heaviest[i].max(weights.heaviest[j]);
         let members = joinable(i).filter(is_strong).map(|(j, _)| j);
         if !apart[i] {
             if members.clone().any(|j| aggregates[j] != NONE) || members.clone().next().is_none() {
@@ -58,7 +58,7 @@ pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
     let heavier = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
     let followed = weights.matrix.collect_rows(|i| match aggregates[i] {
         NONE => joinable(i)
-            .filter(|&(j, weight)| aggregates[j] != NONE && weight >= strong * weights.heaviest[i])
+            .filter(|&(j, weight)| aggregates[j] != NONE && weight >= STRONG * weights.heaviest[i])
             .max_by(heavier)
             .map_or(NONE, |(j, _)| aggregates[j]),
         own => own,

@@ -7,7 +7,6 @@ use crate::Block;
 use crate::linalg::csr::Csr;
 use crate::linalg::dense;
 use crate::linalg::product::Terms;
-use crate::solve::tune;
 
 /// A level for one shift. Right-hand sides are held times the smoother's D⁻¹.
 struct Stage {
@@ -57,18 +56,17 @@ impl Cycle {
             };
             let entries = |depth: usize| hierarchy.levels[depth].matrix.nnz() as f64;
             // A second visit keeps the rate from falling with the depth, where the level below is cheap enough.
-            let is_cheap =
-                entries(depth + 1) < tune("WC", 0.4) * entries(depth) && depth + 1 < hierarchy.transfers.len();
+            let is_cheap = entries(depth + 1) < 0.4 * entries(depth) && depth + 1 < hierarchy.transfers.len();
             Correction::Recursive {
                 restriction: transfer.restriction.map(rescale),
                 prolongation: transfer.prolongation.clone(),
-                visits: if is_cheap && depth as f64 >= tune("WD", 0.0) { 2 } else { 1 },
+                visits: if is_cheap { 2 } else { 1 },
             }
         };
         let corrections: Vec<Correction> = (0..smoothers.len()).map(correction).collect();
         let stage = |(smoother, coarse)| match coarse {
             Correction::Absent => Stage { smoother, coarse, steps: 8, low: 0.02 },
-            _ => Stage { smoother, coarse, steps: tune("STEPS", 3.0) as usize, low: tune("LOW", 0.1) },
+            _ => Stage { smoother, coarse, steps: 2, low: 0.15 },
         };
         Self { stages: smoothers.into_iter().zip(corrections).map(stage).collect() }
     }
@@ -82,8 +80,11 @@ impl Cycle {
         self.stages[depth].smoother.inverse_scales()
     }
 
-    /// Shapes `work`, a set of vectors for each stage from `depth` on, for blocks of `width` columns.
+    /// Shapes `work`, a set of vectors for each stage from `depth` on, for blocks of at least `width` columns.
     pub fn reserve(&self, depth: usize, width: usize, work: &mut Vec<Vectors>) {
+        // Rows that fill whole cache lines are faster: when they nearly do anyway, or are fetched from all over memory.
+        let spare_columns = if self.stages.len() == 1 && width > 8 { 15 } else { 5 };
+        let width = Some(width.next_multiple_of(16)).filter(|whole| whole - width <= spare_columns).unwrap_or(width);
         let empty = || Block::zeros(0, 0);
         work.resize_with(self.stages.len() - depth, || Vectors { b: empty(), x: empty(), spare: empty() });
         for (stage, Vectors { b, x, spare }) in self.stages[depth..].iter().zip(work) {
@@ -99,7 +100,7 @@ impl Cycle {
     /// The same by `steps` of that level's smoother, on the interval that shrinks the residual most.
     pub fn smooth(&self, depth: usize, work: &mut [Vectors], steps: usize) {
         let Vectors { b, x, spare } = &mut work[0];
-        self.stages[depth].smoother.solve(b, x, spare, (tune("PLOW", 2.0) / steps as f64).powi(2), steps);
+        self.stages[depth].smoother.solve(b, x, spare, (2.0 / steps as f64).powi(2), steps);
     }
 
     fn visit(&self, depth: usize, work: &mut [Vectors], from_zero: bool) {

@@ -10,10 +10,11 @@ use super::transfer::{Galerkin, coarse_smooth, prolongation};
 use crate::Result;
 use crate::linalg::csr::Csr;
 use crate::linalg::dense;
-use crate::solve::tune;
 
 /// A level of at most this many vertices is the last.
 const DENSE_SIZE: usize = 250;
+/// The Jacobi weight that smooths the prolongation: 4 / 3ρ, for the ρ(D⁻¹L) ≈ 1.5 of a neighbour graph.
+const DAMPING: f64 = 0.9;
 
 pub(crate) struct Level {
     pub matrix: Arc<Csr>,
@@ -62,7 +63,7 @@ fn coarsen(level: &Level) -> Option<(Transfer, Level)> {
     }
     let smooth = coarse_smooth(&level.smooth, &aggregates, count);
     let affordable = (matrix.nnz() + matrix.nnz() / 4).max(DENSE_SIZE * DENSE_SIZE);
-    [tune("DAMP", 0.9), 0.0].into_iter().find_map(|damping| {
+    [DAMPING, 0.0].into_iter().find_map(|damping| {
         let prolongation = prolongation(&weights, &aggregates, &smooth, damping);
         let restriction = prolongation.transpose();
         let galerkin = Galerkin { restriction: &restriction, matrix, prolongation: &prolongation };

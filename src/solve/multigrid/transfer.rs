@@ -2,7 +2,6 @@
 
 use super::aggregation::{NONE, Weights};
 use crate::linalg::csr::Csr;
-use crate::solve::tune;
 
 /// The smooth vector of the coarse level: the norm of the fine one over each aggregate.
 pub(super) fn coarse_smooth(smooth: &[f64], aggregates: &[u32], count: usize) -> Vec<f64> {
@@ -17,8 +16,8 @@ pub(super) fn coarse_smooth(smooth: &[f64], aggregates: &[u32], count: usize) ->
 /// It maps `coarse_smooth` to the fine smooth vector wherever that has no variation.
 pub(super) fn prolongation(weights: &Weights, aggregates: &[u32], coarse_smooth: &[f64], damping: f64) -> Csr {
     // Lighter edges, and smaller shares, would only thicken the coarse matrix.
-    let light_edge = tune("LIGHT", 0.05);
-    let small_share = tune("SHARE", 0.05);
+    const LIGHT_EDGE: f64 = 0.05;
+    const SMALL_SHARE: f64 = 0.05;
     let fill = |shares: &mut Accumulator, i: usize, row: &mut Vec<(u32, f64)>| {
         if aggregates[i] == NONE {
             return;
@@ -27,7 +26,7 @@ pub(super) fn prolongation(weights: &Weights, aggregates: &[u32], coarse_smooth:
         shares.add(aggregates[i], 0.0);
         for (j, weight) in weights.around(i) {
             excess -= weight;
-            if j != i && weight >= light_edge * weights.heaviest[i] && aggregates[j] != NONE {
+            if j != i && weight >= LIGHT_EDGE * weights.heaviest[i] && aggregates[j] != NONE {
                 shares.add(aggregates[j], weight);
                 kept += weight;
             }
@@ -38,7 +37,7 @@ pub(super) fn prolongation(weights: &Weights, aggregates: &[u32], coarse_smooth:
         row[0].1 += if kept > 0.0 { 1.0 - damping } else { 1.0 };
         let sum = |row: &[(u32, f64)]| row.iter().map(|share| share.1).sum::<f64>();
         let before = sum(row);
-        row.retain(|share| share.0 == aggregates[i] || share.1 > small_share);
+        row.retain(|share| share.0 == aggregates[i] || share.1 > SMALL_SHARE);
         let scale = weights.smooth[i] * before / sum(row);
         row.iter_mut().for_each(|share| share.1 *= scale / coarse_smooth[share.0 as usize]);
     };

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::lobpcg::Lobpcg;
-use super::subspace::{Ritz, starting_pairs};
+use super::iteration::Lobpcg;
+use crate::eigen::subspace::{Ritz, starting_pairs};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Symmetric, dense};
+use crate::solve::Preconditioner;
 use crate::solve::multigrid::{Cycle, Hierarchy};
-use crate::solve::{Preconditioner, tune};
 use crate::{Block, Result};
 
 /// The shift of the cycle, as a share of the block's highest frequency. It keeps modes of nearly zero frequency from
@@ -39,7 +39,7 @@ pub(super) fn coarse_start(
         } else if size < 5 * count {
             dense::to_block(dense::symmetric_eigen(dense::from_sparse(&level.matrix).as_ref())?.1.subcols(0, count))
         } else {
-            let iterations = if guess.is_some() { tune("CI", 2.0) as usize } else { 6 };
+            let iterations = if guess.is_some() { 2 } else { 6 };
             let pairs = starting_pairs(&matrix, &no_null_space, guess.take(), count, seed)?;
             improve(
                 Lobpcg::new(&matrix, &no_null_space, pairs),

@@ -1,4 +1,4 @@
-//! Block LOBPCG with soft locking.
+//! The steps of block LOBPCG.
 //!
 //! Invariant: [X P] is orthonormal and outside the null space, and its projection of S is known from the last small
 //! eigenproblem. So an iteration needs only the products of the new block W, and S X, S P and S W are never stored.
@@ -6,7 +6,7 @@
 
 use faer::{Mat, MatRef};
 
-use super::subspace::{Complement, Projection, Ritz, orthonormalize, rayleigh_ritz_in_place};
+use crate::eigen::subspace::{Complement, Projection, Ritz, orthonormalize, rayleigh_ritz_in_place};
 use crate::linalg::dense::{multiply, symmetric_eigen};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Symmetric, tall};

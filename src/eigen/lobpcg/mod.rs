@@ -1,0 +1,117 @@
+//! Block LOBPCG: its preconditioner, its start, and which vectors each step works on.
+
+mod coarse_start;
+mod iteration;
+mod jacobi;
+
+use self::coarse_start::{SHIFT_SHARE, coarse_start};
+use self::iteration::Lobpcg;
+use self::jacobi::jacobi_polynomial;
+use super::problem::{Outcome, Problem, ROUNDING};
+use super::referee::Referee;
+use crate::linalg::random;
+use crate::solve::Preconditioner;
+use crate::solve::multigrid::Cycle;
+use crate::{Block, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Preconditioning {
+    Multigrid,
+    /// A polynomial in the Jacobi-scaled matrix.
+    Polynomial,
+    /// The one that comes with the operator, or none.
+    Given,
+}
+
+pub(super) fn solve(
+    problem: &Problem,
+    kind: Preconditioning,
+    start: Option<Block>,
+    referee: &mut Referee,
+) -> Result<Outcome> {
+    if kind == Preconditioning::Multigrid {
+        return with_multigrid(problem, start, referee);
+    }
+    let system = problem.system;
+    let matrix = system.matrix.stored().filter(|_| kind == Preconditioning::Polynomial);
+    let (mut preconditioner, explanation) = match (matrix, &system.preconditioner) {
+        (Some(_), _) => (Preconditioner::Identity, "LOBPCG with a Jacobi polynomial"),
+        (None, Some(_)) => {
+            (referee.setup("building the preconditioner", || system.preconditioner_for(0.0))?, "LOBPCG with it")
+        }
+        (None, None) => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
+    };
+    let mut tuned_for = f64::INFINITY;
+    let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, None, referee.options.seed)?);
+    iterate(problem, solver, referee, explanation.into(), |solver, unconverged, norms| {
+        let values = &solver.pairs.values;
+        let highest = values[values.len() - 1].abs();
+        if let Some(matrix) = matrix.filter(|_| 1.2 * highest < tuned_for) {
+            preconditioner.set_cycle(jacobi_polynomial(matrix, &system.smooth, &solver.pairs));
+            tuned_for = highest;
+        }
+        solver.step(&mut preconditioner, &unconverged, norms)
+    })
+}
+
+fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
+    /// The size of each entry of the noise in the first residuals, relative to the block's highest frequency.
+    const NOISE: f64 = 3e-3;
+    /// Smoothing of about as many steps shrinks a residual by this factor.
+    const POLISH_GAIN: f64 = 25.0;
+    let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
+    let hierarchy = referee.setup("building the multigrid levels", || system.hierarchy())?;
+    let least_shift = 1e-13 * problem.scale;
+    let (cycle, mut shift, guess) =
+        coarse_start(hierarchy, problem.width(), system.null_space.dimension(), least_shift, seed)?;
+    let is_guessed = guess.is_some();
+    let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, guess, seed)?);
+    let mut preconditioner = Preconditioner::cycle(cycle, 0);
+    let (mut earlier_values, mut polishes_left, mut just_polished) = (Vec::new(), 3, false);
+    iterate(problem, solver, referee, format!("LOBPCG with {hierarchy}"), |solver, mut active, norms| {
+        let values = solver.pairs.values.clone();
+        let highest = values[values.len() - 1];
+        let fitting_shift = (SHIFT_SHARE * highest).max(least_shift);
+        if !(0.2 * shift..100.0 * shift).contains(&fitting_shift) {
+            shift = fitting_shift;
+            preconditioner.set_cycle(Cycle::new(hierarchy, shift));
+        }
+        let earlier = std::mem::replace(&mut earlier_values, values.clone());
+        if earlier.is_empty() && is_guessed {
+            // A mode that the coarse levels cannot show is all but absent from their guess. Noise gives it a share
+            // that LOBPCG cannot converge without resolving.
+            random::add_noise(&mut solver.search, NOISE * highest, seed);
+        }
+        let excess = norms[..wanted].iter().fold(0.0, |worst, norm| norm.max(worst)) / problem.threshold(&values);
+        just_polished = !just_polished && polishes_left > 0 && (1.0..POLISH_GAIN).contains(&excess);
+        if just_polished {
+            polishes_left -= 1;
+            active.retain(|&pair| pair < wanted);
+            return solver.polish(&mut preconditioner, &active, norms, 4 + (0.8 * excess) as usize);
+        }
+        // A guard rests once its value has settled well above the wanted ones. It still narrows the gap from X.
+        let is_settled = |pair: usize| earlier.get(pair).is_some_and(|&before| before < 1.05 * values[pair]);
+        active.retain(|&pair| pair <= wanted || !is_settled(pair) || values[pair] < 1.1 * values[wanted - 1]);
+        solver.step(&mut preconditioner, &active, norms)
+    })
+}
+
+/// Calls `advance(solver, the unconverged pairs, all residual norms)` until the referee stops it.
+/// Converged pairs are locked softly: they stay in the basis, and get no search direction.
+fn iterate(
+    problem: &Problem,
+    mut solver: Lobpcg,
+    referee: &mut Referee,
+    explanation: String,
+    mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &[f64]) -> Result<()>,
+) -> Result<Outcome> {
+    loop {
+        let norms = solver.residuals();
+        if let Some(stop) = problem.judge(referee, &solver.pairs.values, &norms)? {
+            return Ok(Outcome { pairs: solver.pairs, stop, solver: "lobpcg", explanation });
+        }
+        let threshold = problem.threshold(&solver.pairs.values);
+        solver.tightness = ROUNDING * problem.scale / threshold;
+        advance(&mut solver, (0..norms.len()).filter(|&pair| norms[pair] > threshold).collect(), &norms)?;
+    }
+}

@@ -1,0 +1,164 @@
+"""The other tools, each set up as well as we know how. `python benches/peers.py FOLDER PEER` prints one JSON object.
+
+Each peer imports its own library, so that the peak memory of a run holds no other.
+"""
+
+import json
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+Array = NDArray[Any]
+Figures = dict[str, Any]
+
+MODES = 16
+TOLERANCE = 1e-4
+
+
+@dataclass
+class Eigenproblem:
+    """S = Q^-1/2 L Q^-1/2, its null vector, and the residual to reach."""
+
+    matrix: sparse.csr_matrix
+    null: Array
+    threshold: float
+
+    def shift(self) -> float:
+        return 1e-9 * float(np.median(self.matrix.diagonal()))
+
+    def definite(self) -> sparse.csr_matrix:
+        return self.matrix + self.shift() * sparse.identity(len(self.null), format="csr")
+
+    def start(self, width: int) -> Array:
+        return np.column_stack([self.null, np.random.default_rng(0).normal(size=(len(self.null), width - 1))])
+
+    def multigrid(self) -> linalg.LinearOperator:
+        from pyamg import smoothed_aggregation_solver
+
+        return smoothed_aggregation_solver(self.definite(), B=self.null[:, None], max_coarse=500).aspreconditioner()
+
+
+def arpack(problem: Eigenproblem) -> Any:
+    """Lanczos for the top of the mirrored spectrum, since ARPACK can lose the zero at the bottom."""
+    top = 2 * problem.matrix.diagonal().max()
+    mirrored = top * sparse.identity(len(problem.null), format="csr") - problem.matrix
+    start = problem.start(2)[:, 1]
+    values, vectors = linalg.eigsh(mirrored, MODES, which="LA", v0=start, ncv=3 * MODES, tol=problem.threshold / top)
+    return top - values, vectors
+
+
+def arpack_cholmod(problem: Eigenproblem) -> Any:
+    from sksparse.cholmod import cholesky
+
+    solve = linalg.LinearOperator(problem.matrix.shape, matvec=cholesky(problem.definite().tocsc()), dtype=float)
+    return linalg.eigsh(problem.matrix, MODES, sigma=-problem.shift(), OPinv=solve, tol=0.1 * TOLERANCE)
+
+
+def lobpcg_amg(problem: Eigenproblem) -> Any:
+    start, multigrid = problem.start(MODES), problem.multigrid()
+    return linalg.lobpcg(problem.matrix, start, M=multigrid, tol=problem.threshold, maxiter=400, largest=False)
+
+
+def primme(problem: Eigenproblem, multigrid: bool) -> Any:
+    from primme import eigsh
+
+    def is_converged(_value: float, _vector: Array, residual: float) -> bool:
+        return residual < problem.threshold
+
+    inverse = problem.multigrid() if multigrid else None
+    return eigsh(problem.matrix, MODES, which="SA", v0=problem.start(1), OPinv=inverse, convtest=is_converged)
+
+
+def renumbered(graph: sparse.csr_matrix) -> tuple[sparse.csr_matrix, Array]:
+    order = csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)
+    return graph[order][:, order], order
+
+
+def modes(solve: Callable[[Eigenproblem], Any], folder: Path) -> Figures:
+    """From the adjacency matrix to the modes, renumbering included. frequencies.npy sets the absolute tolerance."""
+    graph, q = sparse.load_npz(folder / "graph.npz"), np.load(folder / "q.npy")
+    largest = np.load(folder / "frequencies.npy").max()
+    began = time.perf_counter()
+    graph, order = renumbered(graph)
+    root = np.sqrt(q[order])
+    scaling = sparse.diags(1 / root)
+    matrix = (scaling @ (sparse.diags(graph @ np.ones(len(q))) - graph) @ scaling).tocsr()
+    values, vectors = solve(Eigenproblem(matrix, root, TOLERANCE * largest))
+    seconds = time.perf_counter() - began
+    residual = max(
+        np.linalg.norm(matrix @ vector - value * vector) for value, vector in zip(values, vectors.T, strict=True)
+    )
+    return {"seconds": seconds, "residual": residual / largest, "frequencies": sorted(values)}
+
+
+def pygsp_heat(signals: int, presort: bool, folder: Path) -> Figures:
+    """exp(-30λ) at order 50 on the normalised Laplacian, which has the spectrum of D⁻¹L. Only the filter is timed."""
+    from pygsp import filters, graphs
+
+    adjacency = sparse.load_npz(folder / "graph.npz")
+    graph = graphs.Graph(renumbered(adjacency)[0].sorted_indices() if presort else adjacency, lap_type="normalized")
+    graph.estimate_lmax(method="bounds")
+    heat, noise = filters.Heat(graph, scale=30 * graph.lmax), np.random.default_rng(0).normal(size=(graph.N, signals))
+    began = time.perf_counter()
+    heat.filter(noise, order=50)
+    return {"seconds": time.perf_counter() - began}
+
+
+def sklearn_amg(folder: Path) -> Figures:
+    from sklearn import cluster, metrics
+
+    points, labels = np.load(folder / "points.npy"), np.load(folder / "labels.npy")
+    # scikit-learn counts a point among its own neighbours.
+    settings = {"affinity": "nearest_neighbors", "n_neighbors": 11, "n_jobs": -1, "random_state": 0}
+    estimator = cluster.SpectralClustering(len(np.unique(labels)), eigen_solver="amg", **settings)
+    began = time.perf_counter()
+    estimator.fit(points)
+    return {"seconds": time.perf_counter() - began, "ari": metrics.adjusted_rand_score(labels, estimator.labels_)}
+
+
+def knn_pykdtree(folder: Path) -> Figures:
+    from pykdtree.kdtree import KDTree
+
+    points = np.load(folder / "points.npy")
+    began = time.perf_counter()
+    KDTree(points).query(points, k=1 + 10)
+    return {"seconds": time.perf_counter() - began}
+
+
+def knn_sklearn(folder: Path) -> Figures:
+    from sklearn.neighbors import NearestNeighbors
+
+    points = np.load(folder / "points.npy")
+    began = time.perf_counter()
+    neighbors = NearestNeighbors(n_neighbors=10, n_jobs=-1).fit(points).kneighbors(return_distance=False)
+    seconds = time.perf_counter() - began
+    np.save(folder / "neighbors.npy", neighbors)
+    return {"seconds": seconds}
+
+
+PEERS: dict[str, Callable[[Path], Figures]] = {
+    "arpack": partial(modes, arpack),
+    "arpack_cholmod": partial(modes, arpack_cholmod),
+    "lobpcg_amg": partial(modes, lobpcg_amg),
+    "primme_amg": partial(modes, partial(primme, multigrid=True)),
+    "primme_plain": partial(modes, partial(primme, multigrid=False)),
+    **{f"pygsp_{count}": partial(pygsp_heat, count, False) for count in (1, 16)},
+    **{f"pygspsorted_{count}": partial(pygsp_heat, count, True) for count in (1, 16)},
+    "sklearn_amg": sklearn_amg,
+    "knn_pykdtree": knn_pykdtree,
+    "knn_sklearn": knn_sklearn,
+}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print(json.dumps(PEERS[sys.argv[2]](Path(sys.argv[1]))))

@@ -1,38 +1,47 @@
 //! The change of coordinates between the caller's signals and the solvers' vectors.
 
+use std::sync::Arc;
+
+use super::coupling::Coupling;
 use crate::linalg::parallel::prefetch;
 use crate::linalg::reorder::Ordering;
 use crate::solve::System;
 use crate::{Block, BlockRef, InnerProduct, Result};
 
-/// The map y = Rx with RᵀR = Q: a renumbering for locality, then a scaling by √q.
-/// It turns the Q-inner product into the dot product, and Z into the symmetric S = R⁻ᵀMR⁻¹.
+/// The map y = Rx with RᵀR = Q: a renumbering for locality, a scaling by √q and, unless Q is diagonal, a triangular
+/// factor. It turns the Q-inner product into the dot product, and Z into the symmetric S = R⁻ᵀMR⁻¹.
 #[derive(Debug)]
 pub(crate) struct Frame {
     ordering: Ordering,
-    /// q, in the caller's order.
+    /// q, the diagonal of Q, in the caller's order.
     weights: Vec<f64>,
     /// √q, renumbered.
     root: Vec<f64>,
+    coupling: Option<Arc<Coupling>>,
 }
 
 impl Frame {
     /// `degrees` is absent where there is no graph.
     pub fn new(ordering: Ordering, inner_product: InnerProduct, degrees: Option<&[f64]>) -> Result<Self> {
-        let weights = inner_product.into_diagonal(ordering.original.len(), degrees)?;
+        let (weights, whole) = inner_product.resolve(ordering.original.len(), degrees)?;
         let mut root = ordering.gather(&weights);
         root.iter_mut().for_each(|weight| *weight = weight.sqrt());
-        Ok(Self { ordering, weights, root })
+        let scaled = whole.map(|whole| ordering.renumber(&whole, None, |i, j, entry| entry / (root[i] * root[j])));
+        let coupling = scaled.map(Coupling::new).transpose()?.map(Arc::new);
+        Ok(Self { ordering, weights, root, coupling })
     }
 
     /// The standard form under Q, from the one under its diagonal.
     pub fn complete(&self, system: System) -> Result<System> {
-        Ok(system)
+        match &self.coupling {
+            Some(coupling) => Coupling::standard_form(coupling, system),
+            None => Ok(system),
+        }
     }
 
     /// Whether Q is diagonal. If not, entering and leaving mix the rows.
     pub fn is_diagonal(&self) -> bool {
-        true
+        self.coupling.is_none()
     }
 
     pub fn ordering(&self) -> &Ordering {
@@ -56,7 +65,11 @@ impl Frame {
 
     /// Writes Rx to `y`, row after row.
     pub fn enter_into(&self, x: BlockRef, y: &mut [f64]) {
-        gather_rows(x, &self.ordering.original, y, |row| self.root[row]);
+        if self.is_diagonal() {
+            gather_rows(x, &self.ordering.original, y, |row| self.root[row]);
+        } else {
+            y.copy_from_slice(self.scale(self.renumber(x)).as_slice());
+        }
     }
 
     /// R⁻¹y.
@@ -68,7 +81,22 @@ impl Frame {
 
     /// Writes R⁻¹y to `x`, row after row.
     pub fn leave_into(&self, y: BlockRef, x: &mut [f64]) {
+        let solved = self.coupling.as_ref().map(|coupling| coupling.solve_root(&y.to_block()));
+        let y = solved.as_ref().map_or(y, Block::view);
         gather_rows(y, &self.ordering.position, x, |row| self.weights[row].sqrt().recip());
+    }
+
+    /// Qx, in the caller's order.
+    pub fn weigh(&self, x: BlockRef) -> Block {
+        let mut weighed = x.to_block();
+        let Some(coupling) = &self.coupling else {
+            scale_rows(&mut weighed, |row| self.weights[row]);
+            return weighed;
+        };
+        gather_rows(x, &self.ordering.original, weighed.as_mut_slice(), |row| self.root[row]);
+        let product = coupling.times(&weighed);
+        gather_rows(product.view(), &self.ordering.position, weighed.as_mut_slice(), |row| self.weights[row].sqrt());
+        weighed
     }
 
     /// The signals renumbered, and no more.
@@ -81,17 +109,20 @@ impl Frame {
     /// Rx for signals that are renumbered already. The next three methods skip the renumbering too.
     pub fn scale(&self, mut x: Block) -> Block {
         scale_rows(&mut x, |row| self.root[row]);
-        x
+        self.coupling.as_ref().map(|coupling| coupling.root(&x)).unwrap_or(x)
     }
 
     /// Rᵀy.
-    pub fn scale_transposed(&self, mut y: Block) -> Block {
-        scale_rows(&mut y, |row| self.root[row]);
-        y
+    pub fn scale_transposed(&self, y: &Block) -> Block {
+        let mut x = self.coupling.as_ref().map_or_else(|| y.clone(), |coupling| coupling.root_transposed(y));
+        scale_rows(&mut x, |row| self.root[row]);
+        x
     }
 
     /// Makes `x` R⁻¹y.
     pub fn unscale_into(&self, y: &Block, x: &mut Block) {
+        let solved = self.coupling.as_ref().map(|coupling| coupling.solve_root(y));
+        let y = solved.as_ref().unwrap_or(y);
         x.reshape(y.rows(), y.cols());
         x.update_each_row(|row, values| {
             let scale = self.root[row].recip();
@@ -102,13 +133,9 @@ impl Frame {
     /// `x ← R⁻ᵀx`, which carries a gradient into the frame.
     pub fn unscale_transposed(&self, x: &mut Block) {
         scale_rows(x, |row| self.root[row].recip());
-    }
-
-    /// Qx, in the caller's order.
-    pub fn weigh(&self, x: BlockRef) -> Block {
-        let mut weighed = x.to_block();
-        scale_rows(&mut weighed, |row| self.weights[row]);
-        weighed
+        if let Some(coupling) = &self.coupling {
+            *x = coupling.solve_root_transposed(x);
+        }
     }
 }
 

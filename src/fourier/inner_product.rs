@@ -1,7 +1,8 @@
 //! The choice of Q.
 
 use crate::error::ensure_size;
-use crate::{Error, Result, SparseMatrix};
+use crate::linalg::csr::Csr;
+use crate::{Error, Graph, Result, SparseMatrix};
 
 /// The inner product ⟨x, y⟩ = yᵀQx: how much each vertex counts.
 #[derive(Debug, Clone, PartialEq)]
@@ -10,18 +11,31 @@ pub enum InnerProduct {
     /// Q = I.
     Identity,
     /// Q = D. An isolated vertex takes the mean degree of the others (1 if there are no edges), and keeps its zero mode.
+    /// In a directed graph the degree is the weight that leaves a vertex, and the same rule serves where none does.
     Degree,
     /// Q = I + D.
     IdentityPlusDegree,
-    /// Any positive weights, one a vertex.
+    /// Any positive weights, one a vertex, such as [Voronoi areas](crate::geometry::areas).
     Diagonal(Vec<f64>),
     /// Any sparse, symmetric, positive definite matrix, such as the mass matrix of a mesh. It is factorised.
     Matrix(SparseMatrix),
 }
 
 impl InnerProduct {
-    /// The diagonal of Q on `n` vertices. `degrees` is absent where there is no graph.
-    pub(crate) fn into_diagonal(self, n: usize, degrees: Option<&[f64]>) -> Result<Vec<f64>> {
+    /// The diagonal of Q on a graph.
+    ///
+    /// ```
+    /// use graphmodes::{Graph, InnerProduct};
+    /// assert_eq!(InnerProduct::IdentityPlusDegree.weights(&Graph::path(3)?)?, [2.0, 3.0, 2.0]);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
+    pub fn weights(self, graph: &Graph) -> Result<Vec<f64>> {
+        Ok(self.resolve(graph.vertex_count(), Some(&graph.degrees()))?.0)
+    }
+
+    /// The diagonal of Q on `n` vertices, and Q itself unless that is all of it. `degrees` is absent without a graph.
+    pub(super) fn resolve(self, n: usize, degrees: Option<&[f64]>) -> Result<(Vec<f64>, Option<Csr>)> {
+        let mut whole = None;
         let no_graph =
             || Error::unsupported("there is no graph to take degrees from", "give the weights of Q themselves");
         let weights = match self {
@@ -34,14 +48,19 @@ impl InnerProduct {
             }
             Self::IdentityPlusDegree => degrees.ok_or_else(no_graph)?.iter().map(|degree| 1.0 + degree).collect(),
             Self::Diagonal(weights) => weights,
-            Self::Matrix(_) => return Err(Error::unsupported("Q is not diagonal", "give its diagonal")),
+            Self::Matrix(matrix) => {
+                let matrix = Csr::from_square("the entry of Q", matrix)?.into_symmetric("Q")?;
+                let diagonal = matrix.diagonal();
+                whole = matrix.find(|i, j, entry| i != j && entry != 0.0).map(|_| matrix);
+                diagonal
+            }
         };
         ensure_size("the length of the inner product (one weight a vertex)", n, weights.len())?;
         match weights.iter().position(|&weight| !(weight > 0.0 && weight.is_finite())) {
             Some(at) => {
                 Err(Error::InnerProductNotPositive { evidence: format!("vertex {at} (from 0) weighs {}", weights[at]) })
             }
-            None => Ok(weights),
+            None => Ok((weights, whole)),
         }
     }
 }

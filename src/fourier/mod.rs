@@ -1,6 +1,9 @@
 //! The space of signals that a variation Δ and an inner product Q define, its modes and its transform.
 
 mod basis;
+mod complex;
+mod coupling;
+mod deferred;
 mod frame;
 mod inner_product;
 mod nonquadratic;
@@ -14,6 +17,7 @@ mod space;
 mod variation;
 
 pub use basis::Basis;
+pub use complex::{ComplexMatrix, HermitianBasis, HermitianSpace};
 pub(crate) use frame::Frame;
 pub use inner_product::InnerProduct;
 pub use nonquadratic::CustomVariation;

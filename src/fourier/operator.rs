@@ -10,9 +10,9 @@ use crate::solve::System;
 use crate::{Block, Error, Operator, Result};
 
 /// WAW for a diagonal W.
-struct Scaled {
-    operator: Arc<dyn Operator>,
-    scales: Vec<f64>,
+pub(super) struct Scaled {
+    pub operator: Arc<dyn Operator>,
+    pub scales: Vec<f64>,
 }
 
 impl Operator for Scaled {

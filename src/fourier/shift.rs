@@ -2,11 +2,17 @@
 
 use std::sync::Arc;
 
+use super::deferred::{self, Recipe};
+use super::operator::Scaled;
 use super::quadratic::finite_bound;
 use super::{Frame, radius};
 use crate::linalg::csr::Csr;
+use crate::linalg::null_space::NullSpace;
 use crate::solve::System;
 use crate::{Block, Error, Graph, Operator, Result};
+
+/// B is singular, and a cycle in single precision must not magnify its null vector beyond all else.
+const LEAST_SHIFT: f64 = 1e-5;
 
 /// B and Bᵀ, renumbered.
 pub(super) struct Difference {
@@ -41,11 +47,24 @@ impl Difference {
         let sums = forward.per_row(|i| forward.row(i).1.iter().map(|entry| entry.abs()).sum());
         let rows = backward.per_row(|i| backward.entries(i).map(|(j, entry)| entry.abs() * sums[j]).sum());
         let mut bound = rows.into_iter().fold(0.0, f64::max);
-        if Arc::ptr_eq(&self.forward, &self.backward) {
+        let symmetric = Arc::ptr_eq(&self.forward, &self.backward);
+        if symmetric {
             // A symmetric B has its eigenvalues between 0 and 2, up to the error in μ.
             bound = bound.min(4.001 / frame.weights().iter().copied().fold(f64::INFINITY, f64::min));
         }
-        Ok(System::matrix_free(Arc::new(Squared { forward, backward, bound: finite_bound(bound)? }), None))
+        let squared = Arc::new(Squared { forward, backward, bound: finite_bound(bound)? });
+        Ok(deferred::system(squared, symmetric.then(|| self.inverse_squared(frame))))
+    }
+
+    /// Squaring B squares its condition number. A symmetric B is like a Laplacian, so two of its own cycles undo that.
+    fn inverse_squared(&self, frame: &Frame) -> Recipe {
+        let (matrix, root) = (self.forward.clone(), frame.root().to_vec());
+        let mean_weight = frame.weights().iter().sum::<f64>() / root.len() as f64;
+        Arc::new(move |shift| {
+            let system = System::stored(Csr::clone(&matrix), 2.001, vec![1.0; root.len()], NullSpace::default());
+            let inverse = system.approximate_inverse((shift * mean_weight).sqrt().max(LEAST_SHIFT))?;
+            Ok(Arc::new(Scaled { operator: Arc::new(Twice(inverse)), scales: root.clone() }))
+        })
     }
 }
 
@@ -68,5 +87,19 @@ impl Operator for Squared {
 
     fn upper_bound(&self) -> Option<f64> {
         Some(self.bound)
+    }
+}
+
+struct Twice(Arc<dyn Operator>);
+
+impl Operator for Twice {
+    fn size(&self) -> usize {
+        self.0.size()
+    }
+
+    fn apply(&self, x: &Block, y: &mut Block) {
+        let mut once = Block::zeros(x.rows(), x.cols());
+        self.0.apply(x, &mut once);
+        self.0.apply(&once, y);
     }
 }

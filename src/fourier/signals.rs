@@ -149,7 +149,7 @@ pub(super) fn ensure_noise_level(sigma: f64) -> Result<()> {
 }
 
 fn norms(y: &Block) -> Vec<f64> {
-    tall::column_dots(y.view(), y.view()).into_iter().map(f64::sqrt).collect()
+    tall::column_norms(y.view())
 }
 
 fn finite(what: &str, values: Vec<f64>) -> Result<Vec<f64>> {

@@ -18,7 +18,7 @@ pub(super) fn join(blocks: &[&Block]) -> Block {
 /// `y ← y − a c`.
 pub(super) fn subtract_product(y: &mut Block, a: &Block, c: MatRef<f64>) {
     y.update_rows(|rows, out| {
-        let left = MatRef::from_row_major_slice(a.span(rows.clone()), rows.len(), a.cols());
+        let left = tall::tile(a.view(), rows.clone());
         matmul(MatMut::from_row_major_slice_mut(out, rows.len(), c.ncols()), Accum::Add, left, c, -1.0, Par::Seq);
     });
 }
@@ -36,7 +36,7 @@ pub(super) fn scale(y: &mut Block, factors: &[f64]) {
 
 /// Gives each column that is not zero unit length, and returns the lengths that they had.
 pub(super) fn normalize(y: &mut Block) -> Vec<f64> {
-    let norms: Vec<f64> = tall::column_dots(y.view(), y.view()).into_iter().map(f64::sqrt).collect();
+    let norms = tall::column_norms(y.view());
     scale(y, &norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect::<Vec<_>>());
     norms
 }

@@ -116,14 +116,14 @@ impl Objective for NonQuadratic {
     }
 
     fn roundings(&self, y: &Block, earlier: &Block) -> Vec<Block> {
-        let [weighed, earlier] = [y, earlier].map(|block| self.frame.scale_transposed(block.clone()));
+        let [weighed, earlier] = [y, earlier].map(|block| self.frame.scale_transposed(block));
         let roundings = self.measure.roundings(&self.signals(y), &weighed, &earlier);
         roundings.into_iter().map(|x| self.frame.scale(x)).collect()
     }
 
     /// The two impulses of least variation for the length that the earlier modes leave them.
     fn guesses(&self, earlier: &Block) -> Block {
-        let overlaps = self.frame.scale_transposed(earlier.clone());
+        let overlaps = self.frame.scale_transposed(earlier);
         let mut scored = Vec::new();
         for (vertex, root) in self.frame.root().iter().enumerate() {
             let left = root * root - overlaps.row(vertex).iter().map(|overlap| overlap * overlap).sum::<f64>();

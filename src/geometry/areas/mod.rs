@@ -1,1 +1,91 @@
-//! The area that each point stands for.
+//! The area or volume that each point stands for.
+//!
+//! As the diagonal of Q, it makes the energy of a signal an estimate of ∫|s|², however unevenly s was sampled.
+
+mod delaunay;
+mod estimate;
+mod mesh;
+mod plane;
+mod polygon;
+mod sphere;
+mod vector;
+
+pub use estimate::estimate;
+pub use mesh::Mesh;
+
+use super::neighbors::Sites;
+use crate::{Error, Points, Result};
+
+/// A point or a direction of the plane.
+type Pair = [f64; 2];
+
+/// The region that Voronoi cells divide.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Domain {
+    /// The rectangle between its lowest and its highest corner.
+    Rectangle([f64; 2], [f64; 2]),
+    /// A polygon that does not cross itself, by its corners in either direction. It need not be convex.
+    Polygon(Vec<[f64; 2]>),
+    /// The convex hull of the points.
+    Hull,
+    /// The unit sphere, with points given as latitude and longitude, in degrees. The areas sum to 4π.
+    Sphere,
+}
+
+/// The area of the part of the domain that is nearest to each point. Points at one position share its cell equally.
+///
+/// ```
+/// use graphmodes::geometry::areas::{Domain, voronoi};
+/// let points = graphmodes::Points::from_vec(2, vec![0.1, 0.5, 0.5, 0.5, 0.7, 0.5])?;
+/// let areas = voronoi(&points, &Domain::Rectangle([0.0, 0.0], [1.0, 1.0]))?;
+/// assert!((areas[2] - 0.4).abs() < 1e-12);
+/// let inner_product = graphmodes::InnerProduct::Diagonal(areas);
+/// # Ok::<(), graphmodes::Error>(())
+/// ```
+pub fn voronoi(points: &Points, domain: &Domain) -> Result<Vec<f64>> {
+    if points.dimension() != 2 {
+        return Err(Error::unsupported(
+            format!("Voronoi areas need two coordinates a point, and there are {}", points.dimension()),
+            "choose two columns, or use the areas of a mesh or the estimate for point clouds",
+        ));
+    }
+    match domain {
+        Domain::Rectangle(low, high) if !(low[0] < high[0] && low[1] < high[1]) => Err(Error::option(
+            "the rectangle",
+            format!("from {low:?} to {high:?}"),
+            "from its lowest corner to its highest",
+        )),
+        &Domain::Rectangle(low, high) => plane::areas(points, Some(&[low, [high[0], low[1]], high, [low[0], high[1]]])),
+        Domain::Polygon(corners) => plane::areas(points, Some(corners)),
+        Domain::Hull => plane::areas(points, None),
+        Domain::Sphere => sphere::areas(points),
+    }
+}
+
+/// The area of each site, divided among its points, in the caller's order.
+fn shared(sites: &Sites, areas: &[f64]) -> Vec<f64> {
+    let mut shares = vec![0.0; sites.order.len()];
+    for (site, area) in areas.iter().enumerate() {
+        let members = &sites.order[sites.members(site)];
+        members.iter().for_each(|&point| shares[point as usize] = area / members.len() as f64);
+    }
+    shares
+}
+
+fn minus(a: Pair, b: Pair) -> Pair {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+fn dot(a: Pair, b: Pair) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+fn cross(a: Pair, b: Pair) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+/// Each item with the next one, and the last with the first.
+fn around<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
+    ring.iter().copied().zip(ring.iter().skip(1).chain(ring.first()).copied())
+}

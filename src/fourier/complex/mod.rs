@@ -1,0 +1,11 @@
+//! Complex signals, and variations with a complex Hermitian matrix.
+//!
+//! A complex vector of length n is a real one of length 2n, and M = A + iB acts on it as a real symmetric matrix. That
+//! matrix has every eigenvalue of M twice, so all real solvers and filters serve.
+
+mod basis;
+mod signals;
+mod space;
+
+pub use basis::HermitianBasis;
+pub use space::{ComplexMatrix, HermitianSpace};

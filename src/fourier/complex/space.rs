@@ -1,0 +1,202 @@
+//! The space of a complex Hermitian variation.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::HermitianBasis;
+use super::basis::{complex_modes, overlaps};
+use super::signals::{stack, unstack};
+use crate::eigen::{Stop, Target};
+use crate::fourier::space::undirected_part;
+use crate::linalg::csr::Csr;
+use crate::{Block, BlockRef, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Result};
+
+/// The complex sparse matrix of the API.
+pub type ComplexMatrix = sprs::CsMatI<Complex64, u32, usize>;
+
+/// The real modes are this much more accurate than was asked, since combining them adds up their residuals.
+const MARGIN: f64 = 8.0;
+
+/// Complex signals, with the variation xᴴMx of a Hermitian positive semi-definite M and a real inner product Q.
+///
+/// ```
+/// use graphmodes::{Graph, InnerProduct, fourier::HermitianSpace};
+/// // A phase that turns by a quarter along each arc fits a directed ring of four exactly.
+/// let ring = Graph::from_arcs(4, (0..4).map(|i| (i, (i + 1) % 4, 1.0)))?;
+/// let basis = HermitianSpace::magnetic(&ring, 0.25, InnerProduct::Identity)?.modes(2)?;
+/// assert!(basis.frequencies()[0] < 1e-12);
+/// assert!((basis.transform(basis.modes())?[(1, 1)] - 1.0).norm() < 1e-12);
+/// # Ok::<(), graphmodes::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct HermitianSpace {
+    real_form: FourierSpace,
+}
+
+impl HermitianSpace {
+    /// The space of Δ(x) = xᴴMx.
+    pub fn from_matrix(matrix: ComplexMatrix, inner_product: InnerProduct) -> Result<Self> {
+        let real =
+            Csr::from_square("the entry of M", matrix.map(|entry| entry.re))?.into_symmetric("the real part of M")?;
+        let imaginary = Csr::from_square("the entry of M", matrix.map(|entry| entry.im))?;
+        let diagonal = real.diagonal();
+        let unmatched = |i: usize, j: usize, sum: f64| sum.abs() > 1e-10 * (diagonal[i] * diagonal[j]).abs().sqrt();
+        if let Some((i, j, sum)) = imaginary.combine_with_transpose(|a, b| a + b).find(unmatched) {
+            let cause = format!(
+                "M is not Hermitian: the imaginary parts at ({i}, {j}) and ({j}, {i}) (from 0) add up to {sum}"
+            );
+            return Err(Error::input(cause, "give (M + Mᴴ)/2"));
+        }
+        Self::from_parts(&real, &imaginary.combine_with_transpose(|a, b| 0.5 * a - 0.5 * b), inner_product, None)
+    }
+
+    /// The magnetic Laplacian: Δ(x) is the sum over pairs of s |xᵢ − exp(iθ) xⱼ|², where s = (wᵢⱼ + wⱼᵢ)/2 and
+    /// θ = 2π × `charge` × (wᵢⱼ − wⱼᵢ)/(wᵢⱼ + wⱼᵢ). The degrees are those of s.
+    ///
+    /// So a one-way arc turns the phase by `charge` of a full turn, whatever its weight. A charge of 1/m favours cycles of
+    /// length m, and 0 gives the Laplacian of s.
+    pub fn magnetic(graph: &Graph, charge: f64, inner_product: InnerProduct) -> Result<Self> {
+        if !(-0.5..=0.5).contains(&charge) {
+            return Err(Error::option("the charge", charge, "between −0.5 and 0.5"));
+        }
+        let (n, degrees) = (graph.vertex_count(), undirected_part(graph).row_sums());
+        let entry = |forward: f64, backward: f64| {
+            Complex64::from_polar(
+                -0.5 * (forward + backward),
+                TAU * charge * (forward - backward) / (forward + backward),
+            )
+        };
+        let couplings = graph.csr().combine_with_transpose(|a, b| entry(a, b).re);
+        let with_degree = |_: &mut (), i: usize, row: &mut Vec<(u32, f64)>| {
+            row.push((i as u32, degrees[i]));
+            row.extend(couplings.entries(i).map(|(j, value)| (j as u32, value)));
+        };
+        let imaginary = graph.csr().combine_with_transpose(|a, b| entry(a, b).im);
+        Self::from_parts(&Csr::from_rows((n, n), || (), with_degree), &imaginary, inner_product, Some(&degrees))
+    }
+
+    fn from_parts(real: &Csr, imaginary: &Csr, inner_product: InnerProduct, degrees: Option<&[f64]>) -> Result<Self> {
+        let n = real.rows();
+        if n >= (u32::MAX / 2) as usize {
+            return Err(Error::option("the number of vertices of a complex matrix", n, "below 2³¹"));
+        }
+        let inner_product = match inner_product.resolve(n, degrees)? {
+            (weights, None) => InnerProduct::Diagonal(weights.into_iter().flat_map(|weight| [weight; 2]).collect()),
+            (_, Some(matrix)) => InnerProduct::Matrix(embed(&matrix, None).view().to_owned()),
+        };
+        Ok(Self { real_form: FourierSpace::from_symmetric(&embed(real, Some(imaginary)), inner_product)? })
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> usize {
+        self.real_form.vertex_count() / 2
+    }
+
+    /// The diagonal of Q.
+    pub fn weights(&self) -> Vec<f64> {
+        self.real_form.weights().iter().step_by(2).copied().collect()
+    }
+
+    /// The `k` modes of least variation, with the default options.
+    pub fn modes(&self, k: usize) -> Result<HermitianBasis> {
+        self.modes_with(k, &ModeOptions::new())
+    }
+
+    /// `k` modes, as the options ask. A start has 2n rows: the real and the imaginary part at each vertex in turn.
+    pub fn modes_with(&self, k: usize, options: &ModeOptions) -> Result<HermitianBasis> {
+        let n = self.vertex_count();
+        options.validate()?;
+        if k == 0 || k > n {
+            return Err(Error::ModeCount { requested: k, vertices: n });
+        }
+        let real = self
+            .real_form
+            .modes_with(2 * k, &options.clone().tolerance(options.tolerance / MARGIN).accept_unconverged(true))?;
+        let preference = |&frequency: &f64| match options.target {
+            Target::Lowest => frequency,
+            Target::Highest => -frequency,
+            Target::Nearest(wanted) => (frequency - wanted).abs(),
+        };
+        let preferences: Vec<f64> = real.frequencies().iter().map(preference).collect();
+        let mut convergence = real.convergence().clone();
+        let modes = complex_modes(&self.real_form, real.modes(), &preferences, convergence.threshold)?;
+        let (frequencies, residuals) = self.measure(&stack(modes.view(), n)?)?;
+        let mut order: Vec<usize> = (0..k).collect();
+        order.sort_by(|&a, &b| frequencies[a].total_cmp(&frequencies[b]));
+        convergence.residuals = order.iter().map(|&mode| residuals[mode]).collect();
+        convergence.threshold *= MARGIN;
+        let reached = residuals.into_iter().fold(0.0, f64::max);
+        if convergence.converged() && reached > convergence.threshold {
+            convergence.stop = Stop::Stalled;
+        }
+        if !convergence.converged() && !options.accept_unconverged {
+            let (iterations, tolerance) = (convergence.iterations, convergence.threshold);
+            return Err(Error::NotConverged { what: "the search for complex modes", iterations, reached, tolerance });
+        }
+        let frequencies = order.iter().map(|&mode| frequencies[mode]).collect();
+        Ok(HermitianBasis {
+            frequencies,
+            modes: modes.select_columns(&order),
+            convergence,
+            real_form: self.real_form.clone(),
+        })
+    }
+
+    /// The frequency and the residual of each mode, from their real form.
+    fn measure(&self, stacked: &Block) -> Result<(Vec<f64>, Vec<f64>)> {
+        let (frequencies, mut residuals) = (self.real_form.variation(stacked)?, self.real_form.fundamental(stacked)?);
+        residuals.update_each_row(|i, row| {
+            row.iter_mut()
+                .zip(stacked.row(i))
+                .zip(&frequencies)
+                .for_each(|((value, entry), frequency)| *value -= frequency * entry);
+        });
+        Ok((frequencies, self.real_form.norm(&residuals)?))
+    }
+
+    /// Δ(x) of each signal.
+    pub fn variation<'a>(&self, signals: impl Into<BlockRef<'a, Complex64>>) -> Result<Vec<f64>> {
+        self.real_form.variation(&stack(signals.into(), self.vertex_count())?)
+    }
+
+    /// XᴴQY: the inner products of the signals of `right` with those of `left`.
+    pub fn inner<'a, 'b>(
+        &self,
+        left: impl Into<BlockRef<'a, Complex64>>,
+        right: impl Into<BlockRef<'b, Complex64>>,
+    ) -> Result<Block<Complex64>> {
+        overlaps(&self.real_form, &stack(left.into(), self.vertex_count())?, &stack(right.into(), self.vertex_count())?)
+    }
+
+    /// Zx, with Z = Q⁻¹M.
+    pub fn fundamental<'a>(&self, signals: impl Into<BlockRef<'a, Complex64>>) -> Result<Block<Complex64>> {
+        self.through_real_form(signals.into(), |space, stacked| space.fundamental(stacked))
+    }
+
+    /// Applies a real function of Z, which `map` computes in the real form of the space.
+    pub(crate) fn through_real_form(
+        &self,
+        signals: BlockRef<Complex64>,
+        map: impl FnOnce(&FourierSpace, &Block) -> Result<Block>,
+    ) -> Result<Block<Complex64>> {
+        Ok(unstack(&map(&self.real_form, &stack(signals, self.vertex_count())?)?))
+    }
+}
+
+/// The real matrix of 2 × 2 blocks [a, −b; b, a] for the entries a + ib. Its rows are sorted.
+fn embed(real: &Csr, imaginary: Option<&Csr>) -> Csr {
+    let fill = |_: &mut (), row: usize, entries: &mut Vec<(u32, f64)>| {
+        let (i, part) = (row / 2, row % 2);
+        let sign = if part == 0 { -1.0 } else { 1.0 };
+        entries.extend(real.entries(i).map(|(j, a)| ((2 * j + part) as u32, a)));
+        entries.extend(
+            imaginary
+                .into_iter()
+                .flat_map(|matrix| matrix.entries(i))
+                .map(|(j, b)| ((2 * j + 1 - part) as u32, sign * b)),
+        );
+        entries.sort_unstable_by_key(|entry| entry.0);
+    };
+    Csr::from_rows((2 * real.rows(), 2 * real.rows()), || (), fill)
+}

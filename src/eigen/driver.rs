@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::problem::Outcome;
-use super::problem::ensure_semidefinite;
+use super::problem::{Outcome, ensure_semidefinite, largest};
 use super::referee::Referee;
 use super::request::Request;
 use super::subspace::Ritz;
@@ -57,7 +56,7 @@ pub(crate) fn solve(system: &System, k: usize, start: Option<Block>, options: &M
     let residuals = pairs.residual_norms(&system.matrix);
     let threshold = request.threshold(&pairs.values);
     // The null vectors are exact, so their residuals show only the rounding of the product.
-    let worst = residuals[nulls..].iter().fold(0.0, |worst, residual| residual.max(worst));
+    let worst = largest(&residuals[nulls..]);
     if stop == Stop::Converged && worst > threshold {
         stop = Stop::Stalled;
     }

@@ -2,8 +2,7 @@
 
 use faer::Mat;
 
-use super::problem::Outcome;
-use super::problem::{ROUNDING, block_width};
+use super::problem::{Outcome, ROUNDING, block_width, largest};
 use super::referee::Referee;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz, views};
 use crate::linalg::null_space::NullSpace;
@@ -32,7 +31,7 @@ impl Interior<'_> {
         loop {
             let (pairs, norms) = self.rank(&self.cycle(&factor, block, width)?)?;
             let values = &pairs.values[..self.wanted];
-            let worst = norms[..self.wanted].iter().fold(0.0, |worst, norm| norm.max(worst));
+            let worst = largest(&norms[..self.wanted]);
             let excess = if worst == 0.0 { 0.0 } else { worst / (0.98 * (self.threshold)(values)) };
             if let Some(stop) = referee.judge(&[], excess, worst < 10.0 * ROUNDING * self.scale)? {
                 let explanation = format!("Lanczos on a factor of {:.0} entries", analysis.fill);

@@ -5,6 +5,11 @@ use crate::linalg::Symmetric;
 use crate::linalg::product::Terms;
 use crate::{Block, Monitor, Result};
 
+/// The logarithm of the gain at `value`, for each degree of the Chebyshev polynomial that is small from `cut` to `top`.
+pub(super) fn growth_rate(value: f64, cut: f64, top: f64) -> f64 {
+    (1.0 + 2.0 * (cut - value).max(0.0) / (top - cut)).acosh()
+}
+
 /// The Chebyshev polynomial of `degree` that stays within ±1 from `cut` to `top`, and grows fast below.
 pub(super) struct LowPass {
     cut: f64,
@@ -23,7 +28,7 @@ impl LowPass {
         const NULL_GAIN: f64 = 25.0;
         let (last, guard) = (values[problem.wanted - 1], values[values.len() - 1]);
         let top = problem.top.max(1.01 * guard).max(f64::MIN_POSITIVE);
-        let rate = |value: f64| (1.0 + 2.0 * (guard - value).max(0.0) / (top - guard)).acosh();
+        let rate = |value: f64| growth_rate(value, guard, top);
         let at_zero = if problem.system.null_space.dimension() > 0 { NULL_GAIN } else { 8.0 * NULL_GAIN };
         let limits = [GAIN / rate(last), SPREAD / (rate(values[0]) - rate(last)), at_zero / rate(0.0)];
         let degree = (limits.into_iter().fold(max_degree as f64, f64::min).ceil() as usize).max(1);

@@ -60,7 +60,7 @@ impl Problem<'_> {
     /// Why to stop at these Ritz values and residual norms, if at all.
     pub fn judge(&self, referee: &mut Referee, values: &[f64], norms: &[f64]) -> Result<Option<Stop>> {
         ensure_semidefinite(values[0], self.top)?;
-        let worst = norms[..self.wanted].iter().fold(0.0, |worst, norm| norm.max(worst));
+        let worst = largest(&norms[..self.wanted]);
         let mut excess = if worst == 0.0 { 0.0 } else { worst / self.threshold(values) };
         if self.distrust_start {
             // The first guard began elsewhere. Once it is near a mode, it has found no lower one.
@@ -78,6 +78,11 @@ impl Problem<'_> {
     pub fn threshold(&self, values: &[f64]) -> f64 {
         0.98 * (self.threshold)(&values[..self.wanted])
     }
+}
+
+/// The largest of some values that are not negative, or 0.
+pub(super) fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.max(most))
 }
 
 /// A Ritz value is the variation of an actual signal, so one below the rounding level proves M indefinite.

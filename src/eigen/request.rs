@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::choice;
 use super::interior::{Flipped, Folded, Interior};
-use super::problem::Outcome;
-use super::problem::{Problem, ROUNDING, block_width};
+use super::problem::{Outcome, Problem, ROUNDING, block_width, largest};
 use super::referee::Referee;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
 use super::{Solver, Stop, Target, dense};
@@ -37,8 +36,7 @@ impl<'a> Request<'a> {
 
     /// The residual that counts as converged for these frequencies. A tolerance below rounding gets no floor.
     pub fn threshold(&self, values: &[f64]) -> f64 {
-        let largest = values.iter().fold(0.0, |largest, value| value.max(largest));
-        (self.tolerance * largest).max(ROUNDING.min(self.tolerance) * self.scale)
+        (self.tolerance * largest(values)).max(ROUNDING.min(self.tolerance) * self.scale)
     }
 
     /// At least `count` pairs of the target, of which the first `count` are the answer. The lowest are those outside

@@ -11,6 +11,9 @@ use crate::linalg::tall::{self, TILE_ROWS};
 use crate::linalg::{Symmetric, parallel, random};
 use crate::{Block, BlockRef, Result};
 
+/// Rows of a sparse product that is interleaved with other work.
+const FEW_ROWS: usize = 16;
+
 /// Orthonormal vectors X with XᵀSX = diag(values).
 pub(super) struct Ritz {
     pub values: Vec<f64>,
@@ -52,10 +55,9 @@ impl Ritz {
     /// The column sums of the squared residuals over `task`. For a matrix-free S, `out` already holds the product.
     fn residual_squares(&self, matrix: &Symmetric, task: Range<usize>, mut out: Option<&mut [f64]>) -> Vec<f64> {
         // Flat loops over a few rows at a time vectorise whatever the width.
-        const ROWS: usize = 16;
-        let (x, width, values) = (&self.vectors, self.values.len(), self.values.repeat(ROWS));
-        let (mut tile, mut squares) = (Block::zeros(0, 0), vec![0.0; ROWS * width]);
-        for rows in parallel::pieces(task.clone(), ROWS) {
+        let (x, width, values) = (&self.vectors, self.values.len(), self.values.repeat(FEW_ROWS));
+        let (mut tile, mut squares) = (Block::zeros(0, 0), vec![0.0; FEW_ROWS * width]);
+        for rows in parallel::pieces(task.clone(), FEW_ROWS) {
             if let Some(matrix) = matrix.stored() {
                 matrix.multiply_rows(rows.clone(), x, &mut tile);
             }
@@ -101,18 +103,21 @@ impl Projection {
         let (height, width) = (tall::total_width(blocks), last.cols());
         let product = matrix.stored().is_none().then(|| matrix.times(last));
         let sums = parallel::sum_rows(last.rows(), 2 * height * width, &|task, sums| {
-            let (mut tile, mut pair) = (Block::zeros(0, 0), Block::zeros(0, 0));
+            let (mut tile, mut pair) = (Block::zeros(0, 0), Block::zeros(TILE_ROWS, 2 * width));
             for rows in parallel::pieces(task, TILE_ROWS) {
-                if let Some(matrix) = matrix.stored() {
-                    matrix.multiply_rows(rows.clone(), last, &mut tile);
-                }
-                let image = product.as_ref().map_or(tile.as_slice(), |product| product.span(rows.clone()));
                 // Side by side, the two right factors fill the SIMD registers better than either does alone.
-                pair.reshape(rows.len(), 2 * width);
-                let halves = last.span(rows.clone()).chunks_exact(width).zip(image.chunks_exact(width));
-                for (row, (own, image)) in pair.as_mut_slice().chunks_exact_mut(2 * width).zip(halves) {
-                    row[..width].copy_from_slice(own);
-                    row[width..].copy_from_slice(image);
+                let pair_parts = pair.as_mut_slice().chunks_mut(FEW_ROWS * 2 * width);
+                for (part, pair) in parallel::pieces(rows.clone(), FEW_ROWS).zip(pair_parts) {
+                    blocks.iter().for_each(|block| parallel::prefetch_all(block.span(part.clone())));
+                    if let Some(matrix) = matrix.stored() {
+                        matrix.multiply_rows(part.clone(), last, &mut tile);
+                    }
+                    let image = product.as_ref().map_or(tile.as_slice(), |product| product.span(part.clone()));
+                    let halves = last.span(part).chunks_exact(width).zip(image.chunks_exact(width));
+                    for (row, (own, image)) in pair.chunks_exact_mut(2 * width).zip(halves) {
+                        row[..width].copy_from_slice(own);
+                        row[width..].copy_from_slice(image);
+                    }
                 }
                 let right = tall::tile(pair.view(), 0..rows.len());
                 blocks.iter().fold(&mut *sums, |sums, block| {
@@ -202,7 +207,7 @@ pub(super) fn rayleigh_ritz(matrix: &Symmetric, blocks: &[&Block], count: usize)
 }
 
 /// The same for one block, whose memory it reuses where the width stays.
-pub(super) fn rayleigh_ritz_in_place(matrix: &Symmetric, mut block: Block, count: usize) -> Result<Ritz> {
+fn rayleigh_ritz_in_place(matrix: &Symmetric, mut block: Block, count: usize) -> Result<Ritz> {
     let (values, coefficients) = ritz_coefficients(matrix, &[&block], count)?;
     if values.len() == block.cols() {
         tall::multiply_in_place(&mut block, coefficients.as_ref());

@@ -53,3 +53,9 @@ pub(crate) fn prefetch<T>(values: &[T], index: usize) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (values, index);
 }
+
+/// Asks for all cache lines of `values`.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(values: &[T]) {
+    (0..values.len()).step_by(super::block::CACHE_LINE / size_of::<T>()).for_each(|index| prefetch(values, index));
+}

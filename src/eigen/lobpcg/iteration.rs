@@ -6,7 +6,7 @@
 
 use faer::{Mat, MatRef};
 
-use crate::eigen::subspace::{Complement, Projection, Ritz, orthonormalize, rayleigh_ritz_in_place};
+use crate::eigen::subspace::{Complement, Projection, Ritz, orthonormalize, starting_pairs};
 use crate::linalg::dense::{multiply, symmetric_eigen};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Symmetric, tall};
@@ -97,12 +97,19 @@ impl<'a> Lobpcg<'a> {
         steps: usize,
     ) -> Result<()> {
         preconditioner.smooth(&mut self.search, active, norms, steps);
-        let mut x = std::mem::replace(&mut self.pairs.vectors, Block::zeros(0, 0));
-        x.update_each_row(|i, row| active.iter().zip(self.search.row(i)).for_each(|(&pair, error)| row[pair] -= error));
-        self.null_space.project_out(&mut x);
-        let pairs = rayleigh_ritz_in_place(self.matrix, x, norms.len())?;
+        let errors = &self.search;
+        self.pairs
+            .vectors
+            .update_each_row(|i, row| active.iter().zip(errors.row(i)).for_each(|(&pair, error)| row[pair] -= error));
+        self.restart()
+    }
+
+    /// Restores the invariant after X was changed from outside, and forgets P.
+    pub fn restart(&mut self) -> Result<()> {
+        let x = std::mem::replace(&mut self.pairs.vectors, Block::zeros(0, 0));
+        self.pairs = starting_pairs(self.matrix, self.null_space, Some(x), self.pairs.values.len(), 0)?;
         self.momentum.reshape(self.matrix.size(), 0);
-        (self.stiffness, self.pairs) = (diagonal(&pairs.values), pairs);
+        self.stiffness = diagonal(&self.pairs.values);
         Ok(())
     }
 

@@ -3,12 +3,15 @@
 mod coarse_start;
 mod iteration;
 mod jacobi;
+mod sieve;
 
 use self::coarse_start::{SHIFT_SHARE, coarse_start};
 use self::iteration::Lobpcg;
 use self::jacobi::jacobi_polynomial;
-use super::problem::{Outcome, Problem, ROUNDING};
+use self::sieve::Sieve;
+use super::problem::{Outcome, Problem, ROUNDING, largest};
 use super::referee::Referee;
+use crate::linalg::csr::Csr;
 use crate::linalg::random;
 use crate::solve::Preconditioner;
 use crate::solve::multigrid::Cycle;
@@ -29,28 +32,47 @@ pub(super) fn solve(
     start: Option<Block>,
     referee: &mut Referee,
 ) -> Result<Outcome> {
-    if kind == Preconditioning::Multigrid {
-        return with_multigrid(problem, start, referee);
+    match (kind, problem.system.matrix.stored()) {
+        (Preconditioning::Multigrid, _) => with_multigrid(problem, start, referee),
+        (Preconditioning::Polynomial, Some(matrix)) => with_polynomials(problem, matrix, start, referee),
+        _ => with_given(problem, start, referee),
     }
+}
+
+fn with_given(problem: &Problem, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
     let system = problem.system;
-    let matrix = system.matrix.stored().filter(|_| kind == Preconditioning::Polynomial);
-    let (mut preconditioner, explanation) = match (matrix, &system.preconditioner) {
-        (Some(_), _) => (Preconditioner::Identity, "LOBPCG with a Jacobi polynomial"),
-        (None, Some(_)) => {
-            (referee.setup("building the preconditioner", || system.preconditioner_for(0.0))?, "LOBPCG with it")
-        }
-        (None, None) => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
+    let (mut preconditioner, explanation) = match system.preconditioner {
+        Some(_) => (referee.setup("building the preconditioner", || system.preconditioner_for(0.0))?, "LOBPCG with it"),
+        None => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
     };
-    let mut tuned_for = f64::INFINITY;
     let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, None, referee.options.seed)?);
-    iterate(problem, solver, referee, explanation.into(), |solver, unconverged, norms| {
+    iterate(problem, solver, referee, explanation.into(), |solver, active, norms| {
+        solver.step(&mut preconditioner, &active, norms)
+    })
+}
+
+fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
+    let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
+    let mut sieve = Sieve::new(matrix, problem.top);
+    let mut guess = random::uniform_block(system.size(), problem.width(), seed);
+    sieve.iter_mut().for_each(|sieve| sieve.sift_blindly(&mut guess));
+    let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, Some(guess), seed)?);
+    let (mut preconditioner, mut tuned_for) = (Preconditioner::Identity, f64::INFINITY);
+    iterate(problem, solver, referee, "LOBPCG with Chebyshev polynomials".into(), |solver, active, norms| {
         let values = &solver.pairs.values;
+        if let Some(sieve) = &mut sieve
+            && let Some(pass) = sieve.plan(values, wanted, largest(&norms[..wanted]), problem.threshold(values))
+        {
+            sieve.sift(&mut solver.pairs.vectors, pass);
+            return solver.restart();
+        }
+        sieve = None;
         let highest = values[values.len() - 1].abs();
-        if let Some(matrix) = matrix.filter(|_| 1.2 * highest < tuned_for) {
+        if 1.2 * highest < tuned_for {
             preconditioner.set_cycle(jacobi_polynomial(matrix, &system.smooth, &solver.pairs));
             tuned_for = highest;
         }
-        solver.step(&mut preconditioner, &unconverged, norms)
+        solver.step(&mut preconditioner, &active, norms)
     })
 }
 
@@ -82,7 +104,7 @@ fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee
             // that LOBPCG cannot converge without resolving.
             random::add_noise(&mut solver.search, NOISE * highest, seed);
         }
-        let excess = norms[..wanted].iter().fold(0.0, |worst, norm| norm.max(worst)) / problem.threshold(&values);
+        let excess = largest(&norms[..wanted]) / problem.threshold(&values);
         just_polished = !just_polished && polishes_left > 0 && (1.0..POLISH_GAIN).contains(&excess);
         if just_polished {
             polishes_left -= 1;

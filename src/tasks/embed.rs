@@ -1,1 +1,140 @@
 //! Laplacian eigenmaps and diffusion maps.
+
+use super::model::Model;
+use crate::eigen::Convergence;
+use crate::graph::proximity::{Knn, KnnReport};
+use crate::{Block, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Monitor, Points, Result, Variation};
+
+/// Options of [`Embedding`].
+///
+/// ```
+/// let options = graphmodes::tasks::embed::EmbedOptions::new(2).diffusion_time(30.0);
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct EmbedOptions {
+    dimensions: usize,
+    diffusion_time: f64,
+    knn: Knn,
+    inner_product: InnerProduct,
+    modes: ModeOptions,
+    keep_model: bool,
+}
+
+impl EmbedOptions {
+    /// Laplacian eigenmaps in so many dimensions, with Q = D.
+    pub fn new(dimensions: usize) -> Self {
+        let (knn, modes) = (Knn::default(), ModeOptions::new());
+        Self { dimensions, diffusion_time: 0.0, knn, inner_product: InnerProduct::Degree, modes, keep_model: false }
+    }
+
+    /// Makes a diffusion map, in which each mode is scaled by exp(−tλ). With Q = D, t counts steps of a random walk.
+    pub fn diffusion_time(self, diffusion_time: f64) -> Self {
+        Self { diffusion_time, ..self }
+    }
+
+    /// The graph that is made of points.
+    pub fn knn(self, knn: Knn) -> Self {
+        Self { knn, ..self }
+    }
+
+    /// Q, unless the caller gives a whole space.
+    pub fn inner_product(self, inner_product: InnerProduct) -> Self {
+        Self { inner_product, ..self }
+    }
+
+    /// All options of the eigensolver.
+    pub fn modes(self, modes: ModeOptions) -> Self {
+        Self { modes, ..self }
+    }
+
+    /// Reports progress, and may cancel the work.
+    pub fn monitor(self, monitor: Monitor) -> Self {
+        Self { modes: self.modes.monitor(monitor), ..self }
+    }
+
+    /// Whether an embedding of points keeps a [`Model`], which holds a copy of them.
+    pub fn keep_model(self, keep_model: bool) -> Self {
+        Self { keep_model, ..self }
+    }
+
+    fn validate(&self, vertices: usize) -> Result<()> {
+        if !(1..vertices).contains(&self.dimensions) {
+            let requirement = "at least 1 and below the number of vertices";
+            return Err(Error::option("the dimension of the embedding", self.dimensions, requirement));
+        }
+        if !(self.diffusion_time >= 0.0 && self.diffusion_time.is_finite()) {
+            return Err(Error::option("the diffusion time", self.diffusion_time, "finite and not negative"));
+        }
+        Ok(())
+    }
+}
+
+/// Coordinates in which well-connected vertices lie close: the modes after the first, each scaled by exp(−tλ).
+///
+/// ```
+/// use graphmodes::tasks::embed::{EmbedOptions, Embedding};
+/// let circle = Embedding::of_graph(&graphmodes::Graph::ring(25)?, &EmbedOptions::new(2))?.coordinates;
+/// assert!((0..25).all(|i| (circle[(i, 0)].hypot(circle[(i, 1)]) - 0.2).abs() < 1e-6));
+/// # Ok::<(), graphmodes::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Embedding {
+    /// A row a vertex.
+    pub coordinates: Block,
+    /// The frequency of each column.
+    pub frequencies: Vec<f64>,
+    /// How the modes were found.
+    pub convergence: Convergence,
+    /// How the graph was built, if it was.
+    pub graph: Option<KnnReport>,
+    /// What makes the coordinates mean less than they seem to: sentences for the user.
+    pub notes: Vec<String>,
+    /// What places new points, if [`EmbedOptions::keep_model`] asked for it.
+    pub model: Option<Model>,
+}
+
+impl Embedding {
+    /// Embeds points.
+    pub fn of_points(points: &Points, options: &EmbedOptions) -> Result<Self> {
+        options.validate(points.count())?;
+        let knn = options.knn.clone().monitored_by(&options.modes.monitor);
+        let (graph, report) = knn.build(points)?;
+        let found = Self::of_graph(&graph, options)?;
+        let model = options.keep_model.then(|| Model::of_coordinates(points, &found.coordinates, &knn.search));
+        Ok(Self {
+            notes: [report.notes(), found.notes].concat(),
+            graph: Some(report),
+            model: model.transpose()?,
+            ..found
+        })
+    }
+
+    /// Embeds the vertices of an undirected graph.
+    pub fn of_graph(graph: &Graph, options: &EmbedOptions) -> Result<Self> {
+        Self::of_space(&FourierSpace::new(graph, Variation::Laplacian, options.inner_product.clone())?, options)
+    }
+
+    /// Embeds by the modes of any (Δ, Q).
+    pub fn of_space(space: &FourierSpace, options: &EmbedOptions) -> Result<Self> {
+        options.validate(space.vertex_count())?;
+        let basis = space.modes_with(options.dimensions + 1, &options.modes)?;
+        let frequencies = basis.frequencies()[1..].to_vec();
+        let gains: Vec<f64> =
+            frequencies.iter().map(|&value| (-options.diffusion_time * value.max(0.0)).exp()).collect();
+        let mut coordinates = Block::zeros(space.vertex_count(), options.dimensions);
+        coordinates.update_each_row(|i, row| {
+            row.iter_mut().zip(&basis.modes().row(i)[1..]).zip(&gains).for_each(|((x, u), gain)| *x = gain * u);
+        });
+        let components = space.frame().ordering().components.len();
+        let split = (components > 1).then(|| {
+            let flat = (components - 1).min(options.dimensions);
+            format!("the graph has {components} components, and the first {flat} coordinate(s) only tell them apart; more neighbours would join them")
+        });
+        let faded =
+            (gains[0] < f64::MIN_POSITIVE).then(|| "the diffusion time is so long that every coordinate is 0".into());
+        let (convergence, notes) = (basis.convergence().clone(), split.into_iter().chain(faded).collect());
+        Ok(Self { coordinates, frequencies, convergence, graph: None, notes, model: None })
+    }
+}

@@ -19,12 +19,10 @@ use crate::{BlockRef, Error, Points, Result};
 #[derive(Debug, Clone)]
 pub struct Neighbors {
     /// Distances, with rows and columns in the order of the search. No row holds its own point, or a point twice.
-    pub(crate) lists: Csr,
+    pub(crate) found: Found,
     /// The caller's number of each row, and the inverse.
     pub(crate) original: Vec<u32>,
     pub(crate) position: Vec<u32>,
-    pub(crate) method: &'static str,
-    recall: Option<f64>,
 }
 
 impl Neighbors {
@@ -67,17 +65,20 @@ impl Neighbors {
 
     /// The number of points.
     pub fn point_count(&self) -> usize {
-        self.lists.rows()
+        self.found.lists.rows()
     }
 
     /// The `(index, distance)` of each neighbour of a point, nearest first. Panics if it is out of range.
     pub fn of(&self, point: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
-        self.lists.entries(self.position[point] as usize).map(|(j, distance)| (self.original[j] as usize, distance))
+        self.found
+            .lists
+            .entries(self.position[point] as usize)
+            .map(|(j, distance)| (self.original[j] as usize, distance))
     }
 
     /// After an approximate search, the share of the true neighbours that it found for a sample of the points.
     pub fn recall(&self) -> Option<f64> {
-        self.recall
+        self.found.recall
     }
 
     pub(crate) fn among(points: &Points, reach: Reach, options: &NeighborOptions) -> Result<Self> {
@@ -89,10 +90,10 @@ impl Neighbors {
         Ok(Self::new(found, sites.order))
     }
 
-    fn new(Found { lists, method, recall }: Found, original: Vec<u32>) -> Self {
+    fn new(found: Found, original: Vec<u32>) -> Self {
         let mut position = memory::zeroed(original.len());
         original.iter().enumerate().for_each(|(row, &point)| position[point as usize] = row as u32);
-        Self { lists, original, position, method, recall }
+        Self { found, original, position }
     }
 }
 

@@ -15,7 +15,7 @@ mod tree;
 pub(crate) use chart::Chart;
 pub use lists::Neighbors;
 pub use options::{Metric, NeighborOptions, Search};
-pub(crate) use search::{Reach, search};
+pub(crate) use search::{Found, Reach, search};
 pub(crate) use sites::Sites;
 
 const STAGE: &str = "finding neighbours";

@@ -47,6 +47,7 @@ pub(super) struct Request<'a> {
 }
 
 /// The result of a search.
+#[derive(Debug, Clone)]
 pub(crate) struct Found {
     /// A row a query, of distances to sites in rising order.
     pub lists: Csr,

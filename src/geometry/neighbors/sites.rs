@@ -55,6 +55,11 @@ impl Sites {
         self.starts[site] as usize..self.starts[site + 1] as usize
     }
 
+    /// The caller's lowest number among the points at a site.
+    pub fn first_point(&self, site: usize) -> usize {
+        self.order[self.starts[site] as usize] as usize
+    }
+
     /// The site of each point, in the caller's order.
     pub fn of_points(&self) -> Vec<u32> {
         let mut sites = memory::zeroed(self.order.len());

@@ -15,7 +15,7 @@ use crate::linalg::parallel::{self, prefetch};
 const LEAST_WEIGHT: f64 = 1e-150;
 
 /// How lists become edges.
-pub(crate) struct Joining<'a, W> {
+pub(super) struct Joining<'a, W> {
     /// A row a point, of distances.
     pub lists: &'a Csr,
     /// Keeps only the pairs that list each other.
@@ -24,11 +24,11 @@ pub(crate) struct Joining<'a, W> {
     pub lopsided: bool,
     /// The column under which each point appears, if not its own number.
     pub names: Option<&'a [u32]>,
-    /// `weight(i, j, distance)`, symmetric to the last bit.
+    /// `weight(i, j, distance, whether each lists the other)`, symmetric to the last bit.
     pub weight: W,
 }
 
-impl<W: Fn(usize, usize, f64) -> f64 + Sync> Joining<'_, W> {
+impl<W: Fn(usize, usize, f64, bool) -> f64 + Sync> Joining<'_, W> {
     /// The weights, in sorted rows, and the number of edges that were lost to underflow.
     pub fn adjacency(&self) -> (Csr, usize) {
         let (lists, n) = (self.lists, self.lists.rows());
@@ -42,18 +42,19 @@ impl<W: Fn(usize, usize, f64) -> f64 + Sync> Joining<'_, W> {
         let lost = AtomicUsize::new(0);
         let matrix = Csr::from_lengths(n, (0..n).map(length), |i, indices, values| {
             let listed = lists.entries(i).zip(is_returned(i)).filter(|arc| *arc.1 || !self.mutual);
-            let listed = listed.map(|((j, d), &returned)| (j, if returned { self.agreed(i, j, d) } else { d }));
+            let listed =
+                listed.map(|((j, d), &returned)| (j, if returned { self.agreed(i, j, d) } else { d }, returned));
             let mut filled = 0;
-            let mut add = |(j, distance): (usize, f64)| {
+            let mut add = |(j, distance, returned): (usize, f64, bool)| {
                 indices[filled] = self.names.map_or(j as u32, |names| names[j]);
-                values[filled] = (self.weight)(i, j, distance);
+                values[filled] = (self.weight)(i, j, distance, returned);
                 if values[filled] < LEAST_WEIGHT {
                     lost.fetch_add(1, Ordering::Relaxed);
                 }
                 filled += 1;
             };
             listed.for_each(&mut add);
-            extra.iter().flat_map(|extra| extra.entries(i)).for_each(add);
+            extra.iter().flat_map(|extra| extra.entries(i)).for_each(|(j, distance)| add((j, distance, false)));
             sort_row(indices, values);
         });
         match lost.into_inner() {

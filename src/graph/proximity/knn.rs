@@ -1,15 +1,18 @@
 //! The recipe for a graph of neighbours.
 
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
 use super::edges::{Joining, pick_rows};
 use super::weights::{Weigher, Weights};
-use crate::geometry::neighbors::{NeighborOptions, Neighbors, Reach};
+use crate::geometry::neighbors::{Found, NeighborOptions, Neighbors, Reach, Sites, search};
 use crate::linalg::csr::Csr;
-use crate::{Graph, Points, Result};
+use crate::{Graph, Monitor, Points, Result};
 
 /// How to join points into an undirected graph: which pairs, and with what weights.
 ///
 /// ```
-/// use graphmodes::{Graph, Points, graph::proximity::Knn};
+/// use graphmodes::{Graph, Monitor, Points, graph::proximity::Knn};
 /// let points = Points::from_vec(1, vec![0.0, 1.0, 3.0, 7.0])?;
 /// assert_eq!(Graph::knn(&points, Knn::new(1))?.edge_count(), 3);
 /// assert_eq!(Graph::knn(&points, Knn::new(1).mutual(true))?.edge_count(), 1);
@@ -37,6 +40,23 @@ pub struct KnnReport {
     pub lost_edges: usize,
     /// Points that have no edge.
     pub isolated: usize,
+    /// The time from the points to the graph.
+    pub time: Duration,
+}
+
+impl KnnReport {
+    /// What a user should hear of, a sentence each.
+    pub fn notes(&self) -> Vec<String> {
+        let (lost, isolated) = (self.lost_edges, self.isolated);
+        let notes = [
+            self.recall.map(|recall| format!("the neighbours are approximate: recall {recall:.3} on a sample")),
+            (lost > 0).then(|| {
+                format!("{lost} edge(s) were lost because their weights underflow; a larger sigma keeps them")
+            }),
+            (isolated > 0).then(|| format!("{isolated} point(s) have no edge")),
+        ];
+        notes.into_iter().flatten().collect()
+    }
 }
 
 impl Default for Knn {
@@ -54,6 +74,11 @@ impl Knn {
     /// Joins all pairs at a distance of at most `radius`.
     pub fn within(radius: f64) -> Self {
         Self { reach: Reach::Within(radius), ..Self::default() }
+    }
+
+    /// The same recipe with another number of neighbours.
+    pub fn count(self, count: usize) -> Self {
+        Self { reach: Reach::Nearest(count), ..self }
     }
 
     /// Keeps an edge only if each end is among the other's nearest. By default either suffices.
@@ -76,34 +101,59 @@ impl Knn {
         Self { search, ..self }
     }
 
+    /// Lets the search report to the monitor of the job that it is part of, as well as to its own.
+    pub(crate) fn monitored_by(mut self, job: &Monitor) -> Self {
+        let monitors = [self.search.monitor, job.clone()];
+        self.search.monitor = Monitor::new(move |now| {
+            let heard = monitors.iter().try_for_each(|monitor| monitor.report(now.stage, now.step, now.fraction));
+            if heard.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        self
+    }
+
     /// The graph of [`Graph::knn`], with a report that says what was approximated or lost.
     pub fn build(&self, points: &Points) -> Result<(Graph, KnnReport)> {
         self.weights.validate()?;
-        let mut neighbors = Neighbors::among(points, self.reach, &self.search)?;
-        let (rows, report) = self.rows(&neighbors);
-        let position = std::mem::take(&mut neighbors.position);
-        drop(neighbors);
-        Ok((Graph::from_valid(pick_rows(&rows, &position), false), report))
+        let began = Instant::now();
+        let Neighbors { found, original, position } = Neighbors::among(points, self.reach, &self.search)?;
+        let (rows, report) = self.join(&found, Some(&original), |_| 1.0);
+        drop(found);
+        Ok(finish(pick_rows(&rows, &position), report, began))
     }
 
     /// The graph of neighbours that are known already. All of them count, whatever this recipe's count or radius.
     pub fn connect(&self, neighbors: &Neighbors) -> Result<(Graph, KnnReport)> {
         self.weights.validate()?;
-        let (rows, report) = self.rows(neighbors);
-        Ok((Graph::from_valid(pick_rows(&rows, &neighbors.position), false), report))
+        let began = Instant::now();
+        let (rows, report) = self.join(&neighbors.found, Some(&neighbors.original), |_| 1.0);
+        Ok(finish(pick_rows(&rows, &neighbors.position), report, began))
     }
 
-    /// The rows of the graph in the order of the search, with the caller's numbers as columns.
-    fn rows(&self, neighbors: &Neighbors) -> (Csr, KnnReport) {
-        let (lists, search) = (&neighbors.lists, neighbors.method);
+    /// The graph of the distinct positions, in their own order. An edge counts √(mᵢmⱼ) times for m points at a site.
+    pub(crate) fn build_on_sites(&self, sites: &Sites, began: Instant) -> Result<(Graph, KnnReport)> {
+        self.weights.validate()?;
+        let found = search(&sites.coordinates, None, self.reach, &self.search)?;
+        let (rows, report) = match sites.has_twins() {
+            true => self.join(&found, None, |site| (sites.members(site).len() as f64).sqrt()),
+            false => self.join(&found, None, |_| 1.0),
+        };
+        Ok(finish(rows, report, began))
+    }
+
+    /// The rows of the graph in the order of the search, with `names` as columns and each end's `factor` applied.
+    fn join(&self, found: &Found, names: Option<&[u32]>, factor: impl Fn(usize) -> f64 + Sync) -> (Csr, KnnReport) {
+        let (lists, search) = (&found.lists, found.method);
         let weigher = Weigher::new(self.weights, lists);
-        let weight = |i, j, distance| weigher.weight(i, j, distance);
-        let names = Some(&neighbors.original[..]);
+        let weight = |i, j, distance, mutual| weigher.weight(i, j, distance, mutual) * (factor(i) * factor(j));
         let (rows, lost_edges) =
             Joining { lists, mutual: self.mutual, lopsided: search == "given", names, weight }.adjacency();
         let isolated = (0..rows.rows()).filter(|&i| rows.row_len(i) == 0).count();
-        (rows, KnnReport { search, recall: neighbors.recall(), lost_edges, isolated })
+        (rows, KnnReport { search, recall: found.recall, lost_edges, isolated, time: Duration::ZERO })
     }
+}
+
+fn finish(adjacency: Csr, report: KnnReport, began: Instant) -> (Graph, KnnReport) {
+    (Graph::from_valid(adjacency, false), KnnReport { time: began.elapsed(), ..report })
 }
 
 impl Graph {

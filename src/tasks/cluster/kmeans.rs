@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::labels::renumber;
 use super::tiles::{TILE, Tiles};
-use crate::geometry::neighbors::squared_distance;
 use crate::linalg::{parallel, random};
 use crate::{Block, BlockRef, Error, Monitor, Result};
 
@@ -27,6 +26,8 @@ const STALL: f64 = 1e-4;
 pub struct KMeans {
     count: usize,
     restarts: usize,
+    /// Rounds on all rows after the starts on a sample.
+    full_rounds: usize,
     seed: u64,
     monitor: Monitor,
 }
@@ -46,7 +47,7 @@ pub struct Groups {
 impl KMeans {
     /// `count` groups, from the best of 10 starts.
     pub fn new(count: usize) -> Self {
-        Self { count, restarts: 10, seed: 0, monitor: Monitor::default() }
+        Self { count, restarts: 10, full_rounds: 10, seed: 0, monitor: Monitor::default() }
     }
 
     /// The number of starts.
@@ -68,17 +69,29 @@ impl KMeans {
     pub fn fit<'a>(&self, rows: impl Into<BlockRef<'a>>) -> Result<Groups> {
         let rows = rows.into();
         self.validate(rows)?;
-        let (mean, spreads) = spreads(rows);
+        self.fit_leading(rows, rows.cols(), false)
+    }
+
+    /// Leaves the centres where the sample puts them.
+    pub(super) fn rough(self) -> Self {
+        Self { full_rounds: 1, ..self }
+    }
+
+    /// Groups finite rows by their first `cols` entries, scaled to unit length if `unit`.
+    pub(super) fn fit_leading(&self, rows: BlockRef, cols: usize, unit: bool) -> Result<Groups> {
+        let features = Features::new(rows, cols, unit);
+        let (mean, spreads) = features.spreads();
         let reach = spreads.iter().fold(0.0, |most: f64, &spread| most.max(spread)).sqrt();
         if !reach.is_finite() {
             return Err(Error::input("the squares of the features overflow", "scale them towards 1"));
         }
         let scale = if reach > 0.0 { reach } else { 1.0 };
-        let entry = |i: usize, j: usize| ((rows.row(i)[j] - mean[j]) / scale) as f32;
-        let all = Tiles::new(rows.rows(), rows.cols(), &entry, None);
+        let shrink = scale.recip();
+        let scaled = |i: usize| features.row(i).zip(&mean).map(|(x, mean)| ((x - mean) * shrink) as f32);
+        let all = Tiles::new(rows.rows(), cols, scaled, None);
         let sample = self
             .sample(&spreads)
-            .map(|(picks, weights)| Tiles::new(picks.len(), rows.cols(), &|i, j| entry(picks[i], j), Some(&weights)));
+            .map(|(picks, weights)| Tiles::new(picks.len(), cols, |i| scaled(picks[i]), Some(&weights)));
         let start = |index: usize| {
             let tiles = sample.as_ref().unwrap_or(&all);
             let centers = self.spread_centers(tiles, &mut random::stream(self.seed, index as u64 + 1))?;
@@ -88,12 +101,12 @@ impl KMeans {
         let mut best =
             runs.into_iter().min_by(|a, b| a.inertia.total_cmp(&b.inertia)).ok_or_else(|| self.no_starts())?;
         if sample.is_some() {
-            best = self.settle(&all, best.centers, MAX_ROUNDS / 10, self.restarts)?;
+            best = self.settle(&all, best.centers, self.full_rounds, self.restarts)?;
         }
         best.labels.truncate(rows.rows());
         let kept = renumber(&mut best.labels);
         let center = |c: usize, j: usize| mean[j] + scale * f64::from(best.centers[(kept[c] as usize, j)]);
-        let centers = Block::from_fn(kept.len(), rows.cols(), center);
+        let centers = Block::from_fn(kept.len(), cols, center);
         Ok(Groups { labels: best.labels, centers, inertia: best.inertia * scale * scale })
     }
 
@@ -172,13 +185,35 @@ struct Run {
     inertia: f64,
 }
 
-/// The mean row, and the squared distance of each row from it.
-fn spreads(rows: BlockRef) -> (Vec<f64>, Vec<f64>) {
-    let n = rows.rows();
-    let sums = parallel::sum_rows(n, rows.cols(), &|range, sums| {
-        range.for_each(|i| sums.iter_mut().zip(rows.row(i)).for_each(|(sum, x)| *sum += x));
-    });
-    let mean: Vec<f64> = sums.into_iter().map(|sum| sum / n as f64).collect();
-    let spreads = rows.as_slice().par_chunks(rows.cols()).map(|row| squared_distance(row, &mean)).collect();
-    (mean, spreads)
+/// The leading entries of each row, times a factor of the row's own.
+struct Features<'a> {
+    rows: BlockRef<'a>,
+    cols: usize,
+    factors: Vec<f64>,
+}
+
+impl<'a> Features<'a> {
+    fn new(rows: BlockRef<'a>, cols: usize, unit: bool) -> Self {
+        let length = |i: usize| rows.row(i)[..cols].iter().map(|x| x * x).sum::<f64>().sqrt();
+        let factor = |i: usize| if unit { length(i).max(f64::MIN_POSITIVE).recip() } else { 1.0 };
+        Self { rows, cols, factors: (0..rows.rows()).into_par_iter().map(factor).collect() }
+    }
+
+    #[inline]
+    fn row(&self, i: usize) -> impl Iterator<Item = f64> {
+        let factor = self.factors[i];
+        self.rows.row(i)[..self.cols].iter().map(move |x| x * factor)
+    }
+
+    /// The mean row, and the squared distance of each row from it.
+    fn spreads(&self) -> (Vec<f64>, Vec<f64>) {
+        let n = self.rows.rows();
+        let sums = parallel::sum_rows(n, self.cols, &|range, sums| {
+            range.for_each(|i| sums.iter_mut().zip(self.row(i)).for_each(|(sum, x)| *sum += x));
+        });
+        let mean: Vec<f64> = sums.into_iter().map(|sum| sum / n as f64).collect();
+        let spread = |i: usize| self.row(i).zip(&mean).map(|(x, mean)| (x - mean) * (x - mean)).sum();
+        let spreads = (0..n).into_par_iter().map(spread).collect();
+        (mean, spreads)
+    }
 }

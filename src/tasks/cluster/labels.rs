@@ -14,7 +14,7 @@ pub(super) fn renumber(labels: &mut [u32]) -> Vec<u32> {
 }
 
 /// One more than the largest label.
-pub(super) fn count(labels: &[u32]) -> usize {
+pub(crate) fn count(labels: &[u32]) -> usize {
     labels.iter().max().map_or(0, |&largest| largest as usize + 1)
 }
 
@@ -23,4 +23,9 @@ pub(super) fn sizes(labels: &[u32]) -> Vec<usize> {
     let mut sizes = vec![0; count(labels)];
     labels.iter().for_each(|&label| sizes[label as usize] += 1);
     sizes
+}
+
+/// The place of the first of the largest values.
+pub(crate) fn largest(values: impl Iterator<Item = f64>) -> usize {
+    values.enumerate().fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best }).0
 }

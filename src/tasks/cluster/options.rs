@@ -1,20 +1,35 @@
 //! What a caller may ask of a clustering.
 
 use super::KMeans;
-use crate::graph::proximity::Knn;
-use crate::{ModeOptions, Monitor};
+use crate::error::ensure_positive;
+use crate::geometry::neighbors::NeighborOptions;
+use crate::graph::proximity::{Knn, Weights};
+use crate::{Error, ModeOptions, Monitor, Result};
 
-/// How the rows of the modes become labels.
+/// How the modes become labels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Assignment {
-    /// The best cut among several candidates.
+    /// Refinement of the cut where that applies, and otherwise k-means: with a shift τ, or in the caller's own space.
     #[default]
     Auto,
     /// k-means on the first k modes.
     KMeans,
-    /// A pivoted QR factorisation of the first k modes, which needs no seed.
+    /// A pivoted QR factorisation of the first k modes, which picks a vertex for each cluster and needs no restarts.
     Qr,
+}
+
+/// What keeps outliers and dangling trees from becoming clusters of their own.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Regularization {
+    /// Sets specks aside and attaches them afterwards, and shifts a network with hubs by its mean degree.
+    #[default]
+    Auto,
+    /// Sets specks aside, and takes the modes of (L + τI, D + τI) with this τ.
+    Shift(f64),
+    /// Takes the graph as it is.
+    Off,
 }
 
 /// Options of [`Clustering`](super::Clustering).
@@ -26,24 +41,46 @@ pub enum Assignment {
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct ClusterOptions {
+    /// k, or its upper limit if `automatic`.
     pub(super) count: usize,
+    pub(super) automatic: bool,
     pub(super) assignment: Assignment,
+    pub(super) regularization: Regularization,
     pub(super) normalize: bool,
-    pub(super) restarts: usize,
-    pub(super) knn: Knn,
+    pub(super) keep_model: bool,
     pub(super) modes: ModeOptions,
+    restarts: usize,
+    knn: Option<Knn>,
 }
 
 impl ClusterOptions {
+    /// The tolerance of the modes, unless [`modes`](Self::modes) gives another.
+    pub const TOLERANCE: f64 = 1e-3;
+
     /// `count` clusters, with the defaults.
     pub fn new(count: usize) -> Self {
-        let modes = ModeOptions::new().tolerance(1e-2);
-        Self { count, assignment: Assignment::Auto, normalize: true, restarts: 10, knn: Knn::default(), modes }
+        Self {
+            count,
+            automatic: false,
+            assignment: Assignment::Auto,
+            regularization: Regularization::Auto,
+            normalize: true,
+            keep_model: false,
+            modes: ModeOptions::new().tolerance(Self::TOLERANCE),
+            restarts: 10,
+            knn: None,
+        }
     }
 
-    /// The paper's method: k-means on the first `count` modes as they are.
+    /// As many clusters, from 2 to `most`, as the widest gap between frequencies suggests.
+    pub fn auto(most: usize) -> Self {
+        Self { automatic: true, ..Self::new(most) }
+    }
+
+    /// The paper's method: k-means on the first `count` modes as they are, of the graph of [`Knn::default`].
     pub fn plain(count: usize) -> Self {
-        Self::new(count).assignment(Assignment::KMeans).normalize(false)
+        let untuned = Self::new(count).knn(Knn::default()).regularization(Regularization::Off);
+        untuned.assignment(Assignment::KMeans).normalize(false)
     }
 
     /// How the modes become labels.
@@ -51,7 +88,12 @@ impl ClusterOptions {
         Self { assignment, ..self }
     }
 
-    /// Whether k-means sees each vertex's features scaled to unit length.
+    /// What is done about specks. It does not apply to the caller's own space.
+    pub fn regularization(self, regularization: Regularization) -> Self {
+        Self { regularization, ..self }
+    }
+
+    /// Whether k-means sees each vertex's features scaled to unit length, as it does by default.
     pub fn normalize(self, normalize: bool) -> Self {
         Self { normalize, ..self }
     }
@@ -61,12 +103,17 @@ impl ClusterOptions {
         Self { restarts, ..self }
     }
 
-    /// The graph that is made of points.
+    /// The graph that is made of points, in place of [`default_knn`](Self::default_knn).
     pub fn knn(self, knn: Knn) -> Self {
-        Self { knn, ..self }
+        Self { knn: Some(knn), ..self }
     }
 
-    /// All options of the eigensolver, whose seed and monitor also serve the assignment. The default tolerance is 10⁻².
+    /// Whether a clustering of points keeps a [`Model`](crate::tasks::model::Model), which holds a copy of them.
+    pub fn keep_model(self, keep_model: bool) -> Self {
+        Self { keep_model, ..self }
+    }
+
+    /// All options of the eigensolver. Their seed and monitor also serve the other stages.
     pub fn modes(self, modes: ModeOptions) -> Self {
         Self { modes, ..self }
     }
@@ -81,7 +128,42 @@ impl ClusterOptions {
         Self { modes: self.modes.monitor(monitor), ..self }
     }
 
+    /// The graph of so many points: [`Weights::Density`] on 15 neighbours, or on half a mean cluster if that is less.
+    pub fn default_knn(&self, points: usize) -> Knn {
+        let search = NeighborOptions::new().seed(self.modes.seed).monitor(self.modes.monitor.clone());
+        let count = points / self.expected_count().saturating_mul(2);
+        Knn::new(count.clamp(3, 15)).weights(Weights::Density).search(search)
+    }
+
+    pub(super) fn recipe(&self, points: usize) -> Knn {
+        match &self.knn {
+            Some(knn) => knn.clone().monitored_by(&self.modes.monitor),
+            None => self.default_knn(points),
+        }
+    }
+
+    /// k, or a guess at it, for the sizes that must be chosen before the modes are known.
+    pub(super) fn expected_count(&self) -> usize {
+        if self.automatic { self.count.min(4) } else { self.count }.max(1)
+    }
+
     pub(super) fn kmeans(&self, count: usize) -> KMeans {
         KMeans::new(count).restarts(self.restarts).seed(self.modes.seed).monitor(self.modes.monitor.clone())
+    }
+
+    pub(super) fn validate(&self, vertices: usize) -> Result<()> {
+        if self.automatic && self.count < 2 {
+            return Err(Error::option("the most clusters to consider", self.count, "at least 2"));
+        }
+        if !self.automatic && !(1..=vertices).contains(&self.count) {
+            return Err(Error::ModeCount { requested: self.count, vertices });
+        }
+        if self.restarts == 0 {
+            return Err(Error::option("the number of restarts", 0, "at least 1"));
+        }
+        if let Regularization::Shift(tau) = self.regularization {
+            ensure_positive("the shift τ", tau)?;
+        }
+        self.modes.validate()
     }
 }

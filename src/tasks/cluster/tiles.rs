@@ -18,16 +18,20 @@ pub(super) struct Tiles {
 }
 
 impl Tiles {
-    pub fn new(
+    pub fn new<R: Iterator<Item = f32>>(
         rows: usize,
         cols: usize,
-        entry: &(dyn Fn(usize, usize) -> f32 + Sync),
+        row: impl Fn(usize) -> R + Sync,
         weights: Option<&[f32]>,
     ) -> Self {
         let mut values = Block::zeros(rows.div_ceil(TILE), cols * TILE);
         values.as_mut_slice().par_chunks_mut(cols * TILE).enumerate().for_each(|(tile, values)| {
-            for (at, value) in values.iter_mut().enumerate() {
-                *value = entry((tile * TILE + at % TILE).min(rows - 1), at / TILE);
+            let columns = values.as_chunks_mut::<TILE>().0;
+            for lane in 0..TILE {
+                columns
+                    .iter_mut()
+                    .zip(row((tile * TILE + lane).min(rows - 1)))
+                    .for_each(|(column, x)| column[lane] = x);
             }
         });
         let weight = |i: usize| if i < rows { weights.map_or(1.0, |weights| weights[i]) } else { 0.0 };

@@ -1,1 +1,0 @@
-//! Saved fits, which place new points.

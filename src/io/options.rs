@@ -1,0 +1,78 @@
+//! What the user may say where a file does not say it.
+
+/// Options of the readers. By default everything is found from the content.
+///
+/// ```
+/// let options = graphmodes::io::ReadOptions::new().columns(["lon", "lat"]).decimal(',');
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct ReadOptions {
+    pub(super) columns: Vec<String>,
+    pub(super) id_column: Option<String>,
+    pub(super) delimiter: Option<char>,
+    pub(super) decimal: Option<char>,
+    pub(super) header: Option<bool>,
+    pub(super) encoding: Option<String>,
+    pub(super) array: Option<String>,
+    pub(super) directed: bool,
+    pub(super) symmetrize: bool,
+    pub(super) unknowns: bool,
+}
+
+impl ReadOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The columns to read, in order: by name in any letter case, or by number from 1. For an edge list, the two ends
+    /// and then, if wanted, the weight.
+    pub fn columns(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self { columns: names.into_iter().map(|name| name.as_ref().to_owned()).collect(), ..self }
+    }
+
+    /// The column that holds the ids, by name or number; `none` takes the rows in their order.
+    pub fn id_column(self, name: impl Into<String>) -> Self {
+        Self { id_column: Some(name.into()), ..self }
+    }
+
+    /// The ASCII character between fields. A space stands for any run of spaces and tabs.
+    pub fn delimiter(self, delimiter: char) -> Self {
+        Self { delimiter: Some(delimiter), ..self }
+    }
+
+    /// The decimal mark, `.` or `,`. The other one may then group thousands.
+    pub fn decimal(self, mark: char) -> Self {
+        Self { decimal: Some(mark), ..self }
+    }
+
+    /// Whether the table has a row of column names.
+    pub fn header(self, present: bool) -> Self {
+        Self { header: Some(present), ..self }
+    }
+
+    /// The encoding of text without a byte-order mark, by its WHATWG label, such as `windows-1251` or `shift_jis`.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// The array to take from an `.npz` file that holds several.
+    pub fn array(self, name: impl Into<String>) -> Self {
+        Self { array: Some(name.into()), ..self }
+    }
+
+    /// Keeps the arcs of a graph as they are given.
+    pub fn directed(self, directed: bool) -> Self {
+        Self { directed, ..self }
+    }
+
+    /// Accepts an asymmetric matrix. An edge takes the larger of its directions; M or Q becomes its Hermitian part.
+    pub fn symmetrize(self, symmetrize: bool) -> Self {
+        Self { symmetrize, ..self }
+    }
+
+    /// Reads empty cells, NaN and vertices without a row as unknown values, which become NaN.
+    pub fn unknowns(self, allowed: bool) -> Self {
+        Self { unknowns: allowed, ..self }
+    }
+}

@@ -1,0 +1,108 @@
+//! Points, meshes and images: what a graph is built from.
+
+use std::path::Path;
+
+use super::table::{Role, Table};
+use crate::Points;
+use crate::io::formats::image;
+use crate::io::formats::las::Las;
+use crate::io::formats::ply::Ply;
+use crate::io::input::{self, Input};
+use crate::io::{FileError, Format, Ids, Image, ReadOptions, Result};
+
+/// Points from a file, which remember that file so that results can be written into a copy of it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Cloud {
+    /// The coordinates.
+    pub points: Points,
+    /// The name of each coordinate, or its number from 1 where it has none.
+    pub names: Vec<String>,
+    /// The id of each point, if the file has them.
+    pub ids: Option<Ids>,
+    /// The faces of a mesh, polygons cut into fans. Empty for a bare cloud.
+    pub triangles: Vec<[u32; 3]>,
+    /// What the reader chose, for the user to see.
+    pub notes: Vec<String>,
+    pub(in crate::io) origin: Origin,
+}
+
+#[derive(Debug, Clone)]
+pub(in crate::io) enum Origin {
+    Table,
+    Ply(Box<Ply>),
+    Las(Box<Las>),
+}
+
+/// What the vertices are, where a file gives no edges.
+#[derive(Debug, Clone)]
+pub enum Source {
+    /// Points or a mesh.
+    Cloud(Cloud),
+    /// The pixels of an image.
+    Image(Image),
+}
+
+/// Reads an image if the file is one, and points otherwise.
+pub fn read_source(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Source> {
+    input::read(path.as_ref(), |input| match input.format {
+        Format::Png | Format::Jpeg => image::read(&input.bytes, input.format).map(Source::Image),
+        _ => cloud(input, options).map(Source::Cloud),
+    })
+}
+
+/// Reads points from a table, an array, or a PLY, XYZ, LAS or LAZ file.
+///
+/// ```
+/// # let file = tempfile::NamedTempFile::new()?;
+/// std::fs::write(&file, "ID;Y;X;colour\n7;0,5;2;red\n9;1,5;3;blue\n")?;
+/// let cloud = graphmodes::io::read_cloud(&file, &Default::default())?;
+/// assert_eq!((cloud.points.point(1), &*cloud.ids.unwrap().get(1)), (&[3.0, 1.5][..], "9"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_cloud(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Cloud> {
+    input::read(path.as_ref(), |input| cloud(input, options))
+}
+
+/// Reads a PNG or JPEG image.
+pub fn read_image(path: impl AsRef<Path>) -> Result<Image> {
+    input::read(path.as_ref(), |input| match input.format {
+        Format::Png | Format::Jpeg => image::read(&input.bytes, input.format),
+        _ => Err(FileError::unsupported("this is no image", "give a PNG or JPEG file")),
+    })
+}
+
+fn cloud(input: Input, options: &ReadOptions) -> Result<Cloud> {
+    let (table, triangles, origin) = match input.format {
+        Format::Ply => {
+            let ply = Ply::read(&{ input.bytes })?;
+            (Table::from_records(&ply.points, options, Role::Points)?, ply.triangles()?, Origin::Ply(ply.into()))
+        }
+        Format::Las => {
+            let las = Las::read(&{ input.bytes })?;
+            (Table::from_records(&las.points, options, Role::Points)?, Vec::new(), Origin::Las(las.into()))
+        }
+        _ if holds_graph(&input) => {
+            return Err(FileError::ambiguous(
+                "this looks like a graph, not like points",
+                "give it with --graph or --matrix",
+            ));
+        }
+        _ => (Table::parse(input, options, Role::Points, None)?, Vec::new(), Origin::Table),
+    };
+    if table.imaginary.is_some() {
+        return Err(FileError::unsupported("the coordinates are complex", "give the two parts as separate columns"));
+    }
+    let Table { values, names, ids, notes, .. } = table;
+    Ok(Cloud { points: Points::new(values)?, names, ids, triangles, notes, origin })
+}
+
+fn holds_graph(input: &Input) -> bool {
+    let banner = || String::from_utf8_lossy(&input.bytes[..input.bytes.len().min(60)]).to_lowercase();
+    match input.format {
+        Format::Metis => true,
+        Format::MatrixMarket => banner().contains("coordinate"),
+        Format::Npz => crate::io::formats::npz::Archive::open(&input.bytes).is_ok_and(|archive| archive.is_sparse()),
+        _ => false,
+    }
+}

@@ -1,0 +1,82 @@
+//! Any file as a graph.
+
+use std::path::Path;
+
+use super::matrix::Stored;
+use crate::io::error::{ensure_room, quote};
+use crate::io::{FileError, Ids, ReadOptions, Result, input};
+use crate::{Block, Error, Graph};
+
+/// A graph from a file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct GraphFile {
+    /// The graph.
+    pub graph: Graph,
+    /// The id of each vertex of an edge list: integers ascending, texts in order of appearance.
+    pub ids: Option<Ids>,
+    /// The vertex weights of a METIS file, a row a vertex.
+    pub vertex_weights: Option<Block>,
+    /// What the reader chose, for the user to see.
+    pub notes: Vec<String>,
+}
+
+/// Reads an edge list, a METIS graph, or an adjacency matrix in any format.
+///
+/// Repeats of an arc add up. Unless the graph is to be [directed](ReadOptions::directed), an edge of a list takes the
+/// larger of its two directions, and a matrix must be symmetric or be [symmetrised](ReadOptions::symmetrize).
+///
+/// ```
+/// # let file = tempfile::NamedTempFile::new()?;
+/// std::fs::write(&file, "# a path\n9000000000 5\n5 7\n")?;
+/// let read = graphmodes::io::read_graph(&file, &Default::default())?;
+/// assert_eq!((read.graph.degrees(), &*read.ids.unwrap().get(0)), (vec![2.0, 1.0, 1.0], "5"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<GraphFile> {
+    input::read(path.as_ref(), |input| {
+        let Stored { matrix, is_edge_list, first_index, vertex_weights, mut notes } =
+            Stored::parse(input, options, true)?;
+        if matrix.imaginary.is_some() {
+            return Err(FileError::unsupported("the weights are complex", "give a Hermitian matrix with --matrix"));
+        }
+        let (arcs, ids) = (matrix.real, matrix.ids);
+        let loops = arcs.outer_iterator().enumerate().filter(|(i, row)| row.get(*i).is_some_and(|&w| w > 0.0)).count();
+        if loops > 0 {
+            notes.push(format!("left out {loops} self-loop(s), which add nothing to a variation"));
+        }
+        let graph = if options.directed {
+            Graph::directed(arcs)
+        } else if is_edge_list || options.symmetrize {
+            ensure_room("the graph", 60.0 * arcs.nnz() as f64 + 32.0 * arcs.rows() as f64)?;
+            Graph::directed(arcs).map(|graph| graph.symmetrized())
+        } else {
+            Graph::new(arcs)
+        };
+        let graph =
+            graph.map_err(|error| explain(error, ids.as_ref(), first_index, ", or --directed to keep the arcs"))?;
+        Ok(GraphFile { graph, ids, vertex_weights, notes })
+    })
+}
+
+/// Names the entry at fault as the file does: by `ids`, or counting from `first_index`.
+pub(super) fn explain(error: Error, ids: Option<&Ids>, first_index: usize, other_option: &str) -> FileError {
+    let vertex = |index: usize| ids.map_or((index + first_index).to_string(), |ids| quote(&ids.get(index)));
+    let entry = |row, column| format!("entry ({}, {})", vertex(row), vertex(column));
+    match error {
+        Error::Asymmetric { row, column, forward, backward, .. } => FileError::ambiguous(
+            format!("the matrix is not symmetric: this is {forward}, but {} is {backward}", entry(column, row)),
+            format!("give --symmetrize{other_option}"),
+        )
+        .in_part(entry(row, column)),
+        Error::NegativeWeight { row, column, weight } => FileError::invalid(
+            format!("the weight is {weight}"),
+            "weights must not be negative; give a Laplacian or another M with --matrix",
+        )
+        .in_part(entry(row, column)),
+        Error::NotFinite { row, column, value, .. } => {
+            FileError::invalid(format!("the value is {value}"), "give a finite number").in_part(entry(row, column))
+        }
+        error => error.into(),
+    }
+}

@@ -1,0 +1,213 @@
+//! Any file as a square matrix: M, Q or an adjacency matrix.
+
+use std::path::Path;
+
+use super::graph::explain;
+use super::signals;
+use super::table::{Role, Table};
+use crate::io::error::ensure_room;
+use crate::io::formats::npz::Archive;
+use crate::io::formats::sparse::{self, Sparse};
+use crate::io::formats::{edges, market, metis};
+use crate::io::input::{self, Input};
+use crate::io::text::body::{self, Request};
+use crate::io::text::layout::{Kind, Layout};
+use crate::io::text::{decode, names};
+use crate::io::{FileError, Format, Ids, ReadOptions, Result};
+use crate::linalg::csr::Csr;
+use crate::{Block, Error, SparseMatrix};
+
+/// A symmetric or Hermitian matrix of finite entries.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Matrix {
+    /// The entries, or their real parts, by rows.
+    pub real: SparseMatrix,
+    /// The imaginary parts, if any is not zero. Their pattern is their own.
+    pub imaginary: Option<SparseMatrix>,
+    /// What the reader chose, for the user to see.
+    pub notes: Vec<String>,
+}
+
+/// An inner product from a file.
+#[derive(Debug, Clone)]
+pub enum Weights {
+    /// The diagonal of Q, as one column.
+    Diagonal(Table),
+    /// Q itself.
+    Matrix(Matrix),
+}
+
+/// Reads a symmetric or Hermitian matrix, sparse or dense.
+///
+/// ```
+/// # let file = tempfile::NamedTempFile::new()?;
+/// std::fs::write(&file, "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 1\n2 1 -1\n2 2 1\n")?;
+/// let matrix = graphmodes::io::read_matrix(&file, &Default::default())?;
+/// assert_eq!(matrix.real.get(0, 1), Some(&-1.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_matrix(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Matrix> {
+    input::read(path.as_ref(), |input| Stored::parse(input, options, false)?.hermitian(options))
+}
+
+/// Reads Q for `vertices` vertices: one column, which is matched to `ids` as a signal is, or a square matrix.
+pub fn read_inner_product(
+    path: impl AsRef<Path>,
+    options: &ReadOptions,
+    vertices: usize,
+    ids: Option<&Ids>,
+) -> Result<Weights> {
+    input::read(path.as_ref(), |input| {
+        let options = &options.clone().unknowns(false);
+        let is_sparse = input.format == Format::MatrixMarket
+            || input.format == Format::Npz && Archive::open(&input.bytes)?.is_sparse();
+        let table = if is_sparse {
+            let stored = Stored::parse_any_shape(input, options, false)?;
+            match stored.matrix.real.shape() {
+                (rows, 1) if rows == vertices => Table::from_sparse(stored.matrix)?.checked(false)?,
+                shape if shape == (vertices, vertices) => return stored.hermitian(options).map(Weights::Matrix),
+                shape => return Err(no_inner_product(shape, vertices)),
+            }
+        } else {
+            signals::parse(input, options, vertices, ids)?
+        };
+        match table.values.cols() {
+            1 if table.imaginary.is_none() => Ok(Weights::Diagonal(table)),
+            cols if cols == vertices => Stored::from_table(table)?.hermitian(options).map(Weights::Matrix),
+            cols => Err(no_inner_product((vertices, cols), vertices)),
+        }
+    })
+}
+
+fn no_inner_product((rows, cols): (usize, usize), vertices: usize) -> FileError {
+    let remedy = format!("give one column of {vertices} real weights, or a matrix of {vertices} × {vertices}");
+    FileError::invalid(format!("{rows} × {cols} values are no inner product for this graph"), remedy)
+}
+
+/// A matrix as its file gives it.
+pub(super) struct Stored {
+    pub matrix: Sparse,
+    pub is_edge_list: bool,
+    /// The number that the file gives to its first row.
+    pub first_index: usize,
+    pub vertex_weights: Option<Block>,
+    pub notes: Vec<String>,
+}
+
+impl Stored {
+    /// A square matrix. `lists` says whether a table may be an edge list.
+    pub fn parse(input: Input, options: &ReadOptions, lists: bool) -> Result<Self> {
+        let stored = Self::parse_any_shape(input, options, lists)?;
+        match stored.matrix.real.shape() {
+            (rows, cols) if rows == cols => Ok(stored),
+            (rows, cols) => Err(FileError::invalid(
+                format!("the matrix is {rows} × {cols}, and not square"),
+                "give an edge list as a text table, and points without --graph or --matrix",
+            )),
+        }
+    }
+
+    fn new(matrix: Sparse, first_index: usize, notes: Vec<String>) -> Self {
+        Self { matrix, is_edge_list: false, first_index, vertex_weights: None, notes }
+    }
+
+    fn parse_any_shape(input: Input, options: &ReadOptions, lists: bool) -> Result<Self> {
+        let mut notes = Vec::new();
+        match input.format {
+            Format::MatrixMarket => Ok(Self::new(market::read(&decode(input.bytes, options, &mut notes)?)?, 1, notes)),
+            Format::Metis => {
+                let (matrix, vertex_weights) = metis::read(&decode(input.bytes, options, &mut notes)?)?;
+                Ok(Self { vertex_weights, ..Self::new(Sparse::new(matrix, None), 1, notes) })
+            }
+            Format::Npz if Archive::open(&input.bytes)?.is_sparse() => {
+                Ok(Self::new(Archive::open(&input.bytes)?.sparse()?, 0, notes))
+            }
+            Format::Npy | Format::Npz => Self::from_table(Table::parse(input, options, Role::Points, None)?),
+            Format::Csv | Format::Tsv => {
+                let text = edges::without_dictionaries(decode(input.bytes, options, &mut notes)?);
+                let layout = Layout::find(&text, options, false)?;
+                if let Some(matrix) = dense(&layout, options, lists)? {
+                    notes.push(format!("read the table as a matrix of {0} × {0}", matrix.real.rows()));
+                    return Ok(Self::new(matrix, 1, notes));
+                }
+                let matrix = edges::read(&layout, options, &mut notes)?;
+                Ok(Self { is_edge_list: true, ..Self::new(matrix, 0, notes) })
+            }
+            _ => Err(FileError::unsupported("this holds points or pixels", "give it without --graph or --matrix")),
+        }
+    }
+
+    fn from_table(table: Table) -> Result<Self> {
+        let imaginary = table.imaginary.as_ref().map(sparse::from_dense).transpose()?;
+        Ok(Self::new(
+            Sparse { ids: table.ids, ..Sparse::new(sparse::from_dense(&table.values)?, imaginary) },
+            0,
+            table.notes,
+        ))
+    }
+
+    fn hermitian(self, options: &ReadOptions) -> Result<Matrix> {
+        let Sparse { real, imaginary, ids } = self.matrix;
+        let part = |matrix: SparseMatrix, sign: f64| -> Result<SparseMatrix> {
+            ensure_room("the matrix", 48.0 * matrix.nnz() as f64)?;
+            let checked = Csr::from_square("the entry", matrix).and_then(|matrix| match options.symmetrize {
+                true => Ok(matrix.combine_with_transpose(|a, b| 0.5 * a + 0.5 * sign * b)),
+                false if sign > 0.0 => matrix.into_symmetric("the matrix"),
+                false => antisymmetric(&matrix),
+            });
+            Ok(sparse::from_csr(&checked.map_err(|error| explain(error, ids.as_ref(), self.first_index, ""))?))
+        };
+        Ok(Matrix {
+            real: part(real, 1.0)?,
+            imaginary: imaginary.map(|matrix| part(matrix, -1.0)).transpose()?,
+            notes: self.notes,
+        })
+    }
+}
+
+/// Makes imaginary parts that are antisymmetric up to rounding exactly so, and refuses any others.
+fn antisymmetric(matrix: &Csr) -> crate::Result<Csr> {
+    let rounding = 1e-10 * matrix.largest_absolute_row_sum().max(1e-4);
+    match matrix.combine_with_transpose(|a, b| a + b).find(|_, _, excess| excess.abs() > rounding) {
+        Some((row, column, _)) => Err(Error::input(
+            format!(
+                "the matrix is not Hermitian: entries ({row}, {column}) and ({column}, {row}) (from 0) are not conjugate"
+            ),
+            "give --symmetrize",
+        )),
+        None => Ok(matrix.combine_with_transpose(|a, b| 0.5 * a - 0.5 * b)),
+    }
+}
+
+/// The table as a matrix, unless it may be a list of edges and looks more like one.
+fn dense(layout: &Layout, options: &ReadOptions, lists: bool) -> Result<Option<Sparse>> {
+    let labelled = layout.has_header && names::is_index(&layout.names[0]) || layout.kinds[0] == Kind::Text;
+    let columns: Vec<usize> = (usize::from(labelled)..layout.names.len()).collect();
+    let size = columns.len();
+    let names_ends = layout.has_header && names::ends(&layout.names).is_some() || !options.columns.is_empty();
+    let has_text = columns.iter().any(|&column| layout.kinds[column] == Kind::Text);
+    let first_rows = layout.cells(0).count();
+    if size == 0 || lists && (names_ends || has_text || first_rows > size + 1) {
+        return Ok(None);
+    }
+    let request =
+        Request { numbers: &columns, keys: &[0][..usize::from(labelled)], unknowns: false, flag: "--columns" };
+    let body = body::read(layout, &request, options)?;
+    if layout.starts_with_count && options.header.is_none() && body.values.rows() == size + 1 && (size > 4 || !lists) {
+        let options = options.clone().header(true);
+        return dense(&Layout::find(layout.text, &options, false)?, &options, lists);
+    }
+    let values = &body.values;
+    let is_square = values.rows() == size;
+    let ids = labelled.then(|| Ids::new("id", body.keys));
+    let names_match = |ids: &Ids| is_square && (0..size).all(|row| ids.get(row) == layout.names[row + 1]);
+    // Three rows of three numbers may also be three weighted edges.
+    let is_adjacency =
+        || (0..size).all(|i| values[(i, i)] == 0.0 && (0..i).all(|j| size > 3 || values[(i, j)] == values[(j, i)]));
+    let is_matrix = ids.as_ref().map_or(is_square && (size > 4 || !layout.has_header && is_adjacency()), names_match);
+    if lists && !is_matrix {
+        return Ok(None);
+    }
+    Ok(Some(Sparse { ids: ids.filter(names_match), ..Sparse::new(sparse::from_dense(values)?, None) }))
+}

@@ -1,0 +1,8 @@
+//! What a file is read as, whatever its format.
+
+pub mod cloud;
+pub mod graph;
+pub mod matrix;
+mod selection;
+pub mod signals;
+pub mod table;

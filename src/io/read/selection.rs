@@ -1,0 +1,72 @@
+//! Which columns of a text table are values, and which holds the ids.
+
+use std::collections::HashSet;
+
+use super::table::Role;
+use crate::io::error::list;
+use crate::io::text::layout::{Kind, Layout};
+use crate::io::text::names;
+use crate::io::{FileError, ReadOptions, Result};
+
+pub struct Selection {
+    pub values: Vec<usize>,
+    pub id: Option<usize>,
+}
+
+pub fn select(layout: &Layout, options: &ReadOptions, role: Role) -> Result<Selection> {
+    let chosen = names::find_all(&layout.names, &options.columns, role.flag())?;
+    let id = id_column(layout, options, role, &chosen)?;
+    if !chosen.is_empty() {
+        return Ok(Selection { values: chosen, id });
+    }
+    if let Some(values) = names::position(&layout.names).filter(|_| role == Role::Points) {
+        return Ok(Selection { values, id });
+    }
+    let is_value = |&column: &usize| {
+        let name = &layout.names[column];
+        let describes = names::is_index(name) || names::is_id(name) || names::is_identifying(name);
+        let is_label = role == Role::Points && names::is_label(name);
+        Some(column) != id && layout.kinds[column] != Kind::Text && !describes && !is_label
+    };
+    let mut values: Vec<usize> = (0..layout.names.len()).filter(is_value).collect();
+    if values.is_empty() && layout.names.len() == 1 {
+        values.push(0);
+    }
+    if values.is_empty() {
+        let remedy = format!("give {} some of {}, or check --delimiter", role.flag(), list(&layout.names));
+        return Err(FileError::invalid("no column holds numbers", remedy));
+    }
+    Ok(Selection { values, id })
+}
+
+fn id_column(layout: &Layout, options: &ReadOptions, role: Role, chosen: &[usize]) -> Result<Option<usize>> {
+    match options.id_column.as_deref() {
+        Some(name) if name.eq_ignore_ascii_case("none") => return Ok(None),
+        // The option is for the table of the vertices; a table of signals need not have that column.
+        Some(name) => match names::find(&layout.names, name, "--id-column") {
+            Err(_) if role != Role::Points => {}
+            Ok(column) if layout.names.len() == 1 || chosen.contains(&column) && role != Role::Points => {}
+            found => return found.map(Some),
+        },
+        None => {}
+    }
+    let candidates = || {
+        let usable = |column: &usize| !chosen.contains(column) && layout.kinds[*column] != Kind::Empty;
+        (0..layout.names.len()).filter(usable).filter(|_| layout.names.len() > 1)
+    };
+    let named = |test: &dyn Fn(&str) -> bool| candidates().find(|&column| test(&layout.names[column]));
+    let distinct = |&column: &usize| {
+        let mut seen = HashSet::new();
+        layout.cells(column).all(|cell| !cell.is_empty() && seen.insert(cell))
+    };
+    let like_vertices = |name: &str| matches!(role, Role::Signals(Some(id)) if names::key(id) == names::key(name));
+    let is_text = |&column: &usize| layout.kinds[column] == Kind::Text;
+    Ok(named(&|name| !name.is_empty() && like_vertices(name) && layout.has_header)
+        .or_else(|| named(&|name| names::key(name) == "id"))
+        .or_else(|| candidates().filter(|&column| names::is_id(&layout.names[column])).find(distinct))
+        .or_else(|| candidates().filter(|&column| names::is_identifying(&layout.names[column])).find(distinct))
+        .or_else(|| candidates().filter(|&column| column == 0).filter(is_text).find(distinct))
+        .or_else(|| named(&names::is_index))
+        .or_else(|| candidates().filter(is_text).find(distinct))
+        .or_else(|| candidates().find(|&column| column == 0 && names::is_id(&layout.names[0]))))
+}

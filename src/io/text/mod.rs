@@ -1,0 +1,54 @@
+//! Text tables, from bytes to columns.
+//!
+//! The splitter is ours rather than the `csv` crate's, which has no runs of spaces as a delimiter, does not see a
+//! quote after a space, and copies every field.
+
+pub mod body;
+mod decode;
+mod dialect;
+pub mod layout;
+pub mod names;
+pub mod number;
+pub mod records;
+
+pub use decode::decode;
+
+use super::Place;
+
+/// The line, from 1, on which `part` starts. It must be a slice of `text`.
+pub fn line_of(text: &str, part: &str) -> usize {
+    1 + count_lines(&text.as_bytes()[..offset_of(text, part)])
+}
+
+pub fn place_of(text: &str, part: &str) -> Place {
+    Place::Line(line_of(text, part))
+}
+
+pub fn offset_of(text: &str, part: &str) -> usize {
+    (part.as_ptr() as usize).saturating_sub(text.as_ptr() as usize).min(text.len())
+}
+
+/// The number of line feeds.
+pub fn count_lines(bytes: &[u8]) -> usize {
+    memchr::memchr_iter(b'\n', bytes).count()
+}
+
+/// Cuts text into tasks of whole lines, never between a pair of quotes.
+pub fn tasks(mut text: &str) -> Vec<&str> {
+    const TASK_BYTES: usize = 1 << 20;
+    let quotes = |bytes: &[u8]| memchr::memchr_iter(b'"', bytes).count();
+    let mut tasks = Vec::new();
+    while !text.is_empty() {
+        let bytes = text.as_bytes();
+        let mut end = TASK_BYTES.min(bytes.len());
+        let mut seen = quotes(&bytes[..end]);
+        while end < bytes.len() && (bytes[end - 1] != b'\n' || seen % 2 == 1) {
+            let next = memchr::memchr(b'\n', &bytes[end..]).map_or(bytes.len(), |at| end + at + 1);
+            seen += quotes(&bytes[end..next]);
+            end = next;
+        }
+        tasks.push(&text[..end]);
+        text = &text[end..];
+    }
+    tasks
+}

@@ -37,7 +37,7 @@ impl CosineTransform {
         data[..=size / 2].iter().map(|value| value.re).collect()
     }
 
-    /// The coefficients of the series that takes the N + 1 `values`. This map is its own transpose, so it also turns
+    /// The coefficients of the series that takes the `values`, then zeros. This map is its own transpose, so it also turns
     /// the Chebyshev moments of a measure into quadrature weights.
     pub fn coefficients(&self, values: &[f64]) -> Vec<f64> {
         let n = self.roots.len();

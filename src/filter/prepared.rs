@@ -4,13 +4,15 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use num_complex::Complex64;
+
 use super::engine::{Engine, PANEL, Program, clenshaw_step};
 use super::plan::{Plan, frequency_bound};
 use super::series::responses;
 use super::variable::Variable;
 use super::{Approximation, FilterMethod, FilterOptions, Kernel};
 use crate::error::ensure_size;
-use crate::fourier::Frame;
+use crate::fourier::{Frame, HermitianSpace};
 use crate::linalg::sweep::{Observer, Step};
 use crate::linalg::{memory, parallel};
 use crate::{Block, BlockRef, FourierSpace, Result};
@@ -83,6 +85,29 @@ impl FourierSpace {
     /// A number that no frequency exceeds: the top of the interval on which kernels are approximated.
     pub fn frequency_bound(&self) -> Result<f64> {
         frequency_bound(self.system()?)
+    }
+}
+
+impl HermitianSpace {
+    /// g(Z) times each complex signal, to a tolerance of 10⁻⁶.
+    pub fn filter<'a>(&self, kernel: Kernel, signals: impl Into<BlockRef<'a, Complex64>>) -> Result<Block<Complex64>> {
+        Ok(self.filter_with(kernel, signals, &FilterOptions::new())?.0)
+    }
+
+    /// The same as the options ask, with the approximation that was used.
+    pub fn filter_with<'a>(
+        &self,
+        kernel: Kernel,
+        signals: impl Into<BlockRef<'a, Complex64>>,
+        options: &FilterOptions,
+    ) -> Result<(Block<Complex64>, Approximation)> {
+        let mut approximation = None;
+        let filtered = self.through_real_form(signals.into(), |space, stacked| {
+            let mut filter = space.prepare_filter(kernel, options)?;
+            approximation = Some(filter.approximation().clone());
+            filter.apply(stacked)
+        })?;
+        Ok((filtered, approximation.expect("the map has run")))
     }
 }
 
@@ -162,6 +187,10 @@ impl Filter {
         ensure_size("the length of the output", signals.as_slice().len(), output.len())?;
         self.compute(signals)?;
         self.deliver(signals.cols(), output)
+    }
+
+    pub(super) fn frame(&self) -> &Arc<Frame> {
+        &self.frame
     }
 
     fn is_one_panel(&self, columns: usize) -> bool {

@@ -1,7 +1,5 @@
 //! The state of a recurrence, and its plain step.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::CHUNK;
@@ -21,7 +19,6 @@ pub(crate) struct Step {
 pub(crate) struct Tile<'a> {
     /// The k of vₖ.
     pub term: usize,
-    pub rows: Range<usize>,
     /// vₖ, which the observer may change.
     pub new: &'a mut [f64],
     /// vₖ₋₁.
@@ -116,7 +113,7 @@ impl Sequence {
                     }
                 },
             );
-            visit(Tile { term, rows, new, last, memory });
+            visit(Tile { term, new, last, memory });
         };
         let tiles = target.as_mut_slice().par_chunks_mut(CHUNK * width).enumerate().with_min_len(8);
         match observer.memory.len() / chunks {

@@ -116,7 +116,7 @@ impl Pass<'_> {
             kernel::step(self.sweep.arch, matrix.chunk(chunk), blocks, self.steps[step]);
             let (new, last) = (std::slice::from_raw_parts_mut(next, len), std::slice::from_raw_parts(current, len));
             let memory = std::slice::from_raw_parts_mut(self.memory.0.add(chunk * self.memory.1), self.memory.1);
-            (self.visit)(Tile { term, rows, new, last, memory });
+            (self.visit)(Tile { term, new, last, memory });
         }
     }
 }

@@ -1,1 +1,26 @@
-//! Denoising with a strength chosen from the data.
+//! Removing white noise from signals, images and point clouds, with no parameter to guess.
+//!
+//! The noise is estimated from the data. The strength then minimises Stein's unbiased estimate of the risk (SURE): for
+//! y = x + noise of deviation σ and any estimator f with Jacobian J, the expected ‖f(y) − x‖²_Q is that of
+//! ‖f(y) − y‖²_Q + 2σ² tr(QJ) − σ² tr Q. Random probes give the traces.
+//!
+//! ```
+//! use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+//! let space = FourierSpace::new(&Graph::ring(1000)?, Variation::Laplacian, InnerProduct::Degree)?;
+//! let noisy: Vec<f64> = space.white_noise(1.0, 1, 0)?.as_slice().iter().map(|noise| 5.0 + noise).collect();
+//! let clean = space.denoise(&noisy)?;
+//! assert!(clean.signals.as_slice().iter().all(|value| (value - 5.0).abs() < 0.5));
+//! # Ok::<(), graphmodes::Error>(())
+//! ```
+
+mod image;
+mod low_pass;
+mod noise;
+mod options;
+mod points;
+mod signals;
+mod total_variation;
+
+pub use image::denoise_image;
+pub use options::{DenoiseMethod, DenoiseOptions, Denoised};
+pub use points::denoise_points;

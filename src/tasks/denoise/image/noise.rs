@@ -1,0 +1,132 @@
+//! The level of the noise in an image, and what clipping has done to it.
+//!
+//! Patches of a photograph, even of a texture, span few directions, and noise spans all alike: its variance is the
+//! plateau at the low end of their principal components.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use faer::Mat;
+
+use super::plane::{Plane, Size};
+use crate::linalg::{dense, tall};
+use crate::{Block, BlockRef, Error, Result};
+
+const MAX_PATCHES: usize = 60_000;
+/// Steps of the table of clipped noise.
+const LEVELS: usize = 1024;
+
+pub(super) fn is_clipped(pixels: BlockRef) -> bool {
+    let values = pixels.as_slice();
+    values.iter().all(|value| (0.0..=1.0).contains(value)) && values.iter().any(|&value| value == 0.0 || value == 1.0)
+}
+
+/// The root mean square.
+pub(super) fn overall(levels: &[f64]) -> f64 {
+    levels.iter().fold(0.0, |total: f64, level| total.hypot(*level)) / (levels.len() as f64).sqrt()
+}
+
+/// The deviation of the noise, before any clipping, in each column of `colors`, which is a rotation of `pixels`.
+pub(super) fn estimate(pixels: BlockRef, colors: &Block, width: usize, is_clipped: bool) -> Result<Vec<f64>> {
+    let size = (width, pixels.rows() / width);
+    let shapes = [7, 5, 3, 2].map(|side| (size.0.min(side), size.1.min(side)));
+    let places = |shape: Size| (size.0 - shape.0 + 1, size.1 - shape.1 + 1);
+    let is_ample = |&shape: &Size| shape.0 * shape.1 > 1 && places(shape).0 * places(shape).1 >= 20 * shape.0 * shape.1;
+    let too_small = || Error::input("the image is too small to show its noise", "give the deviation of the noise");
+    let shape = shapes.into_iter().find(is_ample).ok_or_else(too_small)?;
+    let (across, down) = places(shape);
+    let steps: Vec<usize> = (0..shape.0 * shape.1).map(|at| at / shape.0 * width + at % shape.0).collect();
+    let spacing = (across * down).div_ceil(MAX_PATCHES) | 1;
+    let mut corners: Vec<usize> =
+        (0..across * down).step_by(spacing).map(|at| at / across * width + at % across).collect();
+    // A patch without any noise is a mask or a frame.
+    corners.retain(|&corner| steps.iter().any(|step| pixels.row(corner + step) != pixels.row(corner)));
+    if corners.len() < 10 * steps.len() {
+        return Ok(vec![0.0; pixels.cols()]);
+    }
+    let of_color =
+        |color| plateau(&Block::from_fn(corners.len(), steps.len(), |i, k| colors[(corners[i] + steps[k], color)]));
+    let seen = (0..colors.cols()).map(of_color).collect::<Result<Vec<f64>>>()?;
+    if !is_clipped || overall(&seen) == 0.0 {
+        return Ok(seen);
+    }
+    let mean = |corner: usize, channel: usize| {
+        steps.iter().map(|step| pixels.row(corner + step)[channel]).sum::<f64>() / steps.len() as f64
+    };
+    let means: Vec<f64> =
+        corners.iter().flat_map(|&corner| (0..pixels.cols()).map(move |channel| mean(corner, channel))).collect();
+    let correct = |factor: f64, _| {
+        let clipping = Clipping::new(factor * overall(&seen));
+        (means.len() as f64 / means.iter().map(|&mean| clipping.variance(mean)).sum::<f64>()).sqrt().min(3.0)
+    };
+    let factor = (0..6).fold(1.0, correct);
+    Ok(seen.into_iter().map(|level| factor * level).collect())
+}
+
+/// The root of the mean of the lowest variances: of as many as have that mean in their middle, as noise would.
+fn plateau(patches: &Block) -> Result<f64> {
+    let (count, size) = (patches.rows() as f64, patches.cols());
+    let products = tall::gram(patches.view(), patches.view());
+    let means: Vec<f64> = (0..size).map(|k| patches.column(k).iter().sum::<f64>() / count).collect();
+    let covariance = Mat::from_fn(size, size, |i, j| products[(i, j)] / count - means[i] * means[j]);
+    let variances = dense::symmetric_eigen(covariance.as_ref())?.0;
+    let mean = |kept: usize| variances[..kept].iter().sum::<f64>() / kept as f64;
+    let kept = (1..size).rev().find(|&kept| mean(kept) <= variances[kept / 2]).unwrap_or(1);
+    Ok(mean(kept).max(0.0).sqrt())
+}
+
+/// The variance of the noise at each pixel, as a share of what it was before clipping.
+pub(super) fn variances(pixels: BlockRef, size: Size, clipping: Option<&Clipping>) -> Plane {
+    let Some(clipping) = clipping else { return Plane::from_fn(size, |_| 1.0) };
+    let local_mean = |channel| Plane::from_fn(size, |pixel| pixels.row(pixel)[channel] as f32).blurred(1).blurred(1);
+    let means: Vec<Plane> = (0..pixels.cols()).map(local_mean).collect();
+    let total = |pixel| means.iter().map(|plane| clipping.variance(plane.at(pixel).into())).sum::<f64>();
+    Plane::from_fn(size, |pixel| (total(pixel) / means.len() as f64) as f32)
+}
+
+/// Gaussian noise on a level between 0 and 1, clipped to that range.
+pub(super) struct Clipping {
+    /// For evenly spaced means of the clipped value: the level, and the share of the variance that is left.
+    table: Vec<[f64; 2]>,
+}
+
+impl Clipping {
+    pub fn new(deviation: f64) -> Self {
+        let deviation = deviation.clamp(1e-9, 10.0);
+        // The mean and the variance of the clipped noise, in units of the deviation.
+        let moments = |level: f64| {
+            let [below, above] = [level, 1.0 - level].map(|room| {
+                let z = room / deviation;
+                let (tail, density) = (0.5 * libm::erfc(z / SQRT_2), (-0.5 * z * z).exp() / TAU.sqrt());
+                (density - z * tail, (1.0 - z * z) * tail + z * density)
+            });
+            (below.0 - above.0, 1.0 - below.1 - above.1 - (below.0 - above.0).powi(2))
+        };
+        let entry = |step: usize| {
+            let halve = |(low, high): (f64, f64), _| match low.midpoint(high) {
+                level if level + deviation * moments(level).0 < step as f64 / LEVELS as f64 => (level, high),
+                level => (low, level),
+            };
+            let level = if step == 0 { 0.0 } else { (0..30).fold((0.0, 1.0), halve).1 };
+            // A mean that even a level on the limit would exceed shows a place without noise.
+            let margin = step.min(LEVELS - step) as f64 / LEVELS as f64;
+            [level, moments(level).1 * (2.0 * margin / (deviation * moments(0.0).0)).min(1.0)]
+        };
+        Self { table: (0..=LEVELS).map(entry).collect() }
+    }
+
+    /// The level whose clipped values have this mean.
+    pub fn level(&self, mean: f64) -> f64 {
+        self.look_up(mean, 0)
+    }
+
+    fn variance(&self, mean: f64) -> f64 {
+        self.look_up(mean, 1)
+    }
+
+    fn look_up(&self, mean: f64, column: usize) -> f64 {
+        let position = mean.clamp(0.0, 1.0) * LEVELS as f64;
+        let step = (position as usize).min(LEVELS - 1);
+        let (low, high) = (self.table[step][column], self.table[step + 1][column]);
+        low + (position - step as f64) * (high - low)
+    }
+}

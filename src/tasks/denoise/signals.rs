@@ -1,0 +1,50 @@
+//! Denoising signals on a graph: the choice of method.
+
+use super::noise::Observations;
+use super::total_variation::Edges;
+use super::{DenoiseMethod, DenoiseOptions, Denoised, low_pass};
+use crate::{BlockRef, Error, FourierSpace, Result};
+
+/// How a strength would do on one signal.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Trial {
+    pub strength: f64,
+    /// ‖f(y) − y‖²_Q + 2σ² tr(QJ), over σ² times the mean of q. Only differences mean anything.
+    pub risk: f64,
+    /// tr(QJ) over the mean of q: about how many numbers the estimate keeps.
+    pub freedom: f64,
+}
+
+impl FourierSpace {
+    /// Removes white noise from each signal, with everything estimated.
+    pub fn denoise<'a>(&self, signals: impl Into<BlockRef<'a>>) -> Result<Denoised> {
+        self.denoise_with(signals, &DenoiseOptions::new())
+    }
+
+    /// The same, as the options ask.
+    pub fn denoise_with<'a>(&self, signals: impl Into<BlockRef<'a>>, options: &DenoiseOptions) -> Result<Denoised> {
+        let signals = signals.into();
+        let methods = [DenoiseMethod::LowPass, DenoiseMethod::TotalVariation];
+        options.validate(&methods, "the low-pass or total variation, for signals on a graph")?;
+        signals.ensure_signals(self.vertex_count())?;
+        if signals.cols() == 0 {
+            return Err(Error::input("there is no signal", "give at least one column"));
+        }
+        let seen = Observations::new(self, signals, options)?;
+        if options.method == DenoiseMethod::TotalVariation {
+            return Ok(Edges::of(self)?.denoise(&seen, options)?.0);
+        }
+        if let Some(strength) = options.strength {
+            return low_pass::apply(self, &seen, vec![strength; signals.cols()], options);
+        }
+        let trials = low_pass::choose(self, &seen, options)?;
+        let smooth = low_pass::apply(self, &seen, trials.iter().map(|trial| trial.strength).collect(), options)?;
+        let edges = if options.method == DenoiseMethod::Auto { Edges::of(self).ok() } else { None };
+        let Some(edges) = edges.filter(|edges| edges.shows_jumps(&smooth.signals)) else { return Ok(smooth) };
+        let (sharp, rivals) = edges.denoise(&seen, &DenoiseOptions { tolerance: None, ..options.clone() })?;
+        // Two estimates of risk differ by chance, by a few times the root of what they keep.
+        let freedom: f64 = trials.iter().map(|trial| trial.freedom).sum();
+        let gain: f64 = trials.iter().zip(rivals).map(|(trial, rival)| trial.risk - rival.risk).sum();
+        Ok(if sharp.converged && gain > 0.05 * freedom + 6.0 * freedom.sqrt() { sharp } else { smooth })
+    }
+}

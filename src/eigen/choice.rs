@@ -27,9 +27,10 @@ fn plan(system: &System, solver: Solver) -> (Vec<Method>, &'static str) {
         _ if system.preconditioner.is_some() => (vec![given, Lanczos], "the operator comes with a preconditioner"),
         (Solver::Lobpcg, None) => (vec![given], "as asked"),
         (_, None) => (vec![Lanczos, ShiftInvert, Lanczos], "there is nothing to precondition with"),
-        _ if system.expands_quickly() => {
-            (vec![polynomial, ShiftInvert, multigrid], "neighbourhoods grow fast, so the gaps should be wide")
-        }
+        _ if system.expands_quickly() => (
+            vec![polynomial, multigrid, ShiftInvert, polynomial],
+            "neighbourhoods grow fast, so the gaps should be wide",
+        ),
         _ => (vec![multigrid, ShiftInvert, multigrid], "neighbourhoods grow slowly, as in few dimensions"),
     };
     if solver == Solver::Lobpcg {
@@ -71,7 +72,7 @@ pub(super) fn lowest(problem: &Problem, mut start: Option<Block>, referee: &mut 
             outcome.explanation = explanation;
             return Ok(outcome);
         }
-        explanation += ", which stalled; ";
+        explanation += ", which was too slow; ";
         start = Some(outcome.pairs.vectors);
     }
     unreachable!("a plan's last method always returns")

@@ -15,6 +15,8 @@ pub(super) struct Referee<'a> {
     record: Vec<f64>,
     /// Whether another method is waiting, so that slow progress already counts as a stall.
     impatient: bool,
+    /// Whether the present method has found itself unsuited.
+    unsuited: bool,
     /// The sum of the wanted values when it last fell by much, and the length of the record then.
     plateau: (f64, usize),
 }
@@ -29,12 +31,19 @@ impl<'a> Referee<'a> {
             setup_time: Duration::ZERO,
             record,
             impatient: false,
+            unsuited: false,
             plateau,
         }
     }
 
     pub fn begin_method(&mut self, impatient: bool) {
         (self.record, self.impatient, self.plateau) = (Vec::new(), impatient, (f64::INFINITY, 0));
+        self.unsuited = false;
+    }
+
+    /// Ends the present method at the next judgement, if another is waiting.
+    pub fn prefer_another_method(&mut self) {
+        self.unsuited = true;
     }
 
     /// Runs `work`, and books its time as set-up.
@@ -79,6 +88,7 @@ impl<'a> Referee<'a> {
         }
         // Too slow means that more than sixty iterations remain at the rate of the last twenty.
         let is_slow = done > 30 && gain_over(20).is_some_and(|gain| gain.powi(3) < self.record[done - 1]);
-        (self.impatient && is_slow) || (done - self.plateau.1 > 100 && gain_over(100).is_some_and(|gain| gain < 1.1))
+        (self.impatient && (is_slow || self.unsuited))
+            || (done - self.plateau.1 > 100 && gain_over(100).is_some_and(|gain| gain < 1.1))
     }
 }

@@ -28,7 +28,7 @@ impl<'a> Request<'a> {
     pub fn new(system: &'a System, tolerance: f64) -> Result<Self> {
         let typical = match &system.matrix {
             Symmetric::Stored(matrix) => matrix.typical_diagonal(),
-            free => probe(free)?,
+            free => typical_size(free),
         };
         let top = system.bound.map_or_else(|| estimate_top(&system.matrix), Ok)?;
         Ok(Self { system, tolerance, top, scale: top.min(1e3 * typical) })
@@ -134,24 +134,17 @@ impl<'a> Request<'a> {
     }
 }
 
-/// Checks on random vectors that an operator is finite and symmetric, and returns the mean size of its eigenvalues.
-fn probe(matrix: &Symmetric) -> Result<f64> {
-    let x = random::uniform_block(matrix.size(), 2, 0);
-    let y = matrix.times(&x);
-    y.view().ensure_finite("the operator's product")?;
-    let (products, sizes, lengths) =
-        (tall::gram(x.view(), y.view()), tall::column_norms(y.view()), tall::column_norms(x.view()));
-    if (products[(0, 1)] - products[(1, 0)]).abs() > 1e-7 * (sizes[0] + sizes[1]) {
-        return Err(Error::input("the operator is not symmetric: xᵀMy differs from yᵀMx", "apply (M + Mᵀ)/2 instead"));
-    }
-    Ok(sizes[0] / lengths[0])
+/// The root mean square of the eigenvalues, from one random vector.
+fn typical_size(matrix: &Symmetric) -> f64 {
+    let x = random::uniform_block(matrix.size(), 1, 0);
+    tall::column_norms(matrix.times(&x).view())[0] / tall::column_norms(x.view())[0]
 }
 
 /// A little more than the largest eigenvalue, from a short Lanczos run. It steers filters, and proves nothing.
 fn estimate_top(matrix: &Symmetric) -> Result<f64> {
     let (nothing, mut basis) = (NullSpace::default(), Vec::new());
     let mut next = random::uniform_block(matrix.size(), 1, 1);
-    while basis.len() < matrix.size().min(20) {
+    while basis.len() < matrix.size().min(30) {
         let vector = orthonormalize(next, &Vec::from_iter(&basis), &nothing)?;
         if vector.cols() == 0 {
             break;
@@ -165,5 +158,5 @@ fn estimate_top(matrix: &Symmetric) -> Result<f64> {
     );
     let pairs: Ritz = rayleigh_ritz(matrix, &[&krylov], basis.len())?;
     let norms = pairs.residual_norms(matrix);
-    Ok(pairs.values.iter().zip(norms).map(|(value, norm)| 1.02 * value.abs() + norm).fold(0.0, f64::max))
+    Ok(pairs.values.iter().zip(norms).map(|(value, norm)| 1.03 * value.abs() + norm).fold(0.0, f64::max))
 }

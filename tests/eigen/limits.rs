@@ -108,6 +108,10 @@ fn the_automatic_choice_falls_back_when_it_stalls() {
     let graph = Graph::from_edges(5000, edges).unwrap();
     let space = space(&graph, Identity);
     let basis = space.modes_with(4, &ModeOptions::new().certify(true)).unwrap();
-    assert!(basis.convergence().certified);
+    assert!(
+        basis.convergence().certified && basis.convergence().explanation.contains("too slow"),
+        "{:?}",
+        basis.convergence()
+    );
     assert_consistent(&graph, space.weights(), &basis);
 }

@@ -6,6 +6,7 @@ mod common;
 mod hard_spectra;
 mod limits;
 mod matrices;
+mod operators;
 mod oracle;
 mod random_graphs;
 mod targets;

@@ -5,8 +5,8 @@ use crate::linalg::csr::Csr;
 use crate::solve::multigrid::{Cycle, Smoother};
 
 /// The polynomial in the Jacobi-scaled S − τI that inverts it above the frequencies of the block, with τ just under
-/// them. Below the block's top, the Rayleigh–Ritz step does the work.
-pub(super) fn jacobi_polynomial(matrix: &Csr, smooth: &[f64], pairs: &Ritz) -> Cycle {
+/// them. Below the block's top, the Rayleigh–Ritz step does the work. Also returns its degree.
+pub(super) fn jacobi_polynomial(matrix: &Csr, smooth: &[f64], pairs: &Ritz) -> (Cycle, usize) {
     let (x, last) = (&pairs.vectors, pairs.values.len() - 1);
     let (lowest, highest) = (pairs.values[0].max(0.0), pairs.values[last].max(0.0));
     let diagonal = matrix.diagonal();
@@ -20,6 +20,6 @@ pub(super) fn jacobi_polynomial(matrix: &Csr, smooth: &[f64], pairs: &Ritz) -> C
     let least = diagonal.iter().filter(|&&entry| entry > 0.0).fold(seen, |least, entry| entry.min(least));
     let shift = 0.02 * highest - (0.9 * lowest).min(highest * 10.0 / (10.0 + seen / least)).min(0.5 * least);
     let low = ((highest + shift) / (2.0 * seen + shift)).clamp(1e-5, 0.15);
-    let steps = (1.4 / low.sqrt()).ceil() as usize;
-    Cycle::polynomial(Smoother::new(matrix, smooth, shift, 0.0), low, steps.clamp(2, 200))
+    let steps = ((1.4 / low.sqrt()).ceil() as usize).clamp(2, 200);
+    (Cycle::polynomial(Smoother::new(matrix, smooth, shift, 0.0), low, steps), steps)
 }

@@ -46,19 +46,21 @@ fn with_given(problem: &Problem, start: Option<Block>, referee: &mut Referee) ->
         None => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
     };
     let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, None, referee.options.seed)?);
-    iterate(problem, solver, referee, explanation.into(), |solver, active, norms| {
+    iterate(problem, solver, referee, explanation.into(), |solver, active, norms, _| {
         solver.step(&mut preconditioner, &active, norms)
     })
 }
 
 fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
+    /// Beyond this degree the gaps are not wide after all, and multigrid is the cheaper.
+    const DEGREE_OF_A_CYCLE: usize = 32;
     let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
     let mut sieve = Sieve::new(matrix, problem.top);
     let mut guess = random::uniform_block(system.size(), problem.width(), seed);
     sieve.iter_mut().for_each(|sieve| sieve.sift_blindly(&mut guess));
     let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, Some(guess), seed)?);
     let (mut preconditioner, mut tuned_for) = (Preconditioner::Identity, f64::INFINITY);
-    iterate(problem, solver, referee, "LOBPCG with Chebyshev polynomials".into(), |solver, active, norms| {
+    iterate(problem, solver, referee, "LOBPCG with Chebyshev polynomials".into(), |solver, active, norms, referee| {
         let values = &solver.pairs.values;
         if let Some(sieve) = &mut sieve
             && let Some(pass) = sieve.plan(values, wanted, largest(&norms[..wanted]), problem.threshold(values))
@@ -69,7 +71,11 @@ fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, refer
         sieve = None;
         let highest = values[values.len() - 1].abs();
         if 1.2 * highest < tuned_for {
-            preconditioner.set_cycle(jacobi_polynomial(matrix, &system.smooth, &solver.pairs));
+            let (polynomial, degree) = jacobi_polynomial(matrix, &system.smooth, &solver.pairs);
+            if degree > DEGREE_OF_A_CYCLE {
+                referee.prefer_another_method();
+            }
+            preconditioner.set_cycle(polynomial);
             tuned_for = highest;
         }
         solver.step(&mut preconditioner, &active, norms)
@@ -90,7 +96,7 @@ fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee
     let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, guess, seed)?);
     let mut preconditioner = Preconditioner::cycle(cycle, 0);
     let (mut earlier_values, mut polishes_left, mut just_polished) = (Vec::new(), 3, false);
-    iterate(problem, solver, referee, format!("LOBPCG with {hierarchy}"), |solver, mut active, norms| {
+    iterate(problem, solver, referee, format!("LOBPCG with {hierarchy}"), |solver, mut active, norms, _| {
         let values = solver.pairs.values.clone();
         let highest = values[values.len() - 1];
         let fitting_shift = (SHIFT_SHARE * highest).max(least_shift);
@@ -125,7 +131,7 @@ fn iterate(
     mut solver: Lobpcg,
     referee: &mut Referee,
     explanation: String,
-    mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &[f64]) -> Result<()>,
+    mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &[f64], &mut Referee) -> Result<()>,
 ) -> Result<Outcome> {
     loop {
         let norms = solver.residuals();
@@ -134,6 +140,6 @@ fn iterate(
         }
         let threshold = problem.threshold(&solver.pairs.values);
         solver.tightness = ROUNDING * problem.scale / threshold;
-        advance(&mut solver, (0..norms.len()).filter(|&pair| norms[pair] > threshold).collect(), &norms)?;
+        advance(&mut solver, (0..norms.len()).filter(|&pair| norms[pair] > threshold).collect(), &norms, referee)?;
     }
 }

@@ -1,11 +1,11 @@
 //! The neighbours of every point.
 
 use super::search::{Found, ensure_room_for_edges};
-use super::{Chart, NeighborOptions, Reach, Sites, search};
+use super::{Chart, NeighborOptions, Reach, Sites, search, squared_distance};
 use crate::error::ensure_size;
 use crate::linalg::csr::Csr;
 use crate::linalg::memory;
-use crate::{BlockRef, Error, Points, Result};
+use crate::{Block, BlockRef, Error, Points, Result};
 
 /// For each point, other points and their distances, nearest first.
 ///
@@ -61,6 +61,26 @@ impl Neighbors {
         };
         let found = Found { lists: Csr::from_rows((n, n), || (), fill), method: "given", recall: None };
         Ok(Self::new(found, (0..n as u32).collect()))
+    }
+
+    /// The same from the indices alone, with the distances measured between the points.
+    pub fn from_indices<'a>(
+        points: &Points,
+        indices: impl Into<BlockRef<'a, i64>>,
+        options: &NeighborOptions,
+    ) -> Result<Self> {
+        let indices = indices.into();
+        ensure_size("the number of rows of the neighbours (one a point)", points.count(), indices.rows())?;
+        let places = Chart::fit(points, options)?.apply(points)?;
+        let mut distances = Block::zeros(indices.rows(), indices.cols());
+        distances.update_each_row(|i, row| {
+            for (distance, &j) in
+                row.iter_mut().zip(indices.row(i)).filter(|slot| (*slot.1 as u64) < places.rows() as u64)
+            {
+                *distance = options.metric.of_squared_chord(squared_distance(places.row(i), places.row(j as usize)));
+            }
+        });
+        Self::from_lists(indices, &distances)
     }
 
     /// The number of points.

@@ -8,6 +8,7 @@ use super::cluster::labels;
 use crate::error::ensure_size;
 use crate::geometry::neighbors::{Chart, Metric, NeighborOptions, Reach, Sites, search};
 use crate::linalg::csr::Csr;
+use crate::linalg::memory;
 use crate::{Block, BlockRef, Error, Monitor, Points, Result};
 
 /// Old points that a new one consults, and how fast their say fades with distance.
@@ -33,6 +34,8 @@ pub struct Model {
     /// The distinct points, charted.
     sites: Block,
     values: Values,
+    /// A name a coordinate, or none.
+    names: Vec<String>,
     monitor: Monitor,
 }
 
@@ -59,7 +62,7 @@ impl Model {
     pub(super) fn of_labeled_sites(chart: Chart, sites: Sites, labels: &[u32]) -> Self {
         let count = labels::count(labels);
         let labels = (0..sites.count()).map(|site| labels[sites.first_point(site)]).collect();
-        Self { chart, sites: sites.coordinates, values: Values::Labels { labels, count }, monitor: Monitor::default() }
+        Self::new(chart, sites.coordinates, Values::Labels { labels, count })
     }
 
     /// The model of any coordinates, a row a point. Of identical points, the first counts.
@@ -79,7 +82,25 @@ impl Model {
         rows.update_each_row(|site, row| row.copy_from_slice(coordinates.row(sites.first_point(site))));
         let gains = gains(&sites.coordinates, &rows, &options.monitor)?;
         let values = Values::Coordinates { rows, gains };
-        Ok(Self { chart, sites: sites.coordinates, values, monitor: Monitor::default() })
+        Ok(Self::new(chart, sites.coordinates, values))
+    }
+
+    fn new(chart: Chart, sites: Block, values: Values) -> Self {
+        Self { chart, sites, values, names: Vec::new(), monitor: Monitor::default() }
+    }
+
+    /// Saves the name of each coordinate with the model, so that the columns of new points can be matched to them.
+    pub fn with_names(self, names: Vec<String>) -> Result<Self> {
+        ensure_size("the number of names (one a coordinate)", self.dimension(), names.len())?;
+        if names.iter().any(|name| name.contains('\0')) {
+            return Err(Error::input("the name of a coordinate holds a NUL character", "rename it"));
+        }
+        Ok(Self { names, ..self })
+    }
+
+    /// The names of the coordinates; empty if none were given.
+    pub fn names(&self) -> &[String] {
+        &self.names
     }
 
     /// Reports the progress of predictions, and may cancel them. It is not saved.
@@ -120,7 +141,7 @@ impl Model {
     /// A row a point: its coordinates in the embedding, or the share of the vote that each cluster gets.
     pub fn transform(&self, points: &Points) -> Result<Block> {
         let columns = self.values.columns();
-        crate::linalg::memory::ensure_room("the result", 8.0 * (points.count() * columns) as f64, "give fewer points")?;
+        memory::ensure_room("the result", 8.0 * (points.count() * columns) as f64, "give fewer points")?;
         let (lists, sites) = self.consult(points)?;
         let mut result = Block::zeros(points.count(), columns);
         result.update_each_row(|i, row| {

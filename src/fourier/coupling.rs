@@ -92,7 +92,7 @@ impl Coupling {
         let inverse = move |shift: f64| -> Result<Arc<dyn Operator>> {
             Ok(Arc::new(Inverse { coupling: coupling.clone(), inverse: lumped.approximate_inverse(shift)? }))
         };
-        let mut system = super::deferred::system(form, has_inverse.then(|| Arc::new(inverse) as _));
+        let mut system = System::with_factory(form, has_inverse.then(|| Arc::new(inverse) as _));
         system.null_space = null_space;
         Ok(system)
     }

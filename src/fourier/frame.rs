@@ -1,5 +1,6 @@
 //! The change of coordinates between the caller's signals and the solvers' vectors.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::coupling::Coupling;
@@ -124,9 +125,9 @@ impl Frame {
         let solved = self.coupling.as_ref().map(|coupling| coupling.solve_root(y));
         let y = solved.as_ref().unwrap_or(y);
         x.reshape(y.rows(), y.cols());
-        x.update_each_row(|row, values| {
-            let scale = self.root[row].recip();
-            values.iter_mut().zip(y.row(row)).for_each(|(value, entry)| *value = scale * entry);
+        x.update_rows(|rows, values| {
+            values.copy_from_slice(y.span(rows.clone()));
+            scale_piece(rows, values, |row| self.root[row].recip());
         });
     }
 
@@ -140,10 +141,25 @@ impl Frame {
 }
 
 pub(super) fn scale_rows(block: &mut Block, scale: impl Fn(usize) -> f64 + Sync) {
-    block.update_each_row(|row, values| {
-        let scale = scale(row);
-        values.iter_mut().for_each(|value| *value *= scale);
-    });
+    block.update_rows(|rows, values| scale_piece(rows, values, &scale));
+}
+
+/// The widths that a descent uses get loops of their own, which the compiler unrolls.
+fn scale_piece(rows: Range<usize>, values: &mut [f64], scale: impl Fn(usize) -> f64) {
+    #[inline(always)]
+    fn of_width(width: usize, rows: Range<usize>, values: &mut [f64], scale: impl Fn(usize) -> f64) {
+        for (row, values) in rows.zip(values.chunks_exact_mut(width)) {
+            let scale = scale(row);
+            values.iter_mut().for_each(|value| *value *= scale);
+        }
+    }
+    match values.len() / rows.len() {
+        1 => of_width(1, rows, values, scale),
+        2 => of_width(2, rows, values, scale),
+        4 => of_width(4, rows, values, scale),
+        8 => of_width(8, rows, values, scale),
+        width => of_width(width, rows, values, scale),
+    }
 }
 
 /// Row i of `target` becomes row `picks[i]` of `source`, times `scale(i)`.

@@ -3,7 +3,6 @@
 mod basis;
 mod complex;
 mod coupling;
-mod deferred;
 mod frame;
 mod inner_product;
 mod nonquadratic;

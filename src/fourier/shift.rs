@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::deferred::{self, Recipe};
 use super::operator::Scaled;
 use super::quadratic::finite_bound;
 use super::{Frame, radius};
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
-use crate::solve::System;
+use crate::solve::{InverseFactory, System};
 use crate::{Block, Error, Graph, Operator, Result};
 
 /// B is singular, and a cycle in single precision must not magnify its null vector beyond all else.
@@ -53,11 +52,11 @@ impl Difference {
             bound = bound.min(4.001 / frame.weights().iter().copied().fold(f64::INFINITY, f64::min));
         }
         let squared = Arc::new(Squared { forward, backward, bound: finite_bound(bound)? });
-        Ok(deferred::system(squared, symmetric.then(|| self.inverse_squared(frame))))
+        Ok(System::with_factory(squared, symmetric.then(|| self.inverse_squared(frame))))
     }
 
     /// Squaring B squares its condition number. A symmetric B is like a Laplacian, so two of its own cycles undo that.
-    fn inverse_squared(&self, frame: &Frame) -> Recipe {
+    fn inverse_squared(&self, frame: &Frame) -> InverseFactory {
         let (matrix, root) = (self.forward.clone(), frame.root().to_vec());
         let mean_weight = frame.weights().iter().sum::<f64>() / root.len() as f64;
         Arc::new(move |shift| {

@@ -3,7 +3,8 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::linalg::{dense, tall};
+use crate::linalg::simd::vectorized;
+use crate::linalg::{dense, parallel, tall};
 use crate::{Block, Result};
 
 /// The columns of all blocks, side by side. There must be a block, but it may have no columns.
@@ -13,6 +14,78 @@ pub(super) fn join(blocks: &[&Block]) -> Block {
         row.iter_mut().zip(blocks.iter().flat_map(|block| block.row(i))).for_each(|(value, entry)| *value = *entry);
     });
     joined
+}
+
+/// Blocks here are narrow. Their loops run flat over this many rows at once, so that they fill the SIMD registers.
+pub(crate) const TILE_ROWS: usize = 32;
+
+/// Calls `update(entry, the same entries of the sources, the column's coefficients)` on every entry of `y`.
+#[inline(always)]
+pub(super) fn update<const N: usize>(
+    y: &mut Block,
+    sources: [&Block; N],
+    coefficients: [&[f64]; N],
+    update: impl Fn(&mut f64, [f64; N], [f64; N]) + Sync,
+) {
+    let (tile, tiled) = (TILE_ROWS * y.cols(), coefficients.map(|row| row.repeat(TILE_ROWS)));
+    y.update_rows(|rows, values| {
+        let sources = sources.map(|source| source.span(rows.clone()));
+        vectorized(
+            #[inline(always)]
+            || {
+                for (at, values) in values.chunks_mut(tile).enumerate() {
+                    let sources: [&[f64]; N] =
+                        std::array::from_fn(|which| &sources[which][at * tile..][..values.len()]);
+                    let tiled: [&[f64]; N] = std::array::from_fn(|which| &tiled[which][..values.len()]);
+                    for (i, value) in values.iter_mut().enumerate() {
+                        update(
+                            value,
+                            std::array::from_fn(|which| sources[which][i]),
+                            std::array::from_fn(|which| tiled[which][i]),
+                        );
+                    }
+                }
+            },
+        );
+    });
+}
+
+/// For each column, the `M` sums of `terms(the same entries of the sources)`.
+#[inline(always)]
+pub(super) fn sums<const N: usize, const M: usize>(
+    sources: [&Block; N],
+    terms: impl Fn([f64; N]) -> [f64; M] + Sync,
+) -> [Vec<f64>; M] {
+    const LANES: usize = 8;
+    let width = sources[0].cols();
+    // A run of `LANES` rows is `width` vectors. Vector v of every run goes to the same accumulators.
+    let lanes = parallel::sum_rows(sources[0].rows(), width * M * LANES, &|rows, sums| {
+        let sources = sources.map(|source| source.span(rows.clone()).as_chunks::<LANES>());
+        let sums = sums.as_chunks_mut::<LANES>().0.as_chunks_mut::<M>().0;
+        let count = sources[0].0.len();
+        vectorized(
+            #[inline(always)]
+            || {
+                for (at, place) in (0..count).zip((0..width).cycle()) {
+                    let (vectors, mut sum): ([[f64; LANES]; N], _) =
+                        (std::array::from_fn(|which| sources[which].0[at]), sums[place]);
+                    for lane in 0..LANES {
+                        let terms = terms(std::array::from_fn(|which| vectors[which][lane]));
+                        (0..M).for_each(|term| sum[term][lane] += terms[term]);
+                    }
+                    sums[place] = sum;
+                }
+            },
+        );
+        for lane in 0..sources[0].1.len() {
+            let terms = terms(sources.map(|source| source.1[lane]));
+            sums[count % width].iter_mut().zip(terms).for_each(|(sum, term)| sum[lane] += term);
+        }
+    });
+    let of = |term: usize, entry: usize| lanes[(entry / LANES * M + term) * LANES + entry % LANES];
+    std::array::from_fn(|term| {
+        (0..width).map(|column| (0..LANES).map(|row| of(term, row * width + column)).sum()).collect()
+    })
 }
 
 /// `y ← y − a c`.

@@ -7,12 +7,13 @@ use faer::Mat;
 
 use super::columns;
 use super::search::{Objective, Search, not_finite};
-use crate::linalg::{parallel, tall};
+use crate::linalg::tall;
 use crate::{Block, Result};
 
 /// The weight of the past in the cost that a step must beat (Zhang and Hager).
 const MEMORY: f64 = 0.85;
 const SUFFICIENT_FALL: f64 = 1e-4;
+const NOISE: f64 = 1e-4;
 /// A squared distance on the sphere that is lost in rounding.
 const AT_REST: f64 = 1e-28;
 
@@ -65,6 +66,8 @@ struct Iterate {
     y: Block,
     tangent: Block,
     costs: Vec<f64>,
+    /// The squared length of each column: 1, but for a rounding error that would grow if it were not measured.
+    squares: Vec<f64>,
 }
 
 /// Inner products for each column, of the step s, the change d of the gradient, and the new gradient t.
@@ -113,21 +116,25 @@ impl<'a> Descent<'a> {
     pub fn run_stage(&mut self, search: &mut Search) -> Result<()> {
         let width = self.here.y.cols();
         let mut trial = Iterate::at(self.here.y.clone());
-        self.assess(&mut trial)?;
+        self.evaluate(&mut trial)?;
+        // What the projection leaves of a gradient that is normal to the manifold is noise, and no direction to go in.
+        let noise = self.goal.pool(tall::column_norms(trial.tangent.view()).iter().map(|norm| NOISE * norm).collect());
+        self.project(&mut trial);
         std::mem::swap(&mut self.here, &mut trial);
         let mut slopes = self.goal.pool(tall::column_dots(self.here.tangent.view(), self.here.tangent.view()));
         let mut to_beat = self.here.costs.clone();
-        for _ in 0..search.stage_length(self.steps) {
+        for _ in 0..search.stage_length(self.steps, self.is_sharp()) {
             if !search.begin_step()? {
                 break;
             }
             self.steps += 1;
             let longest = if self.steps == 1 { 0.05 } else { 0.5 };
-            for (length, slope) in self.lengths.iter_mut().zip(&slopes) {
-                *length = length.min(longest / slope.sqrt().max(1e-150));
+            for ((length, slope), noise) in self.lengths.iter_mut().zip(&slopes).zip(&noise) {
+                *length = length.min(longest / (slope.sqrt() + noise).max(1e-150));
             }
             self.step_to(&mut trial.y, &slopes)?;
-            self.assess(&mut trial)?;
+            self.evaluate(&mut trial)?;
+            self.project(&mut trial);
             let secant = self.secant(&trial)?;
             let falls = |c: usize| trial.costs[c] <= to_beat[c] - SUFFICIENT_FALL * self.lengths[c] * slopes[c];
             let accepted: Vec<bool> = (0..width).map(falls).collect();
@@ -145,24 +152,24 @@ impl<'a> Descent<'a> {
             }
         }
         self.stages += 1;
-        let shrink = if self.stages < 5 { 0.3 } else { 0.1 };
+        let shrink = if self.is_sharp() { 0.1 } else { 0.3 };
         self.smoothing.iter_mut().for_each(|width| *width *= shrink);
         Ok(())
     }
 
+    /// Whether the smoothing has become so narrow that steps achieve little. Stages are then short.
+    fn is_sharp(&self) -> bool {
+        self.stages >= 5 && self.smoothing.iter().any(|&width| width > 0.0)
+    }
+
     /// Steps against the gradient, whose squared lengths are `slopes`, and returns to the manifold.
     fn step_to(&self, y: &mut Block, slopes: &[f64]) -> Result<()> {
-        let coupled = self.goal.is_coupled();
-        // A tangent is orthogonal to its unit vector, so the length of their sum is known.
-        let shrink = |(length, slope): (&f64, &f64)| {
-            if coupled { 1.0 } else { length.mul_add(length * slope, 1.0).sqrt().recip() }
-        };
-        let shrinks: Vec<f64> = self.lengths.iter().zip(slopes).map(shrink).collect();
-        y.update_each_row(|i, row| {
-            let terms = self.here.y.row(i).iter().zip(self.here.tangent.row(i)).zip(self.lengths.iter().zip(&shrinks));
-            row.iter_mut()
-                .zip(terms)
-                .for_each(|(value, ((y, t), (length, shrink)))| *value = shrink * (y - length * t));
+        let (here, coupled) = (&self.here, self.goal.is_coupled());
+        // A tangent is orthogonal to its column, so the length of their sum is known.
+        let length = |c: usize| (here.squares[c] + (self.lengths[c] * slopes[c].sqrt()).powi(2)).sqrt();
+        let shrinks: Vec<f64> = (0..y.cols()).map(|c| if coupled { 1.0 } else { length(c).recip() }).collect();
+        columns::update(y, [&here.y, &here.tangent], [&shrinks, &self.lengths], |to, [y, t], [shrink, length]| {
+            *to = shrink * (y - length * t)
         });
         if coupled {
             *y = columns::polar(y)?;
@@ -170,9 +177,8 @@ impl<'a> Descent<'a> {
         Ok(())
     }
 
-    /// Fills in the costs and the projected gradient at `at.y`.
-    fn assess(&mut self, at: &mut Iterate) -> Result<()> {
-        let Iterate { y, tangent, costs } = at;
+    /// Fills in the costs and their gradient at `y`.
+    fn evaluate(&mut self, Iterate { y, tangent, costs, .. }: &mut Iterate) -> Result<()> {
         let variations = self.objective.evaluate(y, &self.smoothing, tangent, &mut self.scratch);
         if !variations.iter().all(|variation| variation.is_finite()) {
             return Err(not_finite());
@@ -181,44 +187,43 @@ impl<'a> Descent<'a> {
         if let Some(slopes) = self.goal.slopes(&variations) {
             columns::scale(tangent, &slopes);
         }
+        Ok(())
+    }
+
+    /// Keeps the part of the gradient that is tangent to the manifold.
+    fn project(&self, Iterate { y, tangent, squares, .. }: &mut Iterate) {
         if self.goal.is_coupled() {
             let overlaps = tall::gram(y.view(), tangent.view());
             let symmetric = Mat::from_fn(y.cols(), y.cols(), |i, j| 0.5 * (overlaps[(i, j)] + overlaps[(j, i)]));
             columns::subtract_product(tangent, y, symmetric.as_ref());
+            *squares = vec![1.0; y.cols()];
         } else {
-            let radial = tall::column_dots(y.view(), tangent.view());
-            tangent.update_each_row(|i, row| {
-                row.iter_mut().zip(y.row(i)).zip(&radial).for_each(|((t, y), r)| *t -= r * y)
-            });
+            let [overlaps, lengths] = columns::sums([y, tangent], |[y, t]| [y * t, y * y]);
+            let radial: Vec<f64> = overlaps.iter().zip(&lengths).map(|(overlap, square)| overlap / square).collect();
+            columns::update(tangent, [y], [&radial], |t, [y], [radial]| *t -= radial * y);
+            *squares = lengths;
         }
         // Last, so that rounding errors along the earlier modes cannot grow.
         columns::project_out(tangent, self.earlier);
-        Ok(())
     }
 
     fn secant(&self, trial: &Iterate) -> Result<Secant> {
-        let (here, width) = (&self.here, trial.y.cols());
-        let sums = parallel::sum_rows(trial.y.rows(), 4 * width, &|rows, sums| {
-            for i in rows {
-                let ends =
-                    trial.y.row(i).iter().zip(here.y.row(i)).zip(trial.tangent.row(i).iter().zip(here.tangent.row(i)));
-                for (sums, ((to, from), (t, before))) in sums.as_chunks_mut::<4>().0.iter_mut().zip(ends) {
-                    let (s, d) = (to - from, t - before);
-                    *sums = [sums[0] + s * s, sums[1] + s * d, sums[2] + d * d, sums[3] + t * t];
-                }
-            }
-        });
-        if !sums.iter().all(|sum| sum.is_finite()) {
+        let sums =
+            columns::sums([&trial.y, &self.here.y, &trial.tangent, &self.here.tangent], |[to, from, t, before]| {
+                let (s, d) = (to - from, t - before);
+                [s * s, s * d, d * d, t * t]
+            });
+        if !sums.iter().flatten().all(|sum| sum.is_finite()) {
             return Err(not_finite());
         }
-        let [ss, sd, dd, tt] = [0, 1, 2, 3].map(|at| self.goal.pool(sums[at..].iter().step_by(4).copied().collect()));
+        let [ss, sd, dd, tt] = sums.map(|sums| self.goal.pool(sums));
         Ok(Secant { ss, sd, dd, tt })
     }
 }
 
 impl Iterate {
     fn at(y: Block) -> Self {
-        Self { tangent: Block::zeros(y.rows(), y.cols()), costs: Vec::new(), y }
+        Self { tangent: Block::zeros(y.rows(), y.cols()), costs: Vec::new(), squares: Vec::new(), y }
     }
 
     fn restore_refused(&mut self, before: &Self, accepted: &[bool]) {
@@ -226,7 +231,7 @@ impl Iterate {
         if refused.is_empty() {
             return;
         }
-        refused.iter().for_each(|&c| self.costs[c] = before.costs[c]);
+        refused.iter().for_each(|&c| (self.costs[c], self.squares[c]) = (before.costs[c], before.squares[c]));
         for (block, source) in [(&mut self.y, &before.y), (&mut self.tangent, &before.tangent)] {
             block.update_each_row(|i, row| refused.iter().for_each(|&c| row[c] = source[(i, c)]));
         }

@@ -10,6 +10,7 @@ mod joint;
 mod search;
 mod sequential;
 
+pub(crate) use columns::TILE_ROWS;
 pub(crate) use search::{Objective, solve};
 
 /// Which problem the modes of a non-quadratic variation solve.

@@ -88,9 +88,9 @@ impl Search<'_> {
     }
 
     /// The steps of the next stage of a descent that has taken `taken`.
-    pub fn stage_length(&self, taken: usize) -> usize {
+    pub fn stage_length(&self, taken: usize, short: bool) -> usize {
         let allowed = self.options.max_iterations;
-        (allowed / 16).clamp(10, 10_000).min(allowed.saturating_sub(taken))
+        (allowed / if short { 40 } else { 16 }).clamp(10, 10_000).min(allowed.saturating_sub(taken))
     }
 
     /// Counts and reports a step, unless the time is up.

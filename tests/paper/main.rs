@@ -5,9 +5,14 @@ mod common;
 
 mod areas;
 mod complex;
+mod cuts;
 mod descent;
+mod experiments;
+mod graphs;
 mod inner_products;
 mod operator;
+#[cfg(feature = "io")]
+mod real_data;
 mod support;
 mod transform;
 mod variations;

@@ -6,6 +6,8 @@ use super::{Measure, huber, inverse_width, typical_sizes};
 use crate::Block;
 use crate::fourier::shift::Difference;
 use crate::linalg::parallel::{self, TASK_ROWS};
+use crate::linalg::simd::vectorized;
+use crate::stiefel::TILE_ROWS;
 
 /// Entries below these shares of the largest are dropped, in turn, to see whether a sparser signal varies less.
 const THRESHOLDS: [f64; 2] = [0.1, 0.001];
@@ -28,18 +30,24 @@ impl Measure for Total {
             self.spare.lock().ok().and_then(|mut spare| spare.take()).unwrap_or_else(|| Block::zeros(0, 0));
         slopes.reshape(x.rows(), x.cols());
         self.difference.forward.apply(x, &mut slopes);
-        let inverses: Vec<f64> = smoothing.iter().copied().map(inverse_width).collect();
+        let widths = smoothing.repeat(TILE_ROWS);
+        let inverses: Vec<f64> = widths.iter().copied().map(inverse_width).collect();
         let parts = slopes.map_rows_mut(TASK_ROWS, |_, values| {
-            let mut sums = vec![0.0; x.cols()];
-            for row in values.chunks_exact_mut(x.cols()) {
-                for ((value, sum), (&width, &inverse)) in
-                    row.iter_mut().zip(&mut sums).zip(smoothing.iter().zip(&inverses))
-                {
-                    let (slope, size) = huber(*value, width, inverse);
-                    (*value, *sum) = (slope, *sum + size);
-                }
-            }
-            sums
+            let mut sums = vec![0.0; widths.len()];
+            vectorized(
+                #[inline(always)]
+                || {
+                    for tile in values.chunks_mut(widths.len()) {
+                        for ((value, sum), (&width, &inverse)) in
+                            tile.iter_mut().zip(&mut sums).zip(widths.iter().zip(&inverses))
+                        {
+                            let (slope, size) = huber(*value, width, inverse);
+                            (*value, *sum) = (slope, *sum + size);
+                        }
+                    }
+                },
+            );
+            (0..x.cols()).map(|column| sums[column..].iter().step_by(x.cols()).sum()).collect()
         });
         self.difference.backward.apply(&slopes, gradient);
         if let Ok(mut spare) = self.spare.lock() {

@@ -1,5 +1,8 @@
 //! A validated point cloud.
 
+use std::borrow::Borrow;
+
+use crate::error::ensure_size;
 use crate::{Block, Error, Result};
 
 /// At least one point, with finite coordinates in at least one dimension.
@@ -28,6 +31,24 @@ impl Points {
     /// Takes the coordinates of one point after another.
     pub fn from_vec(dimension: usize, coordinates: Vec<f64>) -> Result<Self> {
         Self::new(Block::from_vec(coordinates.len() / dimension.max(1), dimension, coordinates)?)
+    }
+
+    /// Copies points from anything that yields them one at a time, such as the rows of an `ndarray`.
+    ///
+    /// ```
+    /// let points = graphmodes::Points::from_rows(&[[0.0, 0.0], [3.0, 4.0]])?;
+    /// assert_eq!(points.point(1), [3.0, 4.0]);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
+    pub fn from_rows(rows: impl IntoIterator<Item: IntoIterator<Item: Borrow<f64>>>) -> Result<Self> {
+        let (mut coordinates, mut dimension) = (Vec::new(), None);
+        for row in rows {
+            let before = coordinates.len();
+            coordinates.extend(row.into_iter().map(|coordinate| *coordinate.borrow()));
+            let found = coordinates.len() - before;
+            ensure_size("the number of coordinates of a later point", *dimension.get_or_insert(found), found)?;
+        }
+        Self::from_vec(dimension.unwrap_or(1), coordinates)
     }
 
     /// The number of points.

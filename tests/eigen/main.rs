@@ -9,4 +9,6 @@ mod matrices;
 mod operators;
 mod oracle;
 mod random_graphs;
+#[cfg(feature = "io")]
+mod real_graphs;
 mod targets;

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use approx::assert_abs_diff_eq;
 use graphmodes::eigen::{Factorization, Solver};
 use graphmodes::{Basis, FourierSpace, Graph, InnerProduct, ModeOptions, Variation};
 use rand::RngExt;
@@ -93,10 +94,7 @@ pub fn assert_consistent(graph: &Graph, q: &[f64], basis: &Basis) {
     for (a, &frequency) in basis.frequencies().iter().enumerate() {
         for b in 0..=a {
             let product: f64 = (0..n).map(|i| u[(i, a)] * q[i] * u[(i, b)]).sum();
-            assert!(
-                (product - f64::from(a == b)).abs() < 1e-9,
-                "modes {a} and {b} have the product {product}: {record:?}"
-            );
+            assert_abs_diff_eq!(product, f64::from(a == b), epsilon = 1e-9);
         }
         let mut residual: Vec<f64> = (0..n).map(|i| -frequency * q[i] * u[(i, a)]).collect();
         for (&weight, (i, j)) in graph.adjacency().iter() {

@@ -14,13 +14,16 @@ use crate::{Block, Error, Result};
 
 pub(super) const REMEDY: &str = "use the solver `lobpcg` or `lanczos`, which need no factorisation";
 
+/// Factorises a matrix as it is ordered. None if a pivot is zero.
+type Backend = fn(&Permuted) -> Result<Option<Box<dyn Ldl>>>;
+
 /// An approximate-minimum-degree ordering of a matrix whose factor fits in memory.
 pub(crate) struct Analysis {
     matrix: Arc<Csr>,
     /// The row of the matrix that each step eliminates.
     order: Arc<[usize]>,
     position: Vec<usize>,
-    backend: fn(&Permuted) -> Result<Option<Box<dyn Ldl>>>,
+    backend: Backend,
     /// Entries of L.
     pub fill: f64,
     /// Multiplications of one factorisation.
@@ -31,7 +34,7 @@ impl Analysis {
     pub fn new(matrix: &Symmetric, factorization: Factorization) -> Result<Self> {
         let matrix =
             matrix.stored().ok_or_else(|| Error::unsupported("a matrix-free operator has no factors", REMEDY))?;
-        let (backend, bytes_an_entry): (fn(&Permuted) -> _, f64) = match factorization {
+        let (backend, bytes_an_entry): (Backend, f64) = match factorization {
             Factorization::Auto | Factorization::Cholesky => (supernodal::factor, 12.0),
             #[cfg(feature = "ldl")]
             Factorization::Ldl => (super::simplicial::factor, 32.0),

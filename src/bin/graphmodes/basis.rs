@@ -1,0 +1,109 @@
+//! Modes and signals that may be real or complex, so that `modes` and `transform` need not tell them apart.
+
+use anyhow::Result;
+use graphmodes::eigen::Convergence;
+use graphmodes::fourier::HermitianBasis;
+use graphmodes::io::{Columns, Table};
+use graphmodes::{Basis, Block, ModeOptions};
+
+use crate::input::Input;
+use crate::options::SpaceArgs;
+use crate::report::Stage;
+use crate::session::Session;
+
+/// Named columns, with their imaginary parts if they have any.
+pub struct Values {
+    pub names: Vec<String>,
+    pub real: Block,
+    pub imaginary: Option<Block>,
+}
+
+impl Values {
+    fn complex(names: Vec<String>, (real, imaginary): (Block, Block)) -> Self {
+        Self { names, real, imaginary: Some(imaginary) }
+    }
+
+    /// Applies a real linear map to both parts.
+    pub fn map(&self, linear: impl Fn(&Block) -> graphmodes::Result<Block>) -> Result<Self> {
+        let imaginary = self.imaginary.as_ref().map(&linear).transpose()?;
+        Ok(Self { names: self.names.clone(), real: linear(&self.real)?, imaginary })
+    }
+
+    pub fn after<'a>(&'a self, columns: Columns<'a>) -> Columns<'a> {
+        match &self.imaginary {
+            Some(imaginary) => columns.complex(&self.names, &self.real, imaginary),
+            None => columns.numbers(&self.names, &self.real),
+        }
+    }
+
+    pub fn moduli(&self) -> Block {
+        let imaginary = |at| self.imaginary.as_ref().map_or(0.0, |imaginary| imaginary[at]);
+        Block::from_fn(self.real.rows(), self.real.cols(), |i, c| self.real[(i, c)].hypot(imaginary((i, c))))
+    }
+
+    /// The title of a picture of the real parts.
+    pub fn title(&self, name: &str) -> String {
+        if self.imaginary.is_some() { format!("{name} (real part)") } else { name.to_owned() }
+    }
+}
+
+impl From<Table> for Values {
+    fn from(table: Table) -> Self {
+        Self { names: table.names, real: table.values, imaginary: table.imaginary }
+    }
+}
+
+pub enum AnyBasis {
+    Real(Basis),
+    Complex(HermitianBasis),
+}
+
+impl AnyBasis {
+    /// Builds the space and finds `k` modes, timed and recorded.
+    pub fn find(space: &SpaceArgs, k: usize, options: &ModeOptions, input: &Input, session: &Session) -> Result<Self> {
+        let basis = match space.build_complex(input, session)? {
+            Some(space) => Self::Complex(session.timed(Stage::Solve, || space.modes_with(k, options))?),
+            None => {
+                let space = space.build(input, session)?;
+                Self::Real(session.timed(Stage::Solve, || space.modes_with(k, options))?)
+            }
+        };
+        session.record_convergence(basis.convergence());
+        session.record("frequencies", basis.frequencies());
+        Ok(basis)
+    }
+
+    pub fn frequencies(&self) -> &[f64] {
+        match self {
+            Self::Real(basis) => basis.frequencies(),
+            Self::Complex(basis) => basis.frequencies(),
+        }
+    }
+
+    pub fn convergence(&self) -> &Convergence {
+        match self {
+            Self::Real(basis) => basis.convergence(),
+            Self::Complex(basis) => basis.convergence(),
+        }
+    }
+
+    pub fn into_modes(self) -> Values {
+        let names = (0..self.frequencies().len()).map(|mode| format!("mode_{mode}")).collect();
+        match self {
+            Self::Real(basis) => Values { names, real: basis.into_modes(), imaginary: None },
+            Self::Complex(basis) => Values::complex(names, basis.modes().parts()),
+        }
+    }
+
+    /// The spectra of signals, or with `inverse` the signals of spectra.
+    pub fn transform(&self, given: &Values, inverse: bool) -> Result<Values> {
+        match self {
+            Self::Real(basis) => given.map(|part| if inverse { basis.inverse(part) } else { basis.transform(part) }),
+            Self::Complex(basis) => {
+                let whole = Block::from_parts(&given.real, given.imaginary.as_ref())?;
+                let result = if inverse { basis.inverse(&whole) } else { basis.transform(&whole) }?;
+                Ok(Values::complex(given.names.clone(), result.parts()))
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! `graphmodes modes`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use graphmodes::eigen::Target;
+use graphmodes::io::{self, Array, Columns, Content, Format};
+use graphmodes::{Block, ModeOptions, plot};
+
+use crate::basis::{AnyBasis, Values};
+use crate::input::Input;
+use crate::options::{OutputArgs, SolverArgs, SourceArgs, SpaceArgs, values};
+use crate::report::Stage;
+use crate::session::Session;
+
+const EXAMPLES: &str = "\
+An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output
+lists the frequencies and residuals.
+
+Examples:
+  graphmodes modes points.csv -k 16 -o modes.npz --plot modes.png
+  graphmodes modes --graph roads.mtx -k 6 --nearest 0.5 --certify
+  graphmodes modes --matrix stiffness.mtx --inner-product mass.mtx -k 20 --start modes.npz
+  graphmodes modes --graph roads.mtx --count 0,0.01";
+
+/// Find modes of M u = λ Q u and their frequencies
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Number of modes
+    #[arg(short, value_name = "K", required_unless_present = "count")]
+    k: Option<usize>,
+
+    /// Find the modes whose frequencies are nearest to X, not the lowest
+    #[arg(long, value_name = "X", value_parser = values::finite, allow_negative_numbers = true)]
+    nearest: Option<f64>,
+
+    /// Find the highest modes, not the lowest
+    #[arg(long, conflicts_with = "nearest")]
+    highest: bool,
+
+    /// Start from earlier modes, a row a vertex
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
+
+    /// Only count the frequencies in this closed interval, exactly, by inertia
+    #[arg(long, value_name = "LOW,HIGH", value_parser = values::interval, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["k", "nearest", "highest", "start", "plot"])]
+    count: Option<(f64, f64)>,
+
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    space: SpaceArgs,
+    #[command(flatten)]
+    solver: SolverArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    session.open(&args.output, Content::Table)?;
+    let input = args.source.load(session)?;
+    if let Some(interval) = args.count {
+        return count(&args, interval, &input, session);
+    }
+    let target = args.nearest.map_or(if args.highest { Target::Highest } else { Target::Lowest }, Target::Nearest);
+    let start = args.start.as_deref().map(|path| read_start(path, &input, session)).transpose()?;
+    let options = start.into_iter().fold(ModeOptions::new().target(target), ModeOptions::start);
+    let options = args.solver.options(options, session);
+    let basis = AnyBasis::find(&args.space, args.k.unwrap_or_default(), &options, &input, session)?;
+    let (frequencies, residuals) = (basis.frequencies().to_vec(), basis.convergence().residuals.clone());
+    let modes = basis.into_modes();
+    write(&frequencies, &modes, &residuals, &input, session)?;
+    session.plot(|| Ok(plot::modes(modes.title(&input.name), &input.layout()?, &frequencies, &modes.real)?))
+}
+
+fn read_start(path: &Path, input: &Input, session: &Session) -> Result<Block> {
+    let read = |options| io::read_signals(path, &options, input.vertex_count(), input.ids());
+    let is_archive = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npz"));
+    let options = if is_archive { input.reading.clone().array("modes") } else { input.reading.clone() };
+    Ok(session.timed(Stage::Read, || read(options))?.values)
+}
+
+fn count(args: &Args, (low, high): (f64, f64), input: &Input, session: &Session) -> Result<()> {
+    let space = args.space.build(input, session)?;
+    let count = session.timed(Stage::Solve, || space.count_modes(low, high, args.solver.factorization.into()))?;
+    session.record("solver", "inertia");
+    session.record("count", count);
+    session.write(|output| output.write_table(&Columns::new().labels("count", &[count as u32]), None))
+}
+
+fn write(frequencies: &[f64], modes: &Values, residuals: &[f64], input: &Input, session: &Session) -> Result<()> {
+    match session.format() {
+        Some(Format::Npz) => {
+            let real = &modes.real;
+            let modes =
+                modes.imaginary.as_ref().map_or(Array::matrix(real), |imaginary| Array::complex(real, imaginary));
+            let arrays = [
+                ("frequencies", Array::vector(frequencies)),
+                ("modes", modes),
+                ("residuals", Array::vector(residuals)),
+            ];
+            session.write(|output| output.write_arrays(&arrays))
+        }
+        Some(_) => session.write_vertices(input, modes.after(Columns::new())),
+        None => {
+            let indices: Vec<u32> = (0..frequencies.len() as u32).collect();
+            let columns = Columns::new().labels("mode", &indices).numbers(&["frequency"], frequencies);
+            session.write(|output| output.write_table(&columns.numbers(&["residual"], residuals), None))
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Groups of options that several subcommands share, each with the step that it governs.
+
+mod output;
+mod pixels;
+mod proximity;
+mod reading;
+mod run;
+mod signal;
+mod solver;
+mod source;
+mod space;
+pub mod values;
+
+pub use output::OutputArgs;
+pub use pixels::PixelArgs;
+pub use proximity::ProximityArgs;
+pub use reading::ReadingArgs;
+pub use run::RunArgs;
+pub use signal::SignalArgs;
+pub use solver::SolverArgs;
+pub use source::SourceArgs;
+pub use space::SpaceArgs;

@@ -1,0 +1,11 @@
+//! The command, run as a user runs it, and the pictures that it draws.
+#![cfg(feature = "cli")]
+
+mod failures;
+mod graphs;
+mod modes;
+mod outputs;
+mod pictures;
+mod sandbox;
+mod transform;
+mod usage;

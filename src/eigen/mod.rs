@@ -15,9 +15,9 @@ mod lanczos;
 mod lobpcg;
 mod options;
 mod polynomial;
-mod problem;
+pub(crate) mod problem;
 mod referee;
-mod request;
+pub(crate) mod request;
 mod subspace;
 
 pub use convergence::{Convergence, Stop};

@@ -33,7 +33,7 @@ pub(super) struct Outcome {
 }
 
 /// The width of a block for `wanted` pairs. The guard vectors widen the gap that sets the rate of convergence.
-pub(super) fn block_width(wanted: usize) -> usize {
+pub(crate) fn block_width(wanted: usize) -> usize {
     (wanted + (wanted / 8).max(4)).next_multiple_of(4)
 }
 

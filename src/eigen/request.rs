@@ -31,12 +31,12 @@ impl<'a> Request<'a> {
             free => typical_size(free),
         };
         let top = system.bound.map_or_else(|| estimate_top(&system.matrix), Ok)?;
-        Ok(Self { system, tolerance, top, scale: top.min(1e3 * typical) })
+        Ok(Self { system, tolerance, top, scale: rounding_scale(top, typical) })
     }
 
-    /// The residual that counts as converged for these frequencies. A tolerance below rounding gets no floor.
+    /// The residual that counts as converged for these frequencies.
     pub fn threshold(&self, values: &[f64]) -> f64 {
-        (self.tolerance * largest(values)).max(ROUNDING.min(self.tolerance) * self.scale)
+        residual_threshold(self.tolerance, self.scale, values)
     }
 
     /// At least `count` pairs of the target, of which the first `count` are the answer. The lowest are those outside
@@ -132,6 +132,16 @@ impl<'a> Request<'a> {
         outcome.explanation += ", applied to the square of the shifted matrix";
         Ok(outcome)
     }
+}
+
+/// What rounding is measured against, from the top of the spectrum and a typical entry of the diagonal.
+pub(crate) fn rounding_scale(top: f64, typical: f64) -> f64 {
+    top.min(1e3 * typical)
+}
+
+/// The convergence rule. A tolerance below rounding gets no floor.
+pub(crate) fn residual_threshold(tolerance: f64, scale: f64, values: &[f64]) -> f64 {
+    (tolerance * largest(values)).max(ROUNDING.min(tolerance) * scale)
 }
 
 /// The root mean square of the eigenvalues, from one random vector.

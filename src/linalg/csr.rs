@@ -294,7 +294,7 @@ impl Csr {
 }
 
 /// The SplitMix64 finaliser: a bijection in which every input bit moves every output bit.
-fn scramble(mut bits: u64) -> u64 {
+pub(crate) fn scramble(mut bits: u64) -> u64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ (bits >> 31)

@@ -68,6 +68,20 @@ def modes(scratch: Path, seed: int) -> Rows:
         yield [f"`{name}`", f"`{rival}`", *times, memory, ours.report["iterations"], f"{residual:.1e}", f"{skew:.0e}"]
 
 
+def phases(_scratch: Path, seed: int) -> Rows:
+    names = ["sheet", "volume", "social"]
+    runs = [
+        median_run(partial(graphmodes, "modes", *source(workload(name, seed=seed)), *SIXTEEN_MODES)) for name in names
+    ]
+    yield [
+        "Seconds",
+        *(f"`{name}`, {run.report['iterations']} iterations" for name, run in zip(names, runs, strict=True)),
+    ]
+    for phase in dict.fromkeys(phase for run in runs for phase in run.report["phases"]):
+        yield [phase, *(f"{run.report['phases'].get(phase, 0):.2f}" for run in runs)]
+    yield ["the rest", *(f"{run.stages('prepare', 'solve') - sum(run.report['phases'].values()):.2f}" for run in runs)]
+
+
 def solvers(_scratch: Path, seed: int) -> Rows:
     """A solver is stopped once it has taken a second more than twice the whole run of `auto`."""
     others = ["lobpcg", "lanczos", "shift-invert"]
@@ -147,7 +161,7 @@ def many_modes(_scratch: Path, seed: int) -> Rows:
 
 
 TABLES: dict[str, Callable[[Path, int], Rows]] = {
-    table.__name__: table for table in (modes, solvers, filters, neighbors, clusters, scaling, many_modes)
+    table.__name__: table for table in (modes, phases, solvers, filters, neighbors, clusters, scaling, many_modes)
 }
 
 if __name__ == "__main__":

@@ -38,6 +38,8 @@ pub struct Convergence {
     pub certified: bool,
     /// The part of the time that went into multigrid levels or a factorisation.
     pub setup_time: Duration,
+    /// The time of the main parts of the method, named for a person. The names are not stable.
+    pub phases: Vec<(&'static str, Duration)>,
 }
 
 impl Convergence {

@@ -66,15 +66,24 @@ pub(crate) fn solve(system: &System, k: usize, start: Option<Block>, options: &M
         certified = inertia::is_complete(system, &pairs.values, &residuals, target, options.factorization)?;
         stop = if certified { stop } else { Stop::MissedMode };
     }
-    let Referee { iterations, setup_time, .. } = referee;
+    let Referee { iterations, setup_time, phases, .. } = referee;
     match stop {
         Stop::MissedMode if !options.accept_unconverged => Err(Error::input(
             "a count by inertia shows that a mode was missed",
             "use the solver `shift-invert`, without a start",
         )),
         _ if stop == Stop::Converged || options.accept_unconverged => {
-            let convergence =
-                Convergence { solver, explanation, iterations, stop, residuals, threshold, certified, setup_time };
+            let convergence = Convergence {
+                solver,
+                explanation,
+                iterations,
+                stop,
+                residuals,
+                threshold,
+                certified,
+                setup_time,
+                phases: phases.0,
+            };
             Ok(Eigenpairs { values: pairs.values, vectors: pairs.vectors, convergence })
         }
         _ => {

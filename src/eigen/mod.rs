@@ -14,6 +14,7 @@ mod interior;
 mod lanczos;
 mod lobpcg;
 mod options;
+mod phases;
 mod polynomial;
 pub(crate) mod problem;
 mod referee;

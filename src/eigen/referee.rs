@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::phases::Phases;
 use super::{ModeOptions, Stop};
 use crate::Result;
 
@@ -11,6 +12,7 @@ pub(super) struct Referee<'a> {
     began: Instant,
     pub iterations: usize,
     pub setup_time: Duration,
+    pub phases: Phases,
     /// For the present method, the best ratio of residual to threshold so far, after each iteration.
     record: Vec<f64>,
     /// Whether another method is waiting, so that slow progress already counts as a stall.
@@ -29,6 +31,7 @@ impl<'a> Referee<'a> {
             began: Instant::now(),
             iterations: 0,
             setup_time: Duration::ZERO,
+            phases: Phases::default(),
             record,
             impatient: false,
             unsuited: false,
@@ -50,7 +53,7 @@ impl<'a> Referee<'a> {
     pub fn setup<R>(&mut self, stage: &'static str, work: impl FnOnce() -> Result<R>) -> Result<R> {
         self.options.monitor.report(stage, 0, 0.0)?;
         let began = Instant::now();
-        let result = work();
+        let result = self.phases.time(stage, work);
         self.setup_time += began.elapsed();
         result
     }

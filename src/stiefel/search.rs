@@ -166,6 +166,7 @@ pub(crate) fn solve(
         threshold,
         certified: false,
         setup_time: Duration::ZERO,
+        phases: Vec::new(),
     };
     Ok(Eigenpairs { values: variations, vectors: y, convergence })
 }

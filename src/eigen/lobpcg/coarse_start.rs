@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::iteration::Lobpcg;
+use crate::eigen::phases::Phases;
 use crate::eigen::subspace::{Ritz, starting_pairs};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Symmetric, dense};
@@ -62,7 +63,7 @@ fn improve(mut solver: Lobpcg, mut preconditioner: Preconditioner, iterations: u
         let threshold = GOOD_ENOUGH * solver.pairs.values[norms.len() - 1];
         let active: Vec<usize> = (0..norms.len()).filter(|&pair| norms[pair] > threshold).collect();
         if !active.is_empty() {
-            solver.step(&mut preconditioner, &active, &norms)?;
+            solver.step(&mut preconditioner, &active, &norms, &mut Phases::default())?;
         }
     }
     Ok(solver.pairs)

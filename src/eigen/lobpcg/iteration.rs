@@ -6,6 +6,7 @@
 
 use faer::{Mat, MatRef};
 
+use crate::eigen::phases::Phases;
 use crate::eigen::subspace::{Complement, Projection, Ritz, orthonormalize, starting_pairs};
 use crate::linalg::dense::{multiply, symmetric_eigen};
 use crate::linalg::null_space::NullSpace;
@@ -46,10 +47,16 @@ impl<'a> Lobpcg<'a> {
     }
 
     /// One iteration on the residuals of the `active` pairs.
-    pub fn step(&mut self, preconditioner: &mut Preconditioner, active: &[usize], norms: &[f64]) -> Result<()> {
-        preconditioner.apply(&mut self.search, active, norms);
-        self.null_space.project_out(&mut self.search);
-        let Some((projection, basis)) = self.project()? else { return Ok(()) };
+    pub fn step(
+        &mut self,
+        preconditioner: &mut Preconditioner,
+        active: &[usize],
+        norms: &[f64],
+        phases: &mut Phases,
+    ) -> Result<()> {
+        phases.time("preconditioning", || preconditioner.apply(&mut self.search, active, norms));
+        phases.time("deflating", || self.null_space.project_out(&mut self.search));
+        let Some((projection, basis)) = phases.time("projecting", || self.project())? else { return Ok(()) };
         let (values, vectors) = projection.eigen(basis.as_ref())?;
 
         // The new X, then the new P, in terms of the orthonormal basis; then in terms of [X P W].
@@ -61,22 +68,14 @@ impl<'a> Lobpcg<'a> {
             if j < width { vectors[(i, j)] } else { momentum[(i, j - width)] }
         });
         let coefficients = multiply(basis.as_ref(), kept.as_ref());
-        tall::combine_in_place(&mut self.pairs.vectors, &self.momentum, &mut self.search, coefficients.as_ref());
+        let (x, p, w) = (&mut self.pairs.vectors, &self.momentum, &mut self.search);
+        phases.time("updating", || tall::combine_in_place(x, p, w, coefficients.as_ref()));
         std::mem::swap(&mut self.momentum, &mut self.search);
 
         let stretched = Mat::from_fn(within_rest.nrows(), steps, |i, j| values[width + i] * within_rest[(i, j)]);
         let on_momentum = multiply(within_rest.transpose(), stretched.as_ref());
-        self.stiffness =
-            Mat::from_fn(width + steps, width + steps, |i, j| match (i.checked_sub(width), j.checked_sub(width)) {
-                (Some(i), Some(j)) => on_momentum[(i, j)],
-                _ => {
-                    if i == j {
-                        values[i]
-                    } else {
-                        0.0
-                    }
-                }
-            });
+        self.stiffness = diagonal(&values[..width + steps]);
+        self.stiffness.submatrix_mut(width, width, steps, steps).copy_from(on_momentum);
         let growth = |j: usize| {
             (0..coefficients.nrows()).map(|i| coefficients[(i, j)].powi(2) * projection.gram[(i, i)]).sum::<f64>()
         };

@@ -46,8 +46,8 @@ fn with_given(problem: &Problem, start: Option<Block>, referee: &mut Referee) ->
         None => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
     };
     let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, None, referee.options.seed)?);
-    iterate(problem, solver, referee, explanation.into(), |solver, active, norms, _| {
-        solver.step(&mut preconditioner, &active, norms)
+    iterate(problem, solver, referee, explanation.into(), |solver, active, norms, referee| {
+        solver.step(&mut preconditioner, &active, norms, &mut referee.phases)
     })
 }
 
@@ -57,16 +57,17 @@ fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, refer
     let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
     let mut sieve = Sieve::new(matrix, problem.top);
     let mut guess = random::uniform_block(system.size(), problem.width(), seed);
-    sieve.iter_mut().for_each(|sieve| sieve.sift_blindly(&mut guess));
-    let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, Some(guess), seed)?);
+    referee.phases.time("filtering", || sieve.iter_mut().for_each(|sieve| sieve.sift_blindly(&mut guess)));
+    let pairs = referee.phases.time("projecting", || problem.start(start, Some(guess), seed))?;
+    let solver = Lobpcg::new(&system.matrix, &system.null_space, pairs);
     let (mut preconditioner, mut tuned_for) = (Preconditioner::Identity, f64::INFINITY);
     iterate(problem, solver, referee, "LOBPCG with Chebyshev polynomials".into(), |solver, active, norms, referee| {
         let values = &solver.pairs.values;
         if let Some(sieve) = &mut sieve
             && let Some(pass) = sieve.plan(values, wanted, largest(&norms[..wanted]), problem.threshold(values))
         {
-            sieve.sift(&mut solver.pairs.vectors, pass);
-            return solver.restart();
+            referee.phases.time("filtering", || sieve.sift(&mut solver.pairs.vectors, pass));
+            return referee.phases.time("projecting", || solver.restart());
         }
         sieve = None;
         let highest = values[values.len() - 1].abs();
@@ -78,7 +79,7 @@ fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, refer
             preconditioner.set_cycle(polynomial);
             tuned_for = highest;
         }
-        solver.step(&mut preconditioner, &active, norms)
+        solver.step(&mut preconditioner, &active, norms, &mut referee.phases)
     })
 }
 
@@ -90,13 +91,15 @@ fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee
     let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
     let hierarchy = referee.setup("building the multigrid levels", || system.hierarchy())?;
     let least_shift = 1e-13 * problem.scale;
+    let (width, nulls) = (problem.width(), system.null_space.dimension());
     let (cycle, mut shift, guess) =
-        coarse_start(hierarchy, problem.width(), system.null_space.dimension(), least_shift, seed)?;
+        referee.phases.time("starting", || coarse_start(hierarchy, width, nulls, least_shift, seed))?;
     let is_guessed = guess.is_some();
-    let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, guess, seed)?);
+    let pairs = referee.phases.time("starting", || problem.start(start, guess, seed))?;
+    let solver = Lobpcg::new(&system.matrix, &system.null_space, pairs);
     let mut preconditioner = Preconditioner::cycle(cycle, 0);
     let (mut earlier_values, mut polishes_left, mut just_polished) = (Vec::new(), 3, false);
-    iterate(problem, solver, referee, format!("LOBPCG with {hierarchy}"), |solver, mut active, norms, _| {
+    iterate(problem, solver, referee, format!("LOBPCG with {hierarchy}"), |solver, mut active, norms, referee| {
         let values = solver.pairs.values.clone();
         let highest = values[values.len() - 1];
         let fitting_shift = (SHIFT_SHARE * highest).max(least_shift);
@@ -115,12 +118,13 @@ fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee
         if just_polished {
             polishes_left -= 1;
             active.retain(|&pair| pair < wanted);
-            return solver.polish(&mut preconditioner, &active, norms, 4 + (0.8 * excess) as usize);
+            let steps = 4 + (0.8 * excess) as usize;
+            return referee.phases.time("polishing", || solver.polish(&mut preconditioner, &active, norms, steps));
         }
         // A guard rests once its value has settled well above the wanted ones. It still narrows the gap from X.
         let is_settled = |pair: usize| earlier.get(pair).is_some_and(|&before| before < 1.05 * values[pair]);
         active.retain(|&pair| pair <= wanted || !is_settled(pair) || values[pair] < 1.1 * values[wanted - 1]);
-        solver.step(&mut preconditioner, &active, norms)
+        solver.step(&mut preconditioner, &active, norms, &mut referee.phases)
     })
 }
 
@@ -134,7 +138,7 @@ fn iterate(
     mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &[f64], &mut Referee) -> Result<()>,
 ) -> Result<Outcome> {
     loop {
-        let norms = solver.residuals();
+        let norms = referee.phases.time("residuals", || solver.residuals());
         if let Some(stop) = problem.judge(referee, &solver.pairs.values, &norms)? {
             return Ok(Outcome { pairs: solver.pairs, stop, solver: "lobpcg", explanation });
         }

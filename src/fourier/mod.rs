@@ -1,13 +1,13 @@
 //! The space of signals that a variation Δ and an inner product Q define, its modes and its transform.
 
-mod basis;
+pub(crate) mod basis;
 mod complex;
 mod coupling;
 mod frame;
 mod inner_product;
 mod nonquadratic;
 mod operator;
-mod quadratic;
+pub(crate) mod quadratic;
 mod radius;
 mod response;
 mod shift;

@@ -54,7 +54,7 @@ pub(super) fn general(matrix: &Csr, frame: &Frame) -> Result<System> {
     Ok(System::stored(scaled, bound, root.to_vec(), NullSpace::new(null_supports, root)))
 }
 
-pub(super) fn finite_bound(bound: f64) -> Result<f64> {
+pub(crate) fn finite_bound(bound: f64) -> Result<f64> {
     // Squares of residuals must neither overflow nor vanish.
     if bound == 0.0 || (1e-100..1e100).contains(&bound) {
         return Ok(bound);

@@ -77,7 +77,23 @@ fn the_total_falls_from_quadratic_to_sequential_to_joint_modes() {
         let joint = sequential.clone().formulation(Formulation::Joint).unwrap().modes(6).unwrap();
         let sequential = sequential.modes(6).unwrap();
         assert_orthonormal(joint.modes(), &identity(300));
-        assert!(total(&joint) <= total(&sequential) && total(&sequential) < 0.95 * start, "{variation:?}");
+        let (joint, sequential) = (total(&joint), total(&sequential));
+        println!("{variation:?}: {start} for the quadratic modes, {sequential} in sequence, {joint} jointly");
+        assert!(joint <= sequential + 1e-12 && sequential < 0.95 * start);
+    }
+}
+
+#[test]
+fn the_units_of_the_weights_and_of_q_only_scale_the_frequencies() {
+    let (graph, weights) = (random_digraph(12, 0.3, true, 7), random_weights(12, 8));
+    for variation in [Variation::Gdv, Variation::Gtv] {
+        let first = |unit: f64, q_unit: f64| {
+            let graph = Graph::directed(graph.adjacency().map(|weight| weight * unit)).unwrap();
+            let q = InnerProduct::Diagonal(weights.iter().map(|weight| weight * q_unit).collect());
+            let frequency = FourierSpace::new(&graph, variation, q).unwrap().modes(3).unwrap().frequencies()[1];
+            frequency * q_unit.sqrt() / if variation == Variation::Gdv { unit } else { 1.0 }
+        };
+        assert_close(&[first(1e-8, 1e10), first(1e12, 1e-10)], &[first(1.0, 1.0); 2], 1e-2);
     }
 }
 

@@ -4,10 +4,13 @@
 mod common;
 
 mod areas;
+#[cfg(feature = "cli")]
+mod command;
 mod complex;
 mod cuts;
 mod descent;
 mod experiments;
+mod filters;
 mod graphs;
 mod inner_products;
 mod operator;

@@ -1,5 +1,13 @@
 //! Neighbours, their graphs, and the clusters and embeddings made of them.
 
+#[path = "../common/mod.rs"]
+mod common;
+
+mod clusters;
+#[cfg(feature = "cli")]
+mod command;
 mod graphs;
+mod models;
 mod neighbors;
 mod samples;
+mod spaces;

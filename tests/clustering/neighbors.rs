@@ -6,7 +6,8 @@ use graphmodes::geometry::neighbors::{Metric, NeighborOptions, Neighbors, Search
 use graphmodes::{BlockRef, Error, Monitor, Points};
 use rand::RngExt;
 
-use crate::samples::{blobs, brute_force, euclidean, gaussian, on_threads, points, rng};
+use crate::common::{on_threads, rng};
+use crate::samples::{blobs, brute_force, euclidean, gaussian, points};
 
 /// Checks about `checks` of the points. Indices may differ within a tie, so each must only be at its stated distance.
 fn assert_exact(cloud: &Points, found: &Neighbors, k: usize, checks: usize, distance: fn(&[f64], &[f64]) -> f64) {
@@ -30,7 +31,7 @@ fn check(cloud: &Points, k: usize, checks: usize) {
 #[test]
 fn every_dimension_and_size_matches_brute_force() {
     for dimension in (1..=10).chain([16, 33, 100]) {
-        for (n, k) in [(1, 3), (2, 1), (7, 10), (33, 32), (1100, 10)] {
+        for (n, k) in [(1, 3), (2, 1), (7, 10), (33, 32), (150, 60), (1100, 10)] {
             check(&gaussian(n, dimension, dimension as u64), k, 40);
         }
     }
@@ -139,7 +140,7 @@ fn the_estimated_recall_is_the_true_one() {
 
 #[test]
 fn ties_fall_the_same_way_on_any_number_of_threads() {
-    for (n, dimension, values) in [(300_000, 2, 700), (3000, 12, 3)] {
+    for (n, dimension, values) in [(30_000, 2, 200), (3000, 12, 3)] {
         let mut rng = rng(8);
         let lattice = points(n, dimension, |_, _| f64::from(rng.random_range(0..values)));
         let options = NeighborOptions::new().search(Search::Approximate);

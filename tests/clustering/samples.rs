@@ -1,13 +1,10 @@
 //! Seeded point sets, and the references that results are checked against.
 
 use graphmodes::{Block, Points};
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_distr::StandardNormal;
 
-pub fn rng(seed: u64) -> ChaCha8Rng {
-    ChaCha8Rng::seed_from_u64(seed)
-}
+use crate::common::rng;
 
 pub fn points(n: usize, dimension: usize, coordinate: impl FnMut(usize, usize) -> f64) -> Points {
     Points::new(Block::from_fn(n, dimension, coordinate)).unwrap()
@@ -37,6 +34,17 @@ pub fn brute_force(points: &Points, i: usize, distance: fn(&[f64], &[f64]) -> f6
     all
 }
 
-pub fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+/// Two noisy circles about the origin, of radii 1 and 2. Point i lies on circle i mod 2.
+pub fn circles(n: usize, noise: f64, seed: u64) -> (Points, Vec<u32>) {
+    let draws = gaussian(n, 4, seed);
+    let coordinate = |i: usize, j: usize| {
+        let draw = draws.point(i);
+        (1 + i % 2) as f64 * draw[j] / draw[0].hypot(draw[1]) + noise * draw[2 + j]
+    };
+    (points(n, 2, coordinate), (0..n as u32).map(|i| i % 2).collect())
+}
+
+/// The adjusted Rand index of the first labels, as many as there are true ones.
+pub fn agreement(truth: &[u32], labels: &[u32]) -> f64 {
+    graphmodes::tasks::cluster::adjusted_rand_index(truth, &labels[..truth.len()]).unwrap()
 }

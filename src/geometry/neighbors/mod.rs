@@ -7,6 +7,7 @@ mod cells;
 mod chart;
 mod lists;
 mod options;
+mod packets;
 mod scan;
 mod search;
 mod sites;

@@ -1,4 +1,4 @@
-//! Exact search in low dimension, with the k-d tree of `kiddo`.
+//! Exact search in low dimension. Short lists go to `packets`; radii and long lists to the k-d tree of `kiddo`.
 //!
 //! The tree splits along each axis in turn, which is wasted on a column that is constant, nearly so, or of few values.
 //! So it is built on a slanted copy of the points. The slant preserves distances, and also lifts the points into one
@@ -10,7 +10,7 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use rayon::prelude::*;
 
 use super::search::{Hit, Reach, Request, Rows, sort_hits};
-use super::{sites, squared_distance};
+use super::{packets, sites, squared_distance};
 use crate::linalg::parallel::TASK_ROWS;
 use crate::linalg::{memory, random};
 use crate::{Block, Error, Result};
@@ -30,6 +30,9 @@ pub(super) fn search(request: Request) -> Result<Rows> {
 }
 
 fn search_in<const K: usize>(request: Request) -> Result<Rows> {
+    if let Reach::Nearest(count @ ..=packets::MAX_COUNT) = request.reach {
+        return packets::search::<K>(request, count);
+    }
     let frame = Isometry::<K>::new(request.data, is_resolved(request.data));
     let tree = {
         let mut lifted = memory::with_capacity(request.data.rows());

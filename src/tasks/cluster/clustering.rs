@@ -82,7 +82,7 @@ impl Clustering {
     /// Clusters by the modes of any (Δ, Q), as they are: nothing is set aside, regularised or refined.
     pub fn of_space(space: &FourierSpace, options: &ClusterOptions) -> Result<Self> {
         options.validate(space.vertex_count())?;
-        let basis = space.modes_with(count::modes_needed(options, space.vertex_count()), &options.modes)?;
+        let basis = space.modes_with(count::modes_needed(options, space.vertex_count()), &options.strict_modes())?;
         let mut notes = Vec::new();
         let (count, evidence) = count::choose(options, basis.frequencies(), &mut notes);
         let labels = assign::by_features(basis.modes(), count, options)?;

@@ -1,20 +1,20 @@
 //! Spectral clustering of points, of graphs, and in any (Δ, Q) space.
 
 mod assign;
-mod attach;
+pub(crate) mod attach;
 mod clustering;
 mod count;
 mod cut;
 mod kmeans;
 pub(super) mod labels;
 mod level;
-mod network;
+pub(crate) mod network;
 mod options;
 mod pipeline;
 mod refine;
 mod score;
-mod specks;
-mod tiles;
+pub(crate) mod specks;
+pub(crate) mod tiles;
 
 pub use clustering::Clustering;
 pub use count::Gap;

@@ -9,7 +9,7 @@ const UNEVEN: f64 = 0.75;
 const GEOMETRIC: f64 = 0.45;
 
 /// Whether the graph has hubs that uneven sampling of a space would not explain.
-pub(super) fn has_hubs(graph: &Graph) -> bool {
+pub(crate) fn has_hubs(graph: &Graph) -> bool {
     let (edges, n) = (graph.csr(), graph.vertex_count());
     let mean = edges.nnz() as f64 / n as f64;
     let variance = (0..n).map(|i| (edges.row_len(i) as f64 - mean).powi(2)).sum::<f64>() / n as f64;

@@ -100,7 +100,8 @@ impl Job<'_> {
         let prepare_time = began.elapsed();
         let needed = count::modes_needed(options, n);
         let spare = if self.refines(shift) && !options.automatic { assign::spare_modes(needed) } else { 0 };
-        let basis = space.modes_with((needed + spare).min(n), &options.modes)?;
+        let modes = if self.refines(shift) { options.modes.clone() } else { options.strict_modes() };
+        let basis = space.modes_with((needed + spare).min(n), &modes)?;
         Ok(Solved { basis, masses: space.weights().to_vec(), shift, prepare_time })
     }
 

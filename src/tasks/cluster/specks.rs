@@ -10,7 +10,7 @@ use crate::linalg::csr::Csr;
 use crate::{Basis, Graph};
 
 /// A speck holds less than this share of the points of a mean cluster.
-pub(super) const SHARE: f64 = 0.02;
+pub(crate) const SHARE: f64 = 0.02;
 /// A group that loses more than this share of its weight is well attached, whatever the frequencies.
 const LOOSE: f64 = 0.1;
 const NONE: u32 = u32::MAX;

@@ -7,11 +7,11 @@ use crate::linalg::parallel;
 use crate::linalg::simd::vectorized;
 
 /// Rows of a tile.
-pub(super) const TILE: usize = 64;
+pub(crate) const TILE: usize = 64;
 type Lanes = [f32; TILE];
 
 /// Weighted rows. The last tile is filled up with copies of the last row, of weight 0.
-pub(super) struct Tiles {
+pub(crate) struct Tiles {
     /// A row a tile: the first coordinate of each of its rows, then the second, and so on.
     values: Block<f32>,
     weights: Vec<Lanes>,

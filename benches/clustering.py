@@ -1,0 +1,121 @@
+"""The quality of `graphmodes cluster` with its defaults, and its growth with the number of points.
+
+    python benches/clustering.py labelled|other|networks|scale [--no-peer]
+
+`labelled` and `networks` need GRAPHMODES_DATA. Scores are adjusted Rand indices; noise points are not scored.
+"""
+
+import argparse
+import tempfile
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+from harness import Run, data, graphmodes, print_table
+from numpy.typing import NDArray
+from sklearn import datasets
+from sklearn.cluster import SpectralClustering
+from sklearn.metrics import adjusted_rand_score
+from workloads import workload
+
+Labels = NDArray[np.int64]
+Sample = tuple[str, NDArray[np.float64], Labels]
+SHAPES = "aggregation atom birch1 chainlink chameleon_t7_10k jain pathbased spiral target wingnut worms_2"
+
+
+def read_labels(name: str) -> Labels:
+    return np.loadtxt(data(f"{name}.labels.csv"), skiprows=1, dtype=np.int64)
+
+
+def labelled_sets() -> Iterator[Sample]:
+    """The sets on which the defaults were chosen. Noise is labelled -1."""
+    for name in SHAPES.split():
+        points = np.loadtxt(data(f"clustering/{name}.csv"), delimiter=",", skiprows=1)
+        yield name, points, read_labels(f"clustering/{name}") - 1
+    pen = np.loadtxt(data("highdim/pendigits.csv"), delimiter=",", skiprows=1)
+    yield "pendigits", pen, read_labels("highdim/pendigits")
+    yield "mnist_10k", np.load(data("highdim/mnist_10k.npy")), read_labels("highdim/mnist_10k")
+
+
+def other_sets() -> Iterator[Sample]:
+    """Sets that played no part in that choice."""
+    for name in ("digits", "iris", "wine", "breast_cancer"):
+        yield name, *getattr(datasets, f"load_{name}")(return_X_y=True)
+    yield "moons", *datasets.make_moons(3000, noise=0.12, random_state=5)
+    yield "circles", *datasets.make_circles(3000, noise=0.07, factor=0.6, random_state=5)
+    yield "blobs in 2-D", *datasets.make_blobs(3000, 2, centers=12, cluster_std=0.7, random_state=5)
+    yield "blobs in 30-D", *datasets.make_blobs(3000, 30, centers=8, cluster_std=9, random_state=5)
+    yield "uneven blobs", *datasets.make_blobs([2000, 500, 100, 50], 3, cluster_std=[1, 2, 1, 0.5], random_state=5)
+
+
+def score(truth: Labels, labels: Labels) -> float:
+    return float(adjusted_rand_score(truth[truth >= 0], labels[truth >= 0]))
+
+
+def label(folder: Path, *arguments: object) -> tuple[Labels, Run]:
+    run = graphmodes(*arguments, "-o", folder / "labels.npy")
+    return np.load(folder / "labels.npy").ravel(), run
+
+
+def judge(folder: Path, sample: Sample, with_peer: bool) -> list[float]:
+    """Our score and the peer's; on a held-out fifth, the full fit's and predict's; then k, and that of `-k auto`."""
+    _, points, truth = sample
+    k, held = len(set(truth[truth >= 0])), np.random.default_rng(0).random(len(truth)) < 0.2
+    whole, old, new, model = (folder / name for name in ("all.npy", "old.npy", "new.npy", "model"))
+    for path, rows in ((whole, points), (old, points[~held]), (new, points[held])):
+        np.save(path, rows)
+    labels = label(folder, "cluster", whole, "-k", k)[0]
+    label(folder, "cluster", old, "-k", k, "--save-model", model)
+    predicted = score(truth[held], label(folder, "predict", model, new)[0])
+    chosen = label(folder, "cluster", whole, "-k", "auto")[1].report["clusters"]
+    peer = SpectralClustering(k, affinity="nearest_neighbors", n_neighbors=10, random_state=0)
+    theirs = score(truth, peer.fit_predict(points)) if with_peer else np.nan
+    return [score(truth, labels), theirs, score(truth[held], labels[held]), predicted, k, chosen]
+
+
+def quality_rows(folder: Path, samples: Iterable[Sample], with_peer: bool) -> Iterator[list[object]]:
+    rows = []
+    for sample in samples:
+        rows.append(judge(folder, sample, with_peer))
+        yield [sample[0], *(f"{value:.3f}" for value in rows[-1][:4]), *rows[-1][4:]]
+    right = sum(row[4] == row[5] for row in rows)
+    yield ["mean", *(f"{value:.3f}" for value in np.mean(rows, axis=0)[:4]), "", f"{right} of {len(rows)} right"]
+
+
+def network_rows(folder: Path) -> Iterator[list[object]]:
+    for name, suffix in (("graphs/pubmed", "txt"), ("directed/polblogs", "mtx")):
+        truth, path = read_labels(name), data(f"{name}.{suffix}")
+        labels = label(folder, "cluster", "--graph", path, "--symmetrize", "-k", len(set(truth)))[0]
+        yield [path.stem, f"{score(truth, labels):.3f}"]
+
+
+def scale_rows(folder: Path) -> Iterator[list[object]]:
+    for scale in (0.2, 1, 10):
+        rings = workload("rings", scale, with_graph=False)
+        labels, run = label(folder, "cluster", rings / "points.npy", "-k", 8)
+        frequencies, quality = run.report["frequencies"], score(np.load(rings / "labels.npy"), labels)
+        gap = frequencies[7] / frequencies[8]
+        yield [f"{len(labels):,}", f"{run.seconds:.1f}", f"{run.peak_gb:.2f}", f"{gap:.3f}", f"{quality:.5f}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("table", choices=["labelled", "other", "networks", "scale"])
+    parser.add_argument("--no-peer", action="store_true", help="leave out scikit-learn, which takes most of the time")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if args.table == "networks":
+            print_table(["Graph", "ARI"], network_rows(folder))
+        elif args.table == "scale":
+            print_table(["Points", "Seconds", "GB", "λ₇/λ₈", "ARI"], scale_rows(folder))
+        else:
+            samples = labelled_sets() if args.table == "labelled" else other_sets()
+            header = ["Set", "ARI", "scikit-learn", "Held out: full fit", "Held out: predict", "k", "-k auto"]
+            print_table(header, quality_rows(folder, samples, not args.no_peer))
+
+
+if __name__ == "__main__":
+    main()

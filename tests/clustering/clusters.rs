@@ -1,0 +1,143 @@
+//! Clusterings against the truth that the data were drawn from.
+
+use graphmodes::tasks::cluster::{Assignment, KMeans, Regularization, adjusted_rand_index};
+use graphmodes::{ClusterOptions, Clustering, Error, Graph, Points};
+use rand::RngExt;
+
+use crate::common::{on_threads, rng};
+use crate::samples::{agreement, blobs, circles, euclidean, gaussian, points};
+
+fn cluster(cloud: &Points, k: usize) -> Clustering {
+    Clustering::of_points(cloud, &ClusterOptions::new(k)).unwrap()
+}
+
+fn mentions(found: &Clustering, words: &str) -> bool {
+    found.notes.iter().any(|note| note.contains(words))
+}
+
+#[test]
+fn the_rand_index_matches_a_count_of_pairs() {
+    // Of 15 pairs, 2 are together in both, 6 in the first and 3 in the second.
+    let index = adjusted_rand_index(&[0, 0, 0, 1, 1, 1], &[0, 0, 1, 1, 2, 2]).unwrap();
+    assert!((index - (2.0 - 1.2) / (4.5 - 1.2)).abs() < 1e-12);
+}
+
+#[test]
+fn kmeans_gives_each_row_its_nearest_center() {
+    for n in [500, 30_000] {
+        let (cloud, truth) = blobs(n, 3, 5, 12.0, 1);
+        let groups = KMeans::new(5).fit(cloud.coordinates()).unwrap();
+        let away = |i: usize, center: usize| euclidean(cloud.point(i), groups.centers.row(center));
+        assert!((0..n).all(|i| (0..5).all(|center| away(i, groups.labels[i] as usize) <= away(i, center))));
+        let inertia: f64 = (0..n).map(|i| away(i, groups.labels[i] as usize).powi(2)).sum();
+        assert!((groups.inertia / inertia - 1.0).abs() < 1e-4 && agreement(&truth, &groups.labels) == 1.0);
+    }
+    assert_eq!(KMeans::new(3).fit(&[1.0, 1.0, 5.0, 5.0]).unwrap().labels, [0, 0, 1, 1]);
+}
+
+#[test]
+fn every_assignment_finds_touching_blobs() {
+    for (dimension, assignment) in [(3, Assignment::Auto), (3, Assignment::KMeans), (3, Assignment::Qr), (20, Assignment::Auto)] {
+        let (cloud, truth) = blobs(1000, dimension, 5, 4.5, 2);
+        let found = Clustering::of_points(&cloud, &ClusterOptions::new(5).assignment(assignment)).unwrap();
+        assert!(agreement(&truth, &found.labels) > 0.95, "{assignment:?}");
+    }
+}
+
+#[test]
+fn long_clusters_are_not_cut_across() {
+    for seed in 0..3 {
+        let (cloud, truth) = circles(1500, 0.15, seed);
+        assert!(agreement(&truth, &cluster(&cloud, 2).labels) > 0.97);
+    }
+}
+
+#[test]
+fn outliers_do_not_become_clusters() {
+    let (cloud, truth) = blobs(3000, 2, 2, 2.5, 3);
+    let noise = gaussian(3026, 2, 4);
+    // A clump that is a component of its own, and one that hangs on by long edges.
+    let offset = |i: usize| if i < 3020 { 60.0 } else { -30.0 };
+    let found = cluster(&points(3026, 2, |i, j| if i < 3000 { cloud.point(i)[j] } else { offset(i) + 0.1 * noise.point(i)[j] }), 2);
+    assert!(agreement(&truth, &found.labels) > 0.95 && mentions(&found, "set aside"));
+    assert!(found.labels[3000] != found.labels[3025], "each clump joins the blob on its side");
+}
+
+#[test]
+fn a_tiny_component_is_a_cluster_when_nothing_else_divides() {
+    let noise = gaussian(3020, 2, 5);
+    assert_eq!(cluster(&points(3020, 2, |i, j| noise.point(i)[j] + 50.0 * f64::from(i >= 3000)), 2).sizes, [3000, 20]);
+}
+
+#[test]
+fn surplus_components_are_joined_across_the_narrowest_gaps() {
+    let noise = gaussian(500, 2, 6);
+    let found = cluster(&points(500, 2, |i, j| noise.point(i)[j] + [0.0, 500.0, 30.0, 530.0, 60.0][i % 5]), 2);
+    assert!((0..500).all(|i| found.labels[i] == (i % 5 % 2) as u32) && mentions(&found, "5 components"));
+}
+
+#[test]
+fn dangling_trees_do_not_become_clusters() {
+    let (mut rng, n) = (rng(7), 2000);
+    let mut edges = Vec::new();
+    for i in (0..3 * n).map(|at| at % n) {
+        let side = if rng.random_bool(0.08) { 1 - i % 2 } else { i % 2 };
+        edges.push((i, 2 * (rng.random::<f64>().powi(3) * (n / 2) as f64) as usize + side, 1.0));
+    }
+    edges.extend((n..n + 300).map(|i| (i, if i % 15 == n % 15 { i - n } else { i - 1 }, 1.0)));
+    let (graph, truth) = (Graph::from_edges(n + 310, edges).unwrap(), (0..n as u32).map(|i| i % 2).collect::<Vec<_>>());
+    let found = Clustering::of_graph(&graph, &ClusterOptions::new(2)).unwrap();
+    assert!(agreement(&truth, &found.labels) > 0.8 && mentions(&found, "regularised"));
+    let plain = Clustering::of_graph(&graph, &ClusterOptions::new(2).regularization(Regularization::Off)).unwrap();
+    assert!(agreement(&truth, &plain.labels) < 0.1);
+}
+
+#[test]
+fn the_number_of_clusters_is_found() {
+    for k in 2..=6 {
+        let found = Clustering::of_points(&blobs(150 * k, 3, k, 5.0, 8).0, &ClusterOptions::auto(12)).unwrap();
+        assert_eq!((found.sizes.len(), found.evidence.len()), (k, 11));
+    }
+}
+
+#[test]
+fn any_small_input_gets_k_clusters_in_order_of_appearance() {
+    for seed in 0..150 {
+        let mut rng = rng(seed);
+        let (n, edges) = (rng.random_range(1..25), rng.random_range(0..40));
+        let k = rng.random_range(1..=n);
+        let mut edge = |_| (rng.random_range(0..n), rng.random_range(0..n), 10f64.powi(rng.random_range(-3..3)));
+        let graph = Graph::from_edges(n, (0..edges).map(&mut edge)).unwrap();
+        let options = ClusterOptions::new(k);
+        for found in [Clustering::of_graph(&graph, &options).unwrap(), cluster(&gaussian(n, 2, seed), k)] {
+            assert_eq!((found.sizes.len(), found.sizes.iter().sum::<usize>()), (k, n), "seed {seed}");
+            assert!(found.cut.is_finite() && found.labels[0] == 0);
+            assert!((1..n).all(|i| found.labels[i] <= 1 + found.labels[..i].iter().max().unwrap()));
+        }
+        assert_eq!(Clustering::of_graph(&graph, &ClusterOptions::auto(5)).unwrap().labels.len(), n);
+    }
+}
+
+#[test]
+fn identical_points_share_a_label() {
+    let values = points(9000, 2, |i, _| (i % 3) as f64);
+    assert!(cluster(&values, 3).labels.iter().enumerate().all(|(i, &label)| label as usize == i % 3));
+    assert!(Clustering::of_points(&values, &ClusterOptions::new(4)).unwrap_err().to_string().contains("3 position"));
+}
+
+#[test]
+fn the_same_labels_on_any_number_of_threads() {
+    let (cloud, truth) = circles(55_000, 0.13, 9);
+    let [a, b] = [1, 3].map(|threads| on_threads(threads, || cluster(&cloud, 2)));
+    assert!(a.labels == b.labels && a.cut == b.cut && agreement(&truth, &a.labels) > 0.99);
+}
+
+#[test]
+fn bad_requests_are_refused() {
+    let refusal = |options| Clustering::of_points(&gaussian(9, 2, 0), &options).unwrap_err();
+    assert!(matches!(refusal(ClusterOptions::new(0)), Error::ModeCount { .. }));
+    assert!(matches!(refusal(ClusterOptions::new(10)), Error::ModeCount { .. }));
+    for options in [ClusterOptions::auto(1), ClusterOptions::new(2).restarts(0), ClusterOptions::new(2).regularization(Regularization::Shift(-1.0))] {
+        assert!(matches!(refusal(options), Error::InvalidOption { .. }));
+    }
+}

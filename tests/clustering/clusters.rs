@@ -37,7 +37,9 @@ fn kmeans_gives_each_row_its_nearest_center() {
 
 #[test]
 fn every_assignment_finds_touching_blobs() {
-    for (dimension, assignment) in [(3, Assignment::Auto), (3, Assignment::KMeans), (3, Assignment::Qr), (20, Assignment::Auto)] {
+    for (dimension, assignment) in
+        [(3, Assignment::Auto), (3, Assignment::KMeans), (3, Assignment::Qr), (20, Assignment::Auto)]
+    {
         let (cloud, truth) = blobs(1000, dimension, 5, 4.5, 2);
         let found = Clustering::of_points(&cloud, &ClusterOptions::new(5).assignment(assignment)).unwrap();
         assert!(agreement(&truth, &found.labels) > 0.95, "{assignment:?}");
@@ -58,7 +60,10 @@ fn outliers_do_not_become_clusters() {
     let noise = gaussian(3026, 2, 4);
     // A clump that is a component of its own, and one that hangs on by long edges.
     let offset = |i: usize| if i < 3020 { 60.0 } else { -30.0 };
-    let found = cluster(&points(3026, 2, |i, j| if i < 3000 { cloud.point(i)[j] } else { offset(i) + 0.1 * noise.point(i)[j] }), 2);
+    let found = cluster(
+        &points(3026, 2, |i, j| if i < 3000 { cloud.point(i)[j] } else { offset(i) + 0.1 * noise.point(i)[j] }),
+        2,
+    );
     assert!(agreement(&truth, &found.labels) > 0.95 && mentions(&found, "set aside"));
     assert!(found.labels[3000] != found.labels[3025], "each clump joins the blob on its side");
 }
@@ -137,7 +142,11 @@ fn bad_requests_are_refused() {
     let refusal = |options| Clustering::of_points(&gaussian(9, 2, 0), &options).unwrap_err();
     assert!(matches!(refusal(ClusterOptions::new(0)), Error::ModeCount { .. }));
     assert!(matches!(refusal(ClusterOptions::new(10)), Error::ModeCount { .. }));
-    for options in [ClusterOptions::auto(1), ClusterOptions::new(2).restarts(0), ClusterOptions::new(2).regularization(Regularization::Shift(-1.0))] {
+    for options in [
+        ClusterOptions::auto(1),
+        ClusterOptions::new(2).restarts(0),
+        ClusterOptions::new(2).regularization(Regularization::Shift(-1.0)),
+    ] {
         assert!(matches!(refusal(options), Error::InvalidOption { .. }));
     }
 }

@@ -14,7 +14,8 @@ fn folder() -> TempDir {
 
 /// The exit status, standard output and standard error.
 fn run(folder: &TempDir, line: &str) -> (i32, String, String) {
-    let done = Command::new(env!("CARGO_BIN_EXE_graphmodes")).args(line.split(' ')).current_dir(folder).output().unwrap();
+    let done =
+        Command::new(env!("CARGO_BIN_EXE_graphmodes")).args(line.split(' ')).current_dir(folder).output().unwrap();
     (done.status.code().unwrap(), String::from_utf8(done.stdout).unwrap(), String::from_utf8(done.stderr).unwrap())
 }
 
@@ -23,7 +24,14 @@ fn every_recipe_finds_the_two_rows() {
     let folder = folder();
     let lists: String = (0..60).map(|i| format!("{},{}\n", (i + 2) % 60, (i + 58) % 60)).collect();
     std::fs::write(folder.path().join("lists.csv"), lists).unwrap();
-    for options in ["-k 2", "-k auto --max-k 3", "-k 2 --plain --inner-product identity", "-k 2 --assign qr --mutual --neighbors 4", "-k 2 --within 3 --sigma 2", "-k 2 --neighbor-list lists.csv"] {
+    for options in [
+        "-k 2",
+        "-k auto --max-k 3",
+        "-k 2 --plain --inner-product identity",
+        "-k 2 --assign qr --mutual --neighbors 4",
+        "-k 2 --within 3 --sigma 2",
+        "-k 2 --neighbor-list lists.csv",
+    ] {
         let (status, labels, notes) = run(&folder, &format!("cluster points.csv {options}"));
         assert_eq!((status, labels), (0, format!("label\n{}", "0\n1\n".repeat(30))), "{options}: {notes}");
     }
@@ -33,7 +41,8 @@ fn every_recipe_finds_the_two_rows() {
 fn the_report_gives_sizes_cut_and_evidence() {
     let folder = folder();
     assert_eq!(run(&folder, "cluster points.csv -k auto --report report.json --plot k.svg").0, 0);
-    let report: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.path().join("report.json")).unwrap()).unwrap();
+    let report: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("report.json")).unwrap()).unwrap();
     assert_eq!((&report["sizes"], &report["cut"]), (&serde_json::json!([30, 30]), &serde_json::json!(0.0)));
     assert_eq!(report["evidence"][0]["k"], 2);
 }

@@ -30,9 +30,14 @@ fn cuts_match_their_closed_forms() {
 fn any_space_splits_the_barbell_with_or_without_normalized_features() {
     let (graph, labels) = barbell();
     for variation in [Variation::Laplacian, Variation::NormalizedLaplacian, Variation::Gdv] {
-        for (q, normalize) in [(InnerProduct::Identity, false), (InnerProduct::Identity, true), (InnerProduct::Degree, false)] {
+        for (q, normalize) in
+            [(InnerProduct::Identity, false), (InnerProduct::Identity, true), (InnerProduct::Degree, false)]
+        {
             let space = FourierSpace::new(&graph, variation, q).unwrap();
-            assert_eq!(Clustering::of_space(&space, &ClusterOptions::plain(2).normalize(normalize)).unwrap().labels, labels);
+            assert_eq!(
+                Clustering::of_space(&space, &ClusterOptions::plain(2).normalize(normalize)).unwrap().labels,
+                labels
+            );
         }
     }
 }

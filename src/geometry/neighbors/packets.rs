@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use super::search::{Hit, Request, Rows};
 use crate::Result;
-use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::memory;
+use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::simd::vectorized;
 
 /// Every insertion touches all the best so far, which stops paying for long lists.
@@ -67,7 +67,8 @@ type Node = (usize, Range<usize>);
 impl<const K: usize> Tree<K> {
     fn new(request: Request) -> Self {
         let n = request.data.rows();
-        let entry = |i: usize| (std::array::from_fn(|axis| request.data.row(i).get(axis).copied().unwrap_or(0.0)), i as u32);
+        let entry =
+            |i: usize| (std::array::from_fn(|axis| request.data.row(i).get(axis).copied().unwrap_or(0.0)), i as u32);
         let mut entries = memory::with_capacity(n);
         (0..n).into_par_iter().with_min_len(TASK_ROWS).map(entry).collect_into_vec(&mut entries);
         let mut bounds = vec![[[0.0; K]; 2]; 2 * n.div_ceil(LEAF) - 1];

@@ -1,13 +1,80 @@
 //! `graphmodes embed`.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use graphmodes::io::{Columns, Content};
+use graphmodes::plot::{Chart, Figure, Layout, Panel};
+use graphmodes::tasks::embed::{EmbedOptions, Embedding};
+use graphmodes::tasks::model::Model;
+use graphmodes::{Block, ModeOptions, Points};
 
+use super::predict::{ModelArgs, coordinate_names};
+use crate::input::Input;
+use crate::options::{OutputArgs, SolverArgs, SourceArgs, SpaceArgs, values};
+use crate::report::Stage;
 use crate::session::Session;
+
+const EXAMPLES: &str = "\
+The columns are the modes 1 to K, without the constant one: Laplacian eigenmaps, or with --diffusion-time a diffusion map.
+
+Examples:
+  graphmodes embed points.csv -k 2 -o map.csv --plot map.png
+  graphmodes embed points.npy -k 8 --diffusion-time 100 --normalize-density --save-model map.model
+  graphmodes embed --graph roads.mtx -k 2 --inner-product identity";
 
 /// Give each vertex coordinates from the lowest modes
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Number of coordinates
+    #[arg(short, value_name = "K")]
+    k: usize,
 
-pub fn run(_args: Args, _session: &Session) -> Result<()> {
-    bail!("this subcommand is not built yet")
+    /// Scale each mode by exp(−Tλ)
+    #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = values::finite)]
+    diffusion_time: f64,
+
+    #[command(flatten)]
+    model: ModelArgs,
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    space: SpaceArgs,
+    #[command(flatten)]
+    solver: SolverArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    session.open(&args.output, Content::Table)?;
+    let input = args.source.load(session)?;
+    let model_file = args.model.open(&input, session)?;
+    let modes = args.solver.options(ModeOptions::new(), session);
+    let options = EmbedOptions::new(args.k).diffusion_time(args.diffusion_time).modes(modes);
+    let space = args.space.build(&input, session)?;
+    let found = session.timed(Stage::Solve, || Embedding::of_space(&space, &options))?;
+    drop(space);
+    session.record_convergence(&found.convergence);
+    found.notes.iter().for_each(|note| session.warn(note));
+    session.record("frequencies", &found.frequencies[..]);
+    session.write_vertices(&input, Columns::new().numbers(&coordinate_names(args.k), &found.coordinates))?;
+    if let Some(file) = model_file {
+        file.save(|points, search| Model::of_coordinates(points, &found.coordinates, search), &input, session)?;
+    }
+    session.plot(|| figure(&found, &input))
+}
+
+/// The first coordinate as a colour, on the input and on the map of the first two.
+fn figure(found: &Embedding, input: &Input) -> Result<Figure> {
+    let (coordinates, first) = (&found.coordinates, found.coordinates.column(0));
+    let mut figure = Figure::new(&input.name).columns(3);
+    if input.source().is_some() || coordinates.cols() == 1 {
+        figure = figure.panel(Panel::signed("Input, coloured by mode 1", &input.layout()?, &first)?);
+    }
+    if coordinates.cols() > 1 {
+        let plane = Points::new(Block::from_fn(first.len(), 2, |i, axis| coordinates[(i, axis)]))?;
+        figure = figure.panel(Panel::signed("Mode 2 against mode 1", &Layout::of_points(&plane), &first)?);
+    }
+    let frequencies = (1..).map(f64::from).zip(found.frequencies.iter().copied());
+    Ok(figure.panel(Chart::new("Frequencies").x_label("mode").stems("", frequencies)))
 }

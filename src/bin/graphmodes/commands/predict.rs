@@ -1,13 +1,132 @@
-//! `graphmodes predict`.
+//! `graphmodes predict`, and the saving of the models that it reads.
 
-use anyhow::{Result, bail};
+use std::path::PathBuf;
 
+use anyhow::{Context, Result, bail};
+use graphmodes::geometry::neighbors::NeighborOptions;
+use graphmodes::io::{self, Cloud, Columns, Content, Source};
+use graphmodes::plot::{Figure, Layout, Panel};
+use graphmodes::tasks::model::Model;
+use graphmodes::{Block, Points};
+
+use crate::failure::usage;
+use crate::input::Input;
+use crate::options::{OutputArgs, ReadingArgs};
+use crate::outputs::Handle;
+use crate::report::Stage;
 use crate::session::Session;
+
+const EXAMPLES: &str = "\
+A model of `cluster` gives the column `label`, and one of `embed` gives coordinates. The metric and the standardisation
+are those of the fit, and columns that had names there are found by name.
+
+Examples:
+  graphmodes cluster old.csv -k 5 -o old.labels.csv --save-model clusters.model
+  graphmodes predict clusters.model new.csv -o new.labels.csv";
 
 /// Apply a saved model to new points
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// File from --save-model
+    model: PathBuf,
 
-pub fn run(_args: Args, _session: &Session) -> Result<()> {
-    bail!("this subcommand is not built yet")
+    /// New points; `-` is standard input
+    points: PathBuf,
+
+    /// Columns to take as coordinates, in the order of the fit
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Vec<String>,
+
+    #[command(flatten)]
+    reading: ReadingArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    session.open(&args.output, Content::Table)?;
+    let (model, source) = session.timed(Stage::Read, || read(&args, session))?;
+    let Source::Cloud(cloud) = &source else { bail!("{} is an image; give points", args.points.display()) };
+    session.notes(&cloud.notes);
+    session.record("vertices", cloud.points.count());
+    session.check_output(Some(&source))?;
+    let matched = if args.columns.is_empty() { match_by_name(cloud, &model, session)? } else { None };
+    let points = matched.as_ref().unwrap_or(&cloud.points);
+    let write = |columns: Columns| session.write(|output| output.write_table(&columns, Some(&source)));
+    let (columns, figure) = (Columns::new().ids(cloud.ids.as_ref()), Figure::new("New points"));
+    if model.cluster_count().is_some() {
+        let labels = session.timed(Stage::Solve, || model.predict(points))?;
+        write(columns.labels("label", &labels))?;
+        session.plot(|| Ok(figure.panel(Panel::clusters("Clusters", &Layout::of_points(points), &labels)?)))
+    } else {
+        let coordinates = session.timed(Stage::Solve, || model.transform(points))?;
+        write(columns.numbers(&coordinate_names(coordinates.cols()), &coordinates))?;
+        session.plot(|| Ok(figure.panel(Panel::signed("Mode 1", &Layout::of_points(points), &coordinates.column(0))?)))
+    }
+}
+
+fn read(args: &Args, session: &Session) -> Result<(Model, Source)> {
+    let name = || args.model.display().to_string();
+    let model = Model::from_bytes(&std::fs::read(&args.model).with_context(name)?).with_context(name)?;
+    let options = args.reading.options();
+    let options = if args.columns.is_empty() { options } else { options.columns(&args.columns) };
+    Ok((model.monitor(session.monitor()), io::read_source(&args.points, &options)?))
+}
+
+/// Whether the names came from the file: columns without one are numbered from 1.
+fn are_real(names: &[String]) -> bool {
+    !names.iter().all(|name| name.parse::<usize>().is_ok())
+}
+
+/// The columns of the fit, if the new points have them in another order or among others.
+fn match_by_name(cloud: &Cloud, model: &Model, session: &Session) -> Result<Option<Points>> {
+    if !are_real(model.names()) || !are_real(&cloud.names) || model.names() == cloud.names {
+        return Ok(None);
+    }
+    let found = model.names().iter().map(|name| cloud.names.iter().position(|other| other == name));
+    let Some(columns) = found.collect::<Option<Vec<usize>>>() else {
+        if cloud.names.len() == model.dimension() {
+            session.warn(format!("the columns are taken in order, as {} of the fit", model.names().join(", ")));
+        }
+        return Ok(None);
+    };
+    let points = &cloud.points;
+    Ok(Some(Points::new(Block::from_fn(points.count(), columns.len(), |i, j| points.point(i)[columns[j]]))?))
+}
+
+pub fn coordinate_names(count: usize) -> Vec<String> {
+    (1..=count).map(|mode| format!("mode_{mode}")).collect()
+}
+
+#[derive(clap::Args)]
+pub struct ModelArgs {
+    /// Save a model, with which `predict` serves new points. It holds a copy of these points
+    #[arg(long, value_name = "FILE")]
+    save_model: Option<PathBuf>,
+}
+
+/// An opened `--save-model`, with the points that it will hold.
+pub struct ModelFile<'a>(Handle, &'a Cloud);
+
+impl ModelArgs {
+    pub fn open<'a>(&self, input: &'a Input, session: &Session) -> Result<Option<ModelFile<'a>>> {
+        let Some(path) = &self.save_model else { return Ok(None) };
+        let cloud = input.cloud().ok_or_else(|| usage("--save-model needs points, among which to place new ones"))?;
+        Ok(Some(ModelFile(session.open_file(path, Content::Bytes)?, cloud)))
+    }
+}
+
+impl ModelFile<'_> {
+    pub fn save(
+        self,
+        fit: impl FnOnce(&Points, &NeighborOptions) -> graphmodes::Result<Model>,
+        input: &Input,
+        session: &Session,
+    ) -> Result<()> {
+        let Self(file, cloud) = self;
+        let model = session.timed(Stage::Solve, || fit(&cloud.points, &input.proximity.search(session)))?;
+        let bytes = model.with_names(cloud.names.clone())?.to_bytes();
+        session.write_file(file, |output| output.write_bytes(&bytes))
+    }
 }

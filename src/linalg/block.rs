@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use super::memory;
-use super::parallel::TASK_ROWS;
+use super::parallel::{self, TASK_ROWS};
 use crate::error::ensure_size;
 use crate::{Error, Result};
 
@@ -134,7 +134,10 @@ impl<T: Pod + Send + Sync> Block<T> {
 
     /// Calls `update(rows, their entries)` on fixed pieces of the block, in parallel.
     pub(crate) fn update_rows(&mut self, update: impl Fn(Range<usize>, &mut [T]) + Sync) {
-        self.map_rows_mut(TASK_ROWS, update);
+        let cols = self.cols.max(1);
+        parallel::for_chunks(self.as_mut_slice(), TASK_ROWS * cols, &|piece, values| {
+            update(piece * TASK_ROWS..piece * TASK_ROWS + values.len() / cols, values)
+        });
     }
 
     /// The results of `task(rows, their entries)` on pieces of `size` rows, in order.
@@ -143,9 +146,8 @@ impl<T: Pod + Send + Sync> Block<T> {
         size: usize,
         task: impl Fn(Range<usize>, &mut [T]) -> R + Sync,
     ) -> Vec<R> {
-        let cols = self.cols.max(1);
-        let pieces = self.as_mut_slice().par_chunks_mut(size * cols).enumerate();
-        pieces.map(|(piece, values)| task(piece * size..piece * size + values.len() / cols, values)).collect()
+        let (pieces, cols) = (parallel::pieces(0..self.rows, size), self.cols.max(1));
+        parallel::map(pieces.zip(self.as_mut_slice().chunks_mut(size * cols)), |(rows, values)| task(rows, values))
     }
 
     /// Calls `update(row, its entries)` on every row, in parallel.

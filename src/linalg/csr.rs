@@ -3,9 +3,7 @@
 //! Unlike the `sprs` type of the API, the pattern can be shared between precisions, and rows need not be sorted.
 
 use std::ops::Range;
-use std::sync::Arc;
-
-use rayon::prelude::*;
+use std::sync::{Arc, Mutex};
 
 use super::memory;
 use super::parallel::{self, TASK_ROWS};
@@ -34,7 +32,8 @@ impl<T: Real> Csr<T> {
     /// Panics unless the arrays form a matrix with `cols` columns.
     pub fn from_parts(cols: usize, offsets: Vec<usize>, indices: Vec<u32>, values: Vec<T>) -> Self {
         assert!(offsets.first() == Some(&0) && offsets.last() == Some(&indices.len()) && offsets.is_sorted());
-        let largest = indices.par_chunks(1 << 16).map(|piece| piece.iter().fold(0, |a, &b| b.max(a))).max();
+        let largest =
+            parallel::map(indices.chunks(1 << 16), |piece| piece.iter().fold(0, |a, &b| b.max(a))).into_iter().max();
         assert!(largest.is_none_or(|index| (index as usize) < cols) && indices.len() == values.len());
         Self { pattern: Arc::new(Pattern { cols, offsets, indices }), values }
     }
@@ -48,8 +47,8 @@ impl<T: Real> Csr<T> {
         let offsets = running_totals(lengths);
         let entries = offsets[offsets.len() - 1];
         let (mut indices, mut values) = (memory::zeroed(entries), memory::zeroed(entries));
-        let tasks = split_by_rows(&offsets, &mut indices).into_par_iter().zip(split_by_rows(&offsets, &mut values));
-        tasks.for_each(|((rows, indices), (_, values))| {
+        let tasks = split_by_rows(&offsets, &mut indices).into_iter().zip(split_by_rows(&offsets, &mut values));
+        parallel::map(tasks, |((rows, indices), (_, values))| {
             let first = offsets[rows.start];
             for row in rows {
                 let span = offsets[row] - first..offsets[row + 1] - first;
@@ -60,25 +59,31 @@ impl<T: Real> Csr<T> {
     }
 
     /// Builds rows of unknown lengths in parallel: `fill(scratch, row, entries)` pushes one row's `(column, value)`.
-    pub fn from_rows<S>(
+    pub fn from_rows<S: Send>(
         (rows, cols): (usize, usize),
         scratch: impl Fn() -> S + Sync + Send,
         fill: impl Fn(&mut S, usize, &mut Vec<(u32, T)>) + Sync + Send,
     ) -> Self {
         let size = parallel::task_rows(rows);
-        let tasks: Vec<_> = parallel::pieces(0..rows, size).collect();
-        let build = |(scratch, row_entries): &mut (S, Vec<(u32, T)>), range: Range<usize>| {
+        // Scratch space can be as long as a row of the dense matrix, so tasks hand it on.
+        let idle = Mutex::new(Vec::new());
+        let build = |range: Range<usize>| {
+            let mut own = idle.lock().ok().and_then(|mut idle| idle.pop()).unwrap_or_else(&scratch);
+            let row_entries = &mut Vec::new();
             let (mut offsets, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
             for row in range {
                 row_entries.clear();
-                fill(scratch, row, row_entries);
+                fill(&mut own, row, row_entries);
                 indices.extend(row_entries.iter().map(|entry| entry.0));
                 values.extend(row_entries.iter().map(|entry| entry.1));
                 offsets.push(indices.len());
             }
+            if let Ok(mut idle) = idle.lock() {
+                idle.push(own);
+            }
             (offsets, indices, values)
         };
-        let parts: Vec<_> = tasks.into_par_iter().map_init(|| (scratch(), Vec::new()), build).collect();
+        let parts = parallel::map_rows(rows, build);
         let locate = |row: usize| {
             let part = &parts[row / size];
             (part, part.0[row % size]..part.0[row % size + 1])
@@ -135,7 +140,7 @@ impl<T: Real> Csr<T> {
     /// The matrix of `value(row, column, entry)` on the same, shared, pattern.
     pub fn map<U: Real>(&self, value: impl Fn(usize, usize, T) -> U + Sync) -> Csr<U> {
         let mut values = memory::zeroed(self.nnz());
-        split_by_rows(self.offsets(), &mut values).into_par_iter().for_each(|(rows, values)| {
+        parallel::map(split_by_rows(self.offsets(), &mut values), |(rows, values)| {
             let first = self.offsets()[rows.start];
             for row in rows {
                 let targets = values[self.offsets()[row] - first..].iter_mut();
@@ -198,14 +203,7 @@ impl Csr {
 
     /// `value(row)` for every row, in parallel.
     pub fn per_row(&self, value: impl Fn(usize) -> f64 + Sync + Send) -> Vec<f64> {
-        self.collect_rows(value)
-    }
-
-    /// [`Self::per_row`] for values of any type.
-    pub fn collect_rows<V: Send>(&self, value: impl Fn(usize) -> V + Sync + Send) -> Vec<V> {
-        let mut values = memory::with_capacity(self.rows());
-        (0..self.rows()).into_par_iter().with_min_len(TASK_ROWS).map(value).collect_into_vec(&mut values);
-        values
+        parallel::tabulate(self.rows(), value)
     }
 
     pub fn row_sums(&self) -> Vec<f64> {
@@ -228,7 +226,7 @@ impl Csr {
     /// The same matrix, with a stored entry at every place of the diagonal.
     pub fn with_diagonal(self) -> Self {
         let lacks = |row: usize| !self.row(row).0.contains(&(row as u32));
-        if !(0..self.rows()).into_par_iter().with_min_len(TASK_ROWS).any(lacks) {
+        if !parallel::map_rows(self.rows(), |mut rows| rows.any(lacks)).contains(&true) {
             return self;
         }
         let complete = |_: &mut (), row: usize, entries: &mut Vec<(u32, f64)>| {

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use faer::MatRef;
-use rayon::prelude::*;
 
 use super::parallel::{self, TASK_ROWS};
 use super::{Block, tall};
@@ -50,8 +49,8 @@ impl NullSpace {
                     MatRef::from_row_major_slice(&values[rows.start * width..rows.end * width], rows.len(), width);
                 tall::add_gram(MatRef::from_row_major_slice(&vector[rows.clone()], rows.len(), 1), part, sums);
             });
-            values.par_chunks_mut(TASK_ROWS * width).zip(vector.par_chunks(TASK_ROWS)).for_each(|(values, weights)| {
-                for (row, weight) in values.chunks_exact_mut(width).zip(weights) {
+            parallel::for_chunks(values, TASK_ROWS * width, &|task, values| {
+                for (row, weight) in values.chunks_exact_mut(width).zip(&vector[task * TASK_ROWS..]) {
                     row.iter_mut().zip(&overlaps).for_each(|(value, overlap)| *value -= weight * overlap);
                 }
             });

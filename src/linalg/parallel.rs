@@ -1,7 +1,12 @@
 //! Threaded loops whose results do not depend on the number of threads.
+//!
+//! Tasks reach rayon as trait objects. A task is large, so that costs nothing, whereas a copy of rayon's scheduler for
+//! every closure would double the time that the crate takes to compile.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
+use bytemuck::Pod;
 use rayon::prelude::*;
 
 /// Rows that one task takes at the least: enough to hide the cost of scheduling it.
@@ -17,9 +22,38 @@ pub(crate) fn pieces(range: Range<usize>, size: usize) -> impl Iterator<Item = R
     range.clone().step_by(size).map(move |start| start..(start + size).min(range.end))
 }
 
+/// Calls `task(index, chunk)` on the consecutive chunks of `size` values, without allocating.
+pub(crate) fn for_chunks<T: Send>(values: &mut [T], size: usize, task: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    values.par_chunks_mut(size).enumerate().for_each(|(index, chunk)| task(index, chunk));
+}
+
+/// The results of `task` on each item, in order.
+pub(crate) fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
+    let slots: Vec<Mutex<(Option<T>, Option<R>)>> =
+        items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    for_each_index(slots.len(), &|index| {
+        let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        slot.1 = slot.0.take().map(&task);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+}
+
+fn for_each_index(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().for_each(task);
+}
+
 /// The results of `task` on consecutive pieces of `0..rows`, in order.
-pub(crate) fn map_rows<R: Send>(rows: usize, task: impl Fn(Range<usize>) -> R + Sync + Send) -> Vec<R> {
-    pieces(0..rows, task_rows(rows)).collect::<Vec<_>>().into_par_iter().map(task).collect()
+pub(crate) fn map_rows<R: Send>(rows: usize, task: impl Fn(Range<usize>) -> R + Sync) -> Vec<R> {
+    map(pieces(0..rows, task_rows(rows)), task)
+}
+
+/// `value(index)` for every index below `len`.
+pub(crate) fn tabulate<V: Pod + Send>(len: usize, value: impl Fn(usize) -> V + Sync) -> Vec<V> {
+    let mut values = super::memory::zeroed(len);
+    for_chunks(&mut values, TASK_ROWS, &|task, values| {
+        values.iter_mut().zip(task * TASK_ROWS..).for_each(|(target, index)| *target = value(index));
+    });
+    values
 }
 
 /// `len` sums over `0..rows`: `task` adds the terms of its rows to a zeroed slice.

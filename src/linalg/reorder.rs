@@ -5,11 +5,9 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::csr::Csr;
 use super::memory;
-use super::parallel::{TASK_ROWS, prefetch};
+use super::parallel::{self, prefetch};
 
 /// Rows are sorted by length within windows of this many, so that the kernels' loop counts are predictable.
 const WINDOW: usize = 256;
@@ -36,7 +34,7 @@ impl Ordering {
     pub fn for_locality(matrix: &Csr) -> Self {
         let (mut original, components) = breadth_first(matrix);
         for component in components.iter().filter(|component| component.len() > WINDOW) {
-            original[component.clone()].par_chunks_mut(WINDOW).for_each(|window| {
+            parallel::for_chunks(&mut original[component.clone()], WINDOW, &|_, window| {
                 let key = |(at, &vertex): (usize, &u32)| {
                     (matrix.row_len(vertex as usize).min(0xffff) as u64) << 48 | (at as u64) << 32 | u64::from(vertex)
                 };
@@ -52,10 +50,7 @@ impl Ordering {
 
     /// Values given in the caller's order, renumbered.
     pub fn gather(&self, values: &[f64]) -> Vec<f64> {
-        let mut gathered = memory::with_capacity(values.len());
-        let renumbered = self.original.par_iter().with_min_len(TASK_ROWS).map(|&old| values[old as usize]);
-        renumbered.collect_into_vec(&mut gathered);
-        gathered
+        parallel::tabulate(values.len(), |new| values[self.original[new] as usize])
     }
 
     /// The renumbered matrix of `value(row, column, entry)`, in which `row` and `column` are the new numbers.

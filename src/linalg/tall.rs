@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
-use rayon::prelude::*;
 
 use super::parallel::{self, TASK_ROWS};
 use super::{Block, BlockRef};
@@ -76,8 +75,8 @@ pub(crate) fn multiply_in_place(a: &mut Block, c: MatRef<f64>) {
 /// `[x w] ← [x p w] c` in place, where `c` has as many columns as `x` and `w` together.
 pub(crate) fn combine_in_place(x: &mut Block, p: &Block, w: &mut Block, c: MatRef<f64>) {
     let (c, x_width, w_width) = (super::dense::to_block(c), x.cols(), w.cols());
-    let x_tasks = x.as_mut_slice().par_chunks_mut(TASK_ROWS * x_width);
-    x_tasks.zip(w.as_mut_slice().par_chunks_mut(TASK_ROWS * w_width)).enumerate().for_each(|(task, (x, w))| {
+    let tasks = x.as_mut_slice().chunks_mut(TASK_ROWS * x_width).zip(w.as_mut_slice().chunks_mut(TASK_ROWS * w_width));
+    parallel::map(tasks.enumerate(), |(task, (x, w))| {
         let mut result = Block::zeros(TILE_ROWS, c.cols());
         let tiles = x.chunks_mut(TILE_ROWS * x_width).zip(w.chunks_mut(TILE_ROWS * w_width));
         for (first, (x, w)) in (task * TASK_ROWS..).step_by(TILE_ROWS).zip(tiles) {

@@ -3,10 +3,9 @@
 //! The libraries solve column by column, on one thread. Here a strip of eight columns moves as one SIMD vector, and the
 //! strips run in parallel.
 
-use rayon::prelude::*;
-
 use super::Ldl;
 use crate::Block;
+use crate::linalg::parallel;
 use crate::linalg::simd::vectorized;
 
 const STRIP: usize = 8;
@@ -49,7 +48,7 @@ pub(super) fn solve(ldl: &dyn Ldl, order: &[usize], part: Part, b: &Block) -> Bl
         );
         values
     };
-    let strips: Vec<Block> = (0..b.cols().div_ceil(STRIP)).into_par_iter().map(solve_strip).collect();
+    let strips: Vec<Block> = parallel::map(0..b.cols().div_ceil(STRIP), solve_strip);
     let mut steps = vec![0; order.len()];
     order.iter().enumerate().for_each(|(step, &row)| steps[row] = step);
     let mut x = Block::zeros(b.rows(), b.cols());

@@ -1,6 +1,7 @@
 //! Groups strongly joined vertices into the vertices of the next level.
 
 use crate::linalg::csr::Csr;
+use crate::linalg::parallel;
 
 /// Marks a vertex that has no coarse vertex: it has no neighbours, so the smoother alone solves for it.
 pub(super) const NONE: u32 = u32::MAX;
@@ -56,7 +57,7 @@ pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
 
     // The others follow their heaviest edge into one of those aggregates, if it is strong for them.
     let heavier = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
-    let followed = weights.matrix.collect_rows(|i| match aggregates[i] {
+    let followed = parallel::tabulate(n, |i| match aggregates[i] {
         NONE => joinable(i)
             .filter(|&(j, weight)| aggregates[j] != NONE && weight >= STRONG * weights.heaviest[i])
             .max_by(heavier)

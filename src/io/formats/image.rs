@@ -30,9 +30,7 @@ pub struct Image {
 
 pub(in crate::io) fn read(bytes: &[u8], format: Format) -> Result<Image> {
     let broken = |error| FileError::damaged(format!("the image cannot be decoded ({error})"));
-    // The decoder fills in what a JPEG lacks, so the marker that ends the last scan is checked here.
-    let last = |marker: &[u8]| memchr::memmem::rfind(bytes, marker);
-    if format == Format::Jpeg && last(b"\xff\xd9") <= memchr::memmem::find(bytes, b"\xff\xda") {
+    if format == Format::Jpeg && !has_end(bytes) {
         return Err(FileError::damaged("the image has no end"));
     }
     let codec = if format == Format::Png { ImageFormat::Png } else { ImageFormat::Jpeg };
@@ -67,6 +65,16 @@ pub(in crate::io) fn read(bytes: &[u8], format: Format) -> Result<Image> {
         alpha,
         sixteen_bits,
     })
+}
+
+/// The decoder fills in what a JPEG lacks, so the marker of the end is sought here, after the segments that may hold a
+/// thumbnail.
+fn has_end(jpeg: &[u8]) -> bool {
+    let mut rest = &jpeg[2..];
+    while let [0xff, 0xe0..=0xef | 0xfe | 0xdb | 0xc4 | 0xc0..=0xc2, high, low, ..] = *rest {
+        rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default();
+    }
+    memchr::memmem::rfind(rest, b"\xff\xd9").is_some()
 }
 
 /// Writes `pixels`, clipped to the range from 0 to 1, with the size, depth and opacity of `like`.

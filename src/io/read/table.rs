@@ -151,17 +151,11 @@ impl Table {
         let found = body.values.rows();
         // A first row of 0, 1, 2 and so on is whichever gives the right number of rows.
         let other_count = if layout.has_header { found + 1 } else { found - 1 };
-        if layout.starts_with_count
-            && options.header.is_none()
-            && id.is_none()
-            && rows == Some(other_count)
-            && layout.has_header
-        {
-            return Self::from_text(text, &options.clone().header(false), role, rows, is_xyz);
-        }
         if layout.starts_with_count && options.header.is_none() && id.is_none() && rows == Some(other_count) {
-            let mut table = Self::from_text(text, &options.clone().header(true), role, rows, is_xyz)?;
-            table.notes.push("took the first row for the column numbers of pandas".into());
+            let mut table = Self::from_text(text, &options.clone().header(!layout.has_header), role, rows, is_xyz)?;
+            table
+                .notes
+                .extend((!layout.has_header).then(|| "took the first row for the column numbers of pandas".into()));
             return Ok(table);
         }
         let notes = layout.notes.iter().cloned().chain(body.notes).chain([describe(&layout, &values, id)]).collect();

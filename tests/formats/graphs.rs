@@ -47,6 +47,8 @@ fn a_first_row_of_words_is_an_edge_if_they_come_again() {
     assert_eq!(ids("ann,bob\nbob,eve\n", &plain()), ["ann", "bob", "eve"]);
     assert_eq!(ids("node1,node2\nnode2,node3\n", &plain()), ["node1", "node2", "node3"]);
     assert_eq!(ids("Friends\nSource,Target\nbob,eve\neve,ann\n", &plain()), ["bob", "eve", "ann"]);
+    assert_eq!(ids("source,target,kind\nann,bob,friend\nbob,eve,foe\n", &plain()), ["ann", "bob", "eve"]);
+    assert_eq!(ids("2001 2002\n3 4\n", &plain()), ["3", "4", "2001", "2002"]);
     assert_eq!(ids("id_1,id_2\n5,3\n", &plain()), ["3", "5"]);
     let doubtful = "person,friend\nbob,eve\neve,ann\n";
     assert_refused(read("edges.csv", doubtful, &plain()), &["line 1", "--header"]);

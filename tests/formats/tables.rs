@@ -97,6 +97,7 @@ fn ids_and_indices_are_no_coordinates() {
         ("Unnamed: 0,point_id,a,b\n0,17,1.5,2\n1,12,3,4\n", ["17", "12"]),
         ("\"a\" \"b\"\n\"1\" 1.5 2\n\"2\" 3 4\n", ["1", "2"]),
         ("id,2019,2020\n007,1.5,2\n8,3,4\n", ["007", "8"]),
+        ("country,2019,2020\nChad,1.5,2\nPeru,3,4\n", ["Chad", "Peru"]),
         ("a,b,label,name\n1.5,2,0,#one\n3,4,1,two\n", ["#one", "two"]),
     ] {
         assert_eq!(values(content, &plain()), [1.5, 2.0, 3.0, 4.0], "{content:?}");
@@ -130,6 +131,7 @@ fn broken_rows_are_not_skipped() {
         ("a,b\n1,2\n#N/A,4\n5,6\n", "line 3"),
         ("a,b\nfoo,bar\n1,2\n3,4\n", "line 2"),
         ("a,b\nfoo,1\n1,2\n3,4\n", "line 2"),
+        ("a,b,c\nfoo,bar,1\n3,4,5\n5,6,7\n", "line 2"),
         ("foo,1\n1,2\n3,4\n", "--header yes"),
         ("a,b\n1,2\n\"3,4\n", "quote"),
         ("a,b\n1 m,2\n3 m,4\n", "\"1 m\" is not a number"),

@@ -71,9 +71,7 @@ fn columns(layout: &Layout, options: &ReadOptions) -> Result<([usize; 2], Option
         }
     }
     let unrelated = ["time", "timestamp", "ts", "date", "year", "label", "type", "class", "key"];
-    others.retain(|&c| {
-        !ends.contains(&c) && !named(c, &unrelated) && (layout.kinds[c] != Kind::Text || !layout.has_header)
-    });
+    others.retain(|&c| !ends.contains(&c) && !named(c, &unrelated) && layout.kinds[c] != Kind::Text);
     others.retain(|&c| layout.kinds[c] != Kind::Empty || !layout.has_header);
     match (weight, &others[..]) {
         (Some(column), _) | (None, &[column]) => Ok((ends, Some(column))),

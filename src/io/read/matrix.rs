@@ -193,7 +193,10 @@ fn dense(layout: &Layout, options: &ReadOptions, lists: bool) -> Result<Option<S
     }
     let request =
         Request { numbers: &columns, keys: &[0][..usize::from(labelled)], unknowns: false, flag: "--columns" };
-    let body = body::read(layout, &request, options)?;
+    let body = match body::read(layout, &request, options) {
+        Err(_) if lists && size <= 4 => return Ok(None),
+        body => body?,
+    };
     if layout.starts_with_count && options.header.is_none() && body.values.rows() == size + 1 && (size > 4 || !lists) {
         let options = options.clone().header(true);
         return dense(&Layout::find(layout.text, &options, false)?, &options, lists);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::table::Role;
 use crate::io::error::list;
-use crate::io::text::layout::{Kind, Layout};
+use crate::io::text::layout::{Kind, Layout, no_rows};
 use crate::io::text::names;
 use crate::io::{FileError, ReadOptions, Result};
 
@@ -31,6 +31,9 @@ pub fn select(layout: &Layout, options: &ReadOptions, role: Role) -> Result<Sele
     let mut values: Vec<usize> = (0..layout.names.len()).filter(is_value).collect();
     if values.is_empty() && layout.names.len() == 1 {
         values.push(0);
+    }
+    if values.is_empty() && layout.cells(0).count() == 1 {
+        return Err(no_rows());
     }
     if values.is_empty() {
         let remedy = format!("give {} some of {}, or check --delimiter", role.flag(), list(&layout.names));

@@ -208,7 +208,7 @@ impl<'s, 'a> Top<'s, 'a> {
     fn is_full(&self, row: &Row) -> bool {
         let last = self.sample.later().last().unwrap_or(row);
         let (fields, width) = (row.fields.len(), self.sample.width);
-        fields == width || row.extent() == last.extent() || lacks_row_names(row, last)
+        fields == width || row.extent() == last.extent() || lacks_row_names(row, last) && self.tally(row).0 == 0
     }
 
     /// A caption, rather than a row: one text, or words that do not fill the columns.
@@ -232,7 +232,23 @@ impl<'s, 'a> Top<'s, 'a> {
         let has_fraction = |cell: &str| is_missing(cell) || cell.contains(['.', ',', 'e']);
         let over_floats = || self.sample.rows.iter().skip(1).flat_map(Row::cells).all(has_fraction);
         let numbered = counts(row) && self.sample.rows.len() > 4 && over_floats();
-        !self.is_title(row) && (words > 0 && (numbers == 0 || words > numbers) || over_ids && !repeated || numbered)
+        !self.is_title(row)
+            && (words > 0 && (numbers == 0 || words > numbers)
+                || over_ids && !repeated
+                || numbered
+                || self.names_years(row))
+    }
+
+    /// Whether the numeric columns have rising years here, and none further down.
+    fn names_years(&self, row: &Row) -> bool {
+        let year = |cell: &str| cell.parse::<u32>().ok().filter(|year| (1850..2150).contains(year));
+        let years: Option<Vec<u32>> = self.numeric.iter().map(|&column| year(row.cell(column))).collect();
+        let below = || self.sample.later().iter().flat_map(|row| self.numeric.iter().map(|&column| row.cell(column)));
+        // Two whole numbers a row may be an edge between vertices with such ids.
+        let unlike_ids =
+            self.numeric.first() != Some(&0) || below().all(|cell| integer_id(cell).is_none() || cell.contains('.'));
+        let rising = years.is_some_and(|years| years.len() >= 2 && years.is_sorted_by(|a, b| a < b && b - a <= 10));
+        rising && unlike_ids && below().all(|cell| year(cell).is_none())
     }
 
     /// Whether the first column is 0, 1, 2 and so on below the first row.
@@ -259,13 +275,11 @@ impl<'s, 'a> Top<'s, 'a> {
         let candidates = titles..(first_data + usize::from(first_data == titles || self.is_title_like(first_data)));
         let is_units = |row: &Row| row.cells().all(names::is_unit) && self.tally(row).1 > 0;
         let mut headers: Vec<usize> = candidates.filter(|&row| self.is_header(&rows[row])).collect();
+        headers.retain(|&row| self.tally(&rows[row]).0 == 0 || row == titles || self.is_title_like(row));
         let units = headers.len() > 1 && headers.pop_if(|&mut row| is_units(&rows[row])).is_some();
         let Some(header) = headers.pop() else {
             return Ok(if stated == Some(true) { (Some(titles), titles + 1) } else { (None, titles) });
         };
-        if self.tally(&rows[header]).0 > 0 && header > titles && !self.is_title_like(header) {
-            return Ok((None, titles));
-        }
         let rival = headers.last().map(|&row| &rows[row]);
         if rival.is_some_and(|rival| self.competes(rival, &rows[header])) {
             let cause = "this row and the one above both look like column names";

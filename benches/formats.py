@@ -1,0 +1,225 @@
+"""Compares the command's readers and writers with NumPy, SciPy, pandas, laspy, plyfile and Pillow.
+
+usage: formats.py values | outputs | limits | speed
+
+`values` and `outputs` need GRAPHMODES_DATA.
+"""
+
+import gzip
+import io
+import resource
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import laspy
+import numpy as np
+import pandas as pd
+import plyfile
+import scipy.io
+import scipy.sparse as sp
+from harness import COMMAND, data, print_table
+from PIL import Image
+
+DUMP = COMMAND.parent / "examples" / "convert"
+WORK = tempfile.TemporaryDirectory()
+FOLDER = Path(WORK.name)
+
+
+def run(*arguments: object) -> str:
+    return subprocess.run([str(word) for word in arguments], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def ours(kind: str, path: Path, *columns: str) -> Path:
+    """What the library reads from `path`, saved for NumPy."""
+    saved = FOLDER / ("read.npz" if kind == "graph" else "read.npy")
+    run(DUMP, kind, path, saved, *columns)
+    return saved
+
+
+def metis(path: Path) -> sp.csr_array:
+    header, *lines = [line.split() for line in path.read_text().splitlines() if not line.startswith("%")]
+    count, flags = int(header[0]), int(header[2]) if len(header) > 2 else 0
+    skip, step = (flags // 10 % 10) * (int(header[3]) if len(header) > 3 else 1), 1 + flags % 10
+    rows = np.repeat(np.arange(len(lines)), [len(line[skip::step]) for line in lines])
+    columns = [int(word) - 1 for line in lines for word in line[skip::step]]
+    weights = [float(word) for line in lines for word in line[skip + 1 :: 2]] if step == 2 else np.ones(len(rows))
+    return sp.csr_array((weights, (rows, columns)), shape=(count, count))
+
+
+def arcs_agree(path: Path) -> bool:
+    saved = ours("graph", path)
+    if path.suffix in (".csv", ".txt"):
+        table = pd.read_csv(path) if path.suffix == ".csv" else pd.read_csv(path, sep=r"\s+", comment="#", header=None)
+        ids = pd.Index(np.load(saved)["ids"])
+        weights = table.iloc[:, 2] if table.shape[1] > 2 else np.ones(len(table))
+        ends = (ids.get_indexer(table.iloc[:, 0]), ids.get_indexer(table.iloc[:, 1]))
+        expected = sp.csr_array((weights, ends), shape=(len(ids), len(ids)), dtype=float)
+    else:
+        expected = metis(path)
+    return bool(abs(sp.load_npz(saved) - expected + sp.diags_array(expected.diagonal())).sum() == 0)
+
+
+def tables(path: Path) -> Iterator[tuple[list[str], np.ndarray]]:
+    """Choices of columns, and what another library reads for each."""
+    if path.suffix == ".csv":
+        table = pd.read_csv(path, float_precision="round_trip").select_dtypes("number")
+        yield list(table.columns), table.to_numpy(float)
+    elif path.suffix == ".mtx":
+        yield [], sp.coo_array(scipy.io.mmread(path)).toarray()
+    elif path.suffix in (".npy", ".gz"):
+        yield [], np.load(io.BytesIO(gzip.decompress(path.read_bytes())) if path.suffix == ".gz" else path)
+    elif path.suffix == ".npz" and "format" in np.load(path):
+        yield [], sp.load_npz(path).toarray()
+    elif path.suffix == ".npz":
+        yield from (([f"array={name}"], array) for name, array in np.load(path).items() if array.dtype.kind in "fiu")
+    elif path.suffix == ".ply":
+        vertices = plyfile.PlyData.read(path)["vertex"].data
+        yield list(vertices.dtype.names), np.column_stack([vertices[name] for name in vertices.dtype.names])
+    elif path.suffix in (".las", ".laz"):
+        scan, names = laspy.read(path), ["x", "y", "z", "intensity", "classification", "gps_time", "red", "blue"]
+        yield names, np.column_stack([np.asarray(scan[name]) for name in names])
+    else:
+        pixels = np.asarray(Image.open(path)) / 255
+        yield [], pixels.reshape(pixels.shape[0] * pixels.shape[1], -1)
+
+
+def agrees(path: Path) -> bool:
+    if path.suffix in (".graph", ".mgraph", ".txt") or ".edges." in path.name:
+        return arcs_agree(path)
+    return all(
+        np.array_equal(np.load(ours("table", path, *columns)).reshape(expected.shape), expected, equal_nan=True)
+        for columns, expected in tables(path)
+    )
+
+
+def values() -> None:
+    """Every file of the real data, compared exactly."""
+    paths = [path for path in sorted(data("").rglob("*.*")) if path.suffix not in (".md", ".json")]
+    wrong = [str(path) for path in paths if not agrees(path)]
+    print(f"{len(paths) - len(wrong)} of {len(paths)} files agree", *wrong, sep="\n")
+    sys.exit(bool(wrong))
+
+
+def outputs() -> None:
+    """Other libraries open what is written, and find the other attributes unchanged."""
+    for source in ["pointclouds/france_aerial.laz", "formats/las/extrabytes.las", "formats/las/simple.laz"]:
+        before = laspy.read(data(source))
+        for saved in (FOLDER / "out.las", FOLDER / "out.laz"):
+            run(DUMP, "label", data(source), saved)
+            after = laspy.read(saved)
+            assert np.array_equal(after["label"], np.arange(len(before)) % 7)
+            kept = [name for name in before.point_format.dimension_names if name != "ExtraBytes"]
+            assert all(np.array_equal(before[name], after[name]) for name in kept)
+            systems = [[r.record_data_bytes() for r in f.vlrs.get_by_id("LASF_Projection")] for f in (before, after)]
+            assert systems[0] == systems[1]
+    run(DUMP, "label", data("pointclouds/bunny_ascii.ply"), FOLDER / "out.ply")
+    mesh, copy = plyfile.PlyData.read(data("pointclouds/bunny_ascii.ply")), plyfile.PlyData.read(FOLDER / "out.ply")
+    assert all(np.array_equal(mesh["vertex"][name], copy["vertex"][name]) for name in mesh["vertex"].data.dtype.names)
+    assert np.array_equal(np.stack(mesh["face"]["vertex_indices"]), np.stack(copy["face"]["vertex_indices"]))
+    openers: dict[str, Callable[[Path], np.ndarray]] = {
+        "csv": lambda path: pd.read_csv(path)["label"],
+        "tsv.gz": lambda path: pd.read_csv(path, sep="\t")["label"],
+        "npy": np.load,
+        "npz": lambda path: np.load(path)["label"],
+        "laz": lambda path: laspy.read(path)["label"],
+        "ply": lambda path: plyfile.PlyData.read(path)["vertex"]["label"],
+        "xyz": lambda path: np.loadtxt(path)[:, 3],
+    }
+    for extension, opener in openers.items():
+        run(DUMP, "label", data("sensors/molene.stations.csv"), FOLDER / f"out.{extension}")
+        assert np.array_equal(opener(FOLDER / f"out.{extension}"), np.arange(32) % 7), extension
+    run(DUMP, "graph", data("graphs/minnesota.mtx"), FOLDER / "out.mtx")
+    assert abs(scipy.io.mmread(FOLDER / "out.mtx") - scipy.io.mmread(data("graphs/minnesota.mtx"))).sum() == 0
+    print("all outputs open")
+
+
+def oversized() -> Iterator[tuple[str, bytes, int]]:
+    """The name of each file, its start, and the length to which zeros extend it."""
+
+    def npy(descr: str, shape: tuple[int, ...]) -> bytes:
+        header = io.BytesIO()
+        np.lib.format.write_array_header_1_0(header, {"descr": descr, "fortran_order": False, "shape": shape})
+        return header.getvalue()
+
+    def chunk(body: bytes) -> bytes:
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+
+    market = b"%%MatrixMarket matrix coordinate real general\n"
+    yield "entries.mtx", market + b"9 9 1000000000000\n1 2 1\n", 0
+    yield "vertices.mtx", market + b"2000000000 2000000000 1\n1 2 1\n", 0
+    yield "lying.graph", b"1000000000000 1\n2\n1\n", 0
+    yield "lying.npy", npy("<f8", (10**12, 3)), 0
+    yield "bytes.npy", npy("|u1", (10**6, 200)), 128 + 2 * 10**8
+    yield "huge.csv", b"x,y\n", 4 * 10**9
+    yield "lying.ply", b"ply\nformat ascii 1.0\nelement vertex 1000000000000\nproperty float x\nend_header\n", 0
+    yield "bomb.csv.gz", gzip.compress(b"0,0\n" * 2**20) * 2500, 0
+    yield (
+        "huge.png",
+        b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR" + struct.pack(">IIB4x", 16000, 16000, 8)) + chunk(b"IDAT0"),
+        0,
+    )
+    archive = io.BytesIO()
+    with (
+        zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped,
+        zipped.open("a.npy", "w") as member,
+    ):
+        member.writelines([npy("<f8", (2**26, 1)), *[bytes(2**24)] * 32])
+    yield "bomb.npz", archive.getvalue(), 0
+    for compress in (False, True):
+        scan, stream = laspy.create(), io.BytesIO()
+        scan.x = scan.y = scan.z = np.arange(3.0)
+        scan.write(stream, do_compress=compress)
+        yield f"lying.la{'sz'[compress]}", stream.getvalue()[:107] + b"\xff" * 4 + stream.getvalue()[111:], 0
+
+
+def limits() -> None:
+    """Oversized inputs under a cap of 1 GB on the address space."""
+
+    def refusal(name: str, start: bytes, length: int) -> list[object]:
+        with open(FOLDER / name, "wb") as file:
+            file.write(start)
+            file.truncate(max(length, len(start)))
+        source = ["--graph", name] if name.endswith((".mtx", ".graph")) else [name]
+        began = time.perf_counter()
+        done = subprocess.run(
+            [str(COMMAND), "modes", *source, "-k", "2"],
+            cwd=FOLDER,
+            capture_output=True,
+            text=True,
+            check=False,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)),
+        )
+        return [name, done.returncode, f"{time.perf_counter() - began:.2f}", done.stderr.strip()]
+
+    print_table(["Input", "Status", "Seconds", "Message"], (refusal(*case) for case in oversized()))
+
+
+def speed() -> None:
+    """Points in 3-D with all their digits, best of three."""
+
+    def with_pandas(path: Path) -> float:
+        began = time.perf_counter()
+        pd.read_csv(path)
+        return time.perf_counter() - began
+
+    rows = pd.DataFrame(np.random.default_rng(0).normal(size=(10**5, 3))).to_csv(index=False, header=False)
+    table = []
+    for copies in (1, 10, 100):
+        path = FOLDER / "points.csv"
+        with open(path, "w") as file:
+            file.writelines(["x,y,z\n", *[rows] * copies])
+        own = min(float(run(DUMP, "time", path, "-")) for _ in range(3))
+        peer = f"{min(with_pandas(path) for _ in range(3)):.3f}" if copies <= 10 else ""
+        table.append([f"{copies * 10**5:,}", f"{own:.4f}", peer])
+    print_table(["Rows", "graphmodes (s)", "pandas.read_csv (s)"], table)
+
+
+if __name__ == "__main__":
+    {"values": values, "outputs": outputs, "limits": limits, "speed": speed}[sys.argv[1]]()

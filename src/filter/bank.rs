@@ -108,7 +108,7 @@ impl FourierSpace {
     pub fn prepare_bank(&self, bank: &Bank, options: &FilterOptions) -> Result<FilterBank> {
         let options = options.clone().tolerance(options.tolerance.unwrap_or(1e-3));
         let plan = Plan::new(bank.kernels(), self.system()?, &options)?;
-        let engine = Engine::new(self.system()?, plan.variable, plan.order(), &options.monitor)?;
+        let engine = Engine::new(self.system()?, plan.variable, &options.monitor)?;
         let approximation = plan.approximation(bank.kernels());
         Ok(FilterBank { frame: self.frame().clone(), vertices: self.vertex_count(), engine, plan, approximation })
     }

@@ -14,8 +14,6 @@ use crate::{Block, BlockRef, Error, Monitor, Result};
 
 /// Signals that go through a recurrence together: enough to hide the matrix, few enough to stay in cache.
 pub(super) const PANEL: usize = 16;
-/// Fewer steps than this do not repay the sliced layout.
-const SWEEP_STEPS: usize = 8;
 
 enum Product {
     Sweep(Sweep),
@@ -45,11 +43,10 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    /// For recurrences of about `steps` steps.
-    pub fn new(system: &Arc<System>, variable: Variable, steps: usize, monitor: &Monitor) -> Result<Self> {
+    pub fn new(system: &Arc<System>, variable: Variable, monitor: &Monitor) -> Result<Self> {
         let product = match (variable.shift, system.matrix.stored()) {
             (Some(shift), _) => Product::Resolvent(Box::new(system.shifted_solver(shift)?), shift),
-            (None, Some(matrix)) if steps >= SWEEP_STEPS => Sweep::new(matrix).map_or(Product::Plain, Product::Sweep),
+            (None, Some(matrix)) => Sweep::new(matrix).map_or(Product::Plain, Product::Sweep),
             (None, _) => Product::Plain,
         };
         let (sequence, scratch) = (Sequence::new(), Block::zeros(0, 0));

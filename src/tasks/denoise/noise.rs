@@ -11,7 +11,7 @@ use crate::{Block, BlockRef, FourierSpace, Monitor, Result};
 
 /// Fewer vertices than this tell too little of one signal.
 pub(super) const FEW_VERTICES: usize = 200;
-/// Products in each of the three filters.
+/// Products in the high-pass, and in the local mean.
 const ORDER: usize = 4;
 
 /// Noisy signals, ready for the estimates.
@@ -81,7 +81,8 @@ fn estimate(
     high.update_each_row(|row, values| values.iter_mut().for_each(|value| *value = (*value / root[row]).powi(2)));
     let expected: Vec<f64> = (0..n).map(|row| high.row(row)[count..].iter().sum()).collect();
     monitor.report("estimating the noise", 1, 0.5)?;
-    (0..ORDER).for_each(|_| walk.apply(&mut activity, 1.0, -0.5));
+    // Zeros at 1 and 2 keep out the frequencies of the high-pass: shared noise would bias the choice of vertices.
+    [-0.5, -1.0, -0.5, -1.0, -1.0, -0.5, -1.0].into_iter().for_each(|weight| walk.apply(&mut activity, 1.0, weight));
     activity.update_each_row(|row, values| values.iter_mut().for_each(|value| *value *= *value / root[row]));
     (0..ORDER).for_each(|_| walk.apply(&mut activity, 1.0, -0.5));
     let of_signal = |signal: usize| {

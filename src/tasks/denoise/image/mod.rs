@@ -67,7 +67,7 @@ pub fn denoise_image<'a>(pixels: impl Into<BlockRef<'a>>, width: usize, options:
         colors.update_each_row(|pixel, row| {
             noisy.iter().zip(&clean).for_each(|(&c, plane)| row[c] = f64::from(plane.at(pixel)) * levels[c]);
         });
-        signals = mixed(colors.view(), |channel, color| color_basis(color, channel, channels));
+        signals = mixed(colors.view(), |channel, color| cosine(color, channel, channels));
         if let Some(clipping) = clipping {
             signals.update_rows(|_, values| values.iter_mut().for_each(|value| *value = clipping.level(*value)));
         }
@@ -99,14 +99,14 @@ fn two_rounds(noisy: &[Plane], variances: &Plane, options: &DenoiseOptions) -> R
     plain.blend(&factors, &|| report(4))
 }
 
-/// The cosine basis over the channels. For red, green and blue it is brightness and two opponent colours.
-fn color_basis(color: usize, channel: usize, channels: usize) -> f64 {
-    let angle = std::f64::consts::PI * color as f64 * (channel as f64 + 0.5) / channels as f64;
-    angle.cos() * (if color == 0 { 1.0 } else { 2.0 } / channels as f64).sqrt()
+/// An entry of a mode of the path. Over red, green and blue, the modes are brightness and two opponent colours.
+fn cosine(mode: usize, at: usize, length: usize) -> f64 {
+    let angle = std::f64::consts::PI * mode as f64 * (at as f64 + 0.5) / length as f64;
+    angle.cos() * (if mode == 0 { 1.0 } else { 2.0 } / length as f64).sqrt()
 }
 
 fn decorrelated(pixels: BlockRef) -> Block {
-    mixed(pixels, |color, channel| color_basis(color, channel, pixels.cols()))
+    mixed(pixels, |color, channel| cosine(color, channel, pixels.cols()))
 }
 
 /// Column i of the result is the sum over j of `factor(i, j)` times column j.

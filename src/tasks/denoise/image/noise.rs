@@ -1,12 +1,13 @@
 //! The level of the noise in an image, and what clipping has done to it.
 //!
 //! Patches of a photograph, even of a texture, span few directions, and noise spans all alike: its variance is the
-//! plateau at the low end of their principal components.
+//! plateau at the low end of their principal components. Only the flattest patches count, away from any clipping.
 
 use std::f64::consts::{SQRT_2, TAU};
 
 use faer::Mat;
 
+use super::cosine;
 use super::plane::{Plane, Size};
 use crate::linalg::{dense, tall};
 use crate::{Block, BlockRef, Error, Result};
@@ -27,33 +28,26 @@ pub(super) fn overall(levels: &[f64]) -> f64 {
 
 /// The deviation of the noise, before any clipping, in each column of `colors`, which is a rotation of `pixels`.
 pub(super) fn estimate(pixels: BlockRef, colors: &Block, width: usize, is_clipped: bool) -> Result<Vec<f64>> {
-    let size = (width, pixels.rows() / width);
-    let shapes = [7, 5, 3, 2].map(|side| (size.0.min(side), size.1.min(side)));
-    let places = |shape: Size| (size.0 - shape.0 + 1, size.1 - shape.1 + 1);
-    let is_ample = |&shape: &Size| shape.0 * shape.1 > 1 && places(shape).0 * places(shape).1 >= 20 * shape.0 * shape.1;
-    let too_small = || Error::input("the image is too small to show its noise", "give the deviation of the noise");
-    let shape = shapes.into_iter().find(is_ample).ok_or_else(too_small)?;
-    let (across, down) = places(shape);
-    let steps: Vec<usize> = (0..shape.0 * shape.1).map(|at| at / shape.0 * width + at % shape.0).collect();
-    let spacing = (across * down).div_ceil(MAX_PATCHES) | 1;
-    let mut corners: Vec<usize> =
-        (0..across * down).step_by(spacing).map(|at| at / across * width + at % across).collect();
-    // A patch without any noise is a mask or a frame.
-    corners.retain(|&corner| steps.iter().any(|step| pixels.row(corner + step) != pixels.row(corner)));
-    if corners.len() < 10 * steps.len() {
+    let mut patches = Patches::of(pixels, width)?;
+    if patches.corners.len() < 10 * patches.steps.len() {
         return Ok(vec![0.0; pixels.cols()]);
     }
-    let of_color =
-        |color| plateau(&Block::from_fn(corners.len(), steps.len(), |i, k| colors[(corners[i] + steps[k], color)]));
-    let seen = (0..colors.cols()).map(of_color).collect::<Result<Vec<f64>>>()?;
+    if is_clipped {
+        let margin = 1.5 * overall(&patches.levels(colors)?);
+        let is_clear = |mean: f64| (margin..=1.0 - margin).contains(&mean);
+        let clear = patches.corners.iter().filter(|&&corner| patches.means(pixels, corner).all(is_clear));
+        patches.narrow_to(clear.copied().collect());
+    }
+    patches.keep_flattest(colors);
+    let mut seen = patches.levels(colors)?;
+    // Brightness has the most texture. Where it seems only a little noisier than the colours, that is the reason.
+    if seen.len() > 1 && seen[0] < 1.6 * overall(&seen[1..]) {
+        seen[0] = seen[0].min(overall(&seen[1..]));
+    }
     if !is_clipped || overall(&seen) == 0.0 {
         return Ok(seen);
     }
-    let mean = |corner: usize, channel: usize| {
-        steps.iter().map(|step| pixels.row(corner + step)[channel]).sum::<f64>() / steps.len() as f64
-    };
-    let means: Vec<f64> =
-        corners.iter().flat_map(|&corner| (0..pixels.cols()).map(move |channel| mean(corner, channel))).collect();
+    let means: Vec<f64> = patches.corners.iter().flat_map(|&corner| patches.means(pixels, corner)).collect();
     let correct = |factor: f64, _| {
         let clipping = Clipping::new(factor * overall(&seen));
         (means.len() as f64 / means.iter().map(|&mean| clipping.variance(mean)).sum::<f64>()).sqrt().min(3.0)
@@ -62,16 +56,91 @@ pub(super) fn estimate(pixels: BlockRef, colors: &Block, width: usize, is_clippe
     Ok(seen.into_iter().map(|level| factor * level).collect())
 }
 
-/// The root of the mean of the lowest variances: of as many as have that mean in their middle, as noise would.
-fn plateau(patches: &Block) -> Result<f64> {
-    let (count, size) = (patches.rows() as f64, patches.cols());
-    let products = tall::gram(patches.view(), patches.view());
-    let means: Vec<f64> = (0..size).map(|k| patches.column(k).iter().sum::<f64>() / count).collect();
-    let covariance = Mat::from_fn(size, size, |i, j| products[(i, j)] / count - means[i] * means[j]);
-    let variances = dense::symmetric_eigen(covariance.as_ref())?.0;
-    let mean = |kept: usize| variances[..kept].iter().sum::<f64>() / kept as f64;
-    let kept = (1..size).rev().find(|&kept| mean(kept) <= variances[kept / 2]).unwrap_or(1);
-    Ok(mean(kept).max(0.0).sqrt())
+/// A sample of an image's patches.
+struct Patches {
+    /// The first pixel of each.
+    corners: Vec<usize>,
+    /// From there to each of its pixels.
+    steps: Vec<usize>,
+    /// The cosine modes of a patch, a column a mode. The slow ones judge how flat it is, and the rest measure its noise.
+    slow: Mat<f64>,
+    fast: Mat<f64>,
+}
+
+impl Patches {
+    fn of(pixels: BlockRef, width: usize) -> Result<Self> {
+        let size = (width, pixels.rows() / width);
+        let shapes = [7, 5, 3, 2].map(|side| (size.0.min(side), size.1.min(side)));
+        let places = |shape: Size| (size.0 - shape.0 + 1, size.1 - shape.1 + 1);
+        let is_ample =
+            |&shape: &Size| shape.0 * shape.1 > 2 && places(shape).0 * places(shape).1 >= 20 * shape.0 * shape.1;
+        let too_small = || Error::input("the image is too small to show its noise", "give the deviation of the noise");
+        let shape = shapes.into_iter().find(is_ample).ok_or_else(too_small)?;
+        let ((across, down), area) = (places(shape), shape.0 * shape.1);
+        let steps: Vec<usize> = (0..area).map(|at| at / shape.0 * width + at % shape.0).collect();
+        let spacing = (across * down).div_ceil(MAX_PATCHES) | 1;
+        let mut corners: Vec<usize> =
+            (0..across * down).step_by(spacing).map(|at| at / across * width + at % across).collect();
+        // Noise hardly ever repeats itself over most of a patch: that is a mask, a frame or a drawing.
+        let repeats = |corner: usize| {
+            steps.windows(2).filter(|pair| pixels.row(corner + pair[0]) == pixels.row(corner + pair[1])).count()
+        };
+        corners.retain(|&corner| 3 * repeats(corner) < 2 * area);
+        let mut modes: Vec<usize> = (1..area).collect();
+        modes.sort_by_key(|mode| mode / shape.0 + mode % shape.0);
+        let basis = |modes: &[usize]| {
+            Mat::from_fn(area, modes.len(), |at, k| {
+                cosine(modes[k] % shape.0, at % shape.0, shape.0) * cosine(modes[k] / shape.0, at / shape.0, shape.1)
+            })
+        };
+        let (slow, fast) = modes.split_at(area * 3 / 10);
+        Ok(Self { corners, steps, slow: basis(slow), fast: basis(fast) })
+    }
+
+    /// Unless too few would be left.
+    fn narrow_to(&mut self, corners: Vec<usize>) {
+        if corners.len() >= 100 * self.steps.len() {
+            self.corners = corners;
+        }
+    }
+
+    /// One a channel.
+    fn means(&self, pixels: BlockRef, corner: usize) -> impl Iterator<Item = f64> {
+        let total = move |channel: usize| self.steps.iter().map(|step| pixels.row(corner + step)[channel]).sum::<f64>();
+        (0..pixels.cols()).map(move |channel| total(channel) / self.steps.len() as f64)
+    }
+
+    fn spectra(&self, colors: &Block, color: usize, modes: &Mat<f64>) -> Block {
+        let values = Block::from_fn(self.corners.len(), self.steps.len(), |i, k| {
+            colors[(self.corners[i] + self.steps[k], color)]
+        });
+        tall::multiply(values.view(), modes.as_ref())
+    }
+
+    fn keep_flattest(&mut self, colors: &Block) {
+        let spectra = self.spectra(colors, 0, &self.slow);
+        let energy = |patch: usize| spectra.row(patch).iter().map(|value| value * value).sum::<f64>();
+        let mut ranked: Vec<(f64, usize)> =
+            self.corners.iter().enumerate().map(|(patch, &corner)| (energy(patch), corner)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.truncate((ranked.len() / 5).max(100 * self.steps.len()));
+        self.narrow_to(ranked.into_iter().map(|patch| patch.1).collect());
+    }
+
+    /// For each colour, the root of the mean of its lowest variances: of as many as have that mean in their middle.
+    fn levels(&self, colors: &Block) -> Result<Vec<f64>> {
+        let level = |color: usize| {
+            let spectra = self.spectra(colors, color, &self.fast);
+            let variances = dense::symmetric_eigen(tall::gram(spectra.view(), spectra.view()).as_ref())?.0;
+            let mean = |kept: usize| variances[..kept].iter().sum::<f64>() / kept as f64;
+            let kept = (1..=variances.len()).rev().find(|&kept| mean(kept) <= variances[kept / 2]).unwrap_or(1);
+            // By Marchenko and Pastur, the lowest quarter of pure noise falls short of its variance by about this.
+            let shortfall = 1.5 * (variances.len() as f64 / spectra.rows() as f64).sqrt();
+            let variance = mean(kept).min(mean(variances.len().div_ceil(4)) / (1.0 - shortfall));
+            Ok((variance.max(0.0) / spectra.rows() as f64).sqrt())
+        };
+        (0..colors.cols()).map(level).collect()
+    }
 }
 
 /// The variance of the noise at each pixel, as a share of what it was before clipping.

@@ -1,0 +1,16 @@
+//! Filters, spectra, denoising and interpolation, against dense answers and known truths.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod allocation;
+mod banks;
+mod denoising;
+mod fixtures;
+mod images;
+mod interpolation;
+mod kernels;
+#[cfg(feature = "io")]
+mod real_data;
+mod refusals;
+mod spectra;

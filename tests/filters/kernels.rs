@@ -1,8 +1,10 @@
 //! Single kernels against the dense answer.
 
 use graphmodes::filter::{Approximation, Chebyshev, Damping, FilterMethod, FilterOptions, Kernel};
+use graphmodes::fourier::HermitianSpace;
 use graphmodes::geometry::areas;
 use graphmodes::graph::image::Bilateral;
+use graphmodes::num_complex::Complex64;
 use graphmodes::{Block, FourierSpace, Graph, InnerProduct, Variation};
 use proptest::prelude::*;
 
@@ -157,6 +159,16 @@ fn a_matrix_free_variation_filters_as_its_modes_do() {
                 < 2e-6
         );
     }
+}
+
+#[test]
+fn a_plane_wave_on_a_magnetic_ring_is_scaled_by_its_response() {
+    let ring = Graph::from_arcs(12, (0..12).map(|i| (i, (i + 1) % 12, 1.0))).unwrap();
+    let space = HermitianSpace::magnetic(&ring, 0.1, InnerProduct::Identity).unwrap();
+    let wave = Block::from_fn(12, 1, |i, _| Complex64::cis(std::f64::consts::PI * i as f64 / 3.0));
+    let gain = (-2.0 * space.variation(&wave).unwrap()[0] / 12.0).exp();
+    let filtered = space.filter(Kernel::heat(2.0), &wave).unwrap();
+    assert!(gain < 0.9 && (0..12).all(|i| (filtered[(i, 0)] - gain * wave[(i, 0)]).norm() < 1e-6));
 }
 
 #[test]

@@ -80,7 +80,8 @@ def tables(path: Path) -> Iterator[tuple[list[str], np.ndarray]]:
     elif path.suffix == ".npz":
         yield from (([f"array={name}"], array) for name, array in np.load(path).items() if array.dtype.kind in "fiu")
     elif path.suffix == ".ply":
-        vertices = plyfile.PlyData.read(path)["vertex"].data
+        # plyfile refuses a space after the first word.
+        vertices = plyfile.PlyData.read(io.BytesIO(path.read_bytes().replace(b"ply \n", b"ply\n", 1)))["vertex"].data
         yield list(vertices.dtype.names), np.column_stack([vertices[name] for name in vertices.dtype.names])
     elif path.suffix in (".las", ".laz"):
         scan, names = laspy.read(path), ["x", "y", "z", "intensity", "classification", "gps_time", "red", "blue"]

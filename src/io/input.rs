@@ -89,8 +89,6 @@ fn recognize(bytes: &[u8], named: Option<Format>) -> Result<Format> {
         (b"LASF", Format::Las),
         (b"\x89PNG", Format::Png),
         (b"\xff\xd8\xff", Format::Jpeg),
-        (b"ply\n", Format::Ply),
-        (b"ply\r", Format::Ply),
     ];
     const FOREIGN: &[(&[u8], &str)] = &[
         (b"\x80\x02", "a Python pickle, which could run code"),
@@ -109,6 +107,10 @@ fn recognize(bytes: &[u8], named: Option<Format>) -> Result<Format> {
     ];
     if let Some(&(_, format)) = SIGNATURES.iter().find(|entry| bytes.starts_with(entry.0)) {
         return Ok(format);
+    }
+    let after_blanks = |rest: &[u8]| rest.iter().copied().find(|byte| !matches!(byte, b' ' | b'\t'));
+    if matches!(bytes.strip_prefix(b"ply").and_then(after_blanks), Some(b'\n' | b'\r')) {
+        return Ok(Format::Ply);
     }
     if let Some((_, what)) = FOREIGN.iter().find(|entry| bytes.starts_with(entry.0)) {
         return Err(FileError::unsupported(

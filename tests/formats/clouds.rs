@@ -44,12 +44,12 @@ fn labelled(source: &Scratch, name: &str, labels: &[u32]) -> Scratch {
 #[test]
 fn ply_in_text_and_both_byte_orders() {
     for content in
-        [text_square().into(), text_square().replace('\n', "\r\n").into(), binary_square(false), binary_square(true)]
+        [text_square().into(), text_square().replace('\n', " \r\n").into(), binary_square(false), binary_square(true)]
     {
         let cloud = read_cloud(file("square.ply", &content), &plain()).unwrap();
         assert_eq!(cloud.points.coordinates().as_slice(), CORNERS);
         assert_eq!(cloud.triangles, [[0, 1, 2], [0, 2, 3]]);
-        assert_refused(read_cloud(file("cut.ply", &content[..content.len() - 4]), &plain()), &["cut short"]);
+        assert_refused(read_cloud(file("cut.ply", &content[..content.len() - 5]), &plain()), &["cut short"]);
     }
     assert_refused(
         read_cloud(file("a.ply", text_square().replace("2 3\n", "2 4\n")), &plain()),

@@ -153,11 +153,12 @@ fn number_close_integers(values: &[i64], least: i64, most: i64) -> (Ids, Vec<u32
 }
 
 /// NetworkX ends each line with a dictionary, `a b {'weight': 2}`. This leaves the weight in its place.
-pub fn without_dictionaries(text: String) -> String {
+pub fn without_dictionaries(text: String) -> Result<String> {
     let first = text.lines().find(|line| !line.trim().is_empty() && !line.starts_with('#')).unwrap_or_default();
     if !(first.trim_end().ends_with('}') && first.contains('{')) {
-        return text;
+        return Ok(text);
     }
+    ensure_room("the edge list", text.len() as f64)?;
     let mut plain = String::with_capacity(text.len());
     for line in text.lines() {
         let (ends, weight) = line.split_once('{').map_or((line, ""), |(ends, attributes)| {
@@ -167,7 +168,7 @@ pub fn without_dictionaries(text: String) -> String {
         });
         plain.extend([ends, weight, "\n"]);
     }
-    plain
+    Ok(plain)
 }
 
 /// An undirected edge is written once. A vertex without edges gets a loop of weight 0, so that it is not lost.

@@ -125,7 +125,7 @@ impl Stored {
             }
             Format::Npy | Format::Npz => Self::from_table(Table::parse(input, options, Role::Points, None)?),
             Format::Csv | Format::Tsv => {
-                let text = edges::without_dictionaries(decode(input.bytes, options, &mut notes)?);
+                let text = edges::without_dictionaries(decode(input.bytes, options, &mut notes)?)?;
                 let layout = Layout::find(&text, options, false)?;
                 if let Some(matrix) = dense(&layout, options, lists)? {
                     notes.push(format!("read the table as a matrix of {0} × {0}", matrix.real.rows()));

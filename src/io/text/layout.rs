@@ -44,7 +44,7 @@ impl<'a> Layout<'a> {
         let mut tagged_width = None;
         if sample.rows.len() <= 1 && start.contains("\n#") {
             // Every line may start with a hashtag.
-            let untagged = start.replace('#', "_");
+            let untagged = start[..start.floor_char_boundary(1 << 20)].replace('#', "_");
             let Sample { delimiter, width, .. } = dialect::sample(&untagged, stated, options, one_column);
             let tagged = Sample::new(Records { rest: start, delimiter, tagged_width: Some(width) });
             sample = if width > 1 && kind(tagged.later(), 0) == Kind::Text { tagged } else { sample };

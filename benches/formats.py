@@ -69,7 +69,7 @@ def arcs_agree(path: Path) -> bool:
 def tables(path: Path) -> Iterator[tuple[list[str], np.ndarray]]:
     """Choices of columns, and what another library reads for each."""
     if path.suffix == ".csv":
-        table = pd.read_csv(path, float_precision="round_trip").select_dtypes("number")
+        table = pd.read_csv(path).select_dtypes("number")
         yield list(table.columns), table.to_numpy(float)
     elif path.suffix == ".mtx":
         yield [], sp.coo_array(scipy.io.mmread(path)).toarray()

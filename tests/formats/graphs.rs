@@ -27,6 +27,9 @@ fn edge_lists_in_many_forms() {
         ("1.0e+00,2.0e+00,2.0e+00\n2.0e+00,3.0e+00,5.0e-01\n", ["1", "2", "3"]),
         ("a b {'weight': 2, 'kind': 'x'}\nb c {'weight': np.float64(0.5)}\n", ["a", "b", "c"]),
         ("% konect\n1 2 2 1700000000\n2 3 0.5 1700000001\n", ["1", "2", "3"]),
+        ("a;b;2,0\nb;c;0,5\n", ["a", "b", "c"]),
+        ("a\tb\t2,0\nb\tc\t0,5\n", ["a", "b", "c"]),
+        ("from to weight\na b 2,0\nb c 0,5\n", ["a", "b", "c"]),
         ("#a,#b,2\n#b,#c,0.5\n", ["#a", "#b", "#c"]),
         ("u,v,w\n1,2,1\n1,2,1\n2,1,1.5\n3,2,0.5\n3,3,4\n", ["1", "2", "3"]),
         (",a,b,c\na,0,2,0\nb,2,0,0.5\nc,0,0.5,0\n", ["a", "b", "c"]),
@@ -70,6 +73,10 @@ fn broken_graphs_are_refused() {
     let market = |rest| format!("%%MatrixMarket matrix coordinate real symmetric\n{rest}");
     for (name, content, part) in [
         ("e.csv", "0,1,1\n\n1,2,-1\n".into(), "line 3"),
+        ("e.csv", "a b 2,0\nb c 0,5\n".into(), "--decimal"),
+        ("e.csv", "source,target,weight\n".into(), "no rows"),
+        ("e.csv", "source,target,weight\na,b,#REF!\nb,c,1\nc,a,1\n".into(), "\"#REF!\" is not a number"),
+        ("e.csv", "a,b,about 2\nb,c,1\nc,a,1\n".into(), "line 1"),
         ("e.csv", "0,1,1\n1,2,nan\n".into(), "line 2"),
         ("e.csv", "0,1\n1,\n2,3\n".into(), "id is missing"),
         ("e.csv", "x,y\n0.5,1.5\n1.5,2.5\n3.5,1\n".into(), "points"),

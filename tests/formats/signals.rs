@@ -20,6 +20,7 @@ fn rows_are_matched_by_id() {
     let (words, numbers) = (Ids::texts("iata", ["A", "B", "C"]), Ids::integers("id", vec![5, 70, 900]));
     for (content, ids) in [
         ("v,iata\n3,C\n1,A\n2,B\n", Some(&words)),
+        ("Details,Values\nstation_id,v\nC,3\nA,1\nB,2\n", Some(&words)),
         ("C 3\nA 1\nB 2\nZ 9\n", Some(&words)),
         (",Node,v\n0,900,3\n1,5.0,1\n2,70,2\n", Some(&numbers)),
         ("900 3\n5 1\n70 2\n", Some(&numbers)),
@@ -49,6 +50,10 @@ fn one_column_may_have_decimal_commas() {
     assert_eq!(values("air temperature\n1,5\n2\n3,25\n", &plain(), None), [1.5, 2.0, 3.25]);
     assert_eq!(values("1,5\n2,05\n3,25\n", &plain(), None), [1.5, 2.05, 3.25]);
     assert_eq!(values("1,5\n2,5\n3,25\n", &plain().decimal(','), None), [1.5, 2.5, 3.25]);
+    assert_eq!(read("rain,\n1.5,\n2,\n3,\n", &plain(), None).unwrap().names, ["rain"]);
+    for bad in ["#DIV/0!", "about 1.5", "１．５"] {
+        assert_refused(read(&format!("rain\n{bad}\n2\n3\n"), &plain(), None), &["line 2"]);
+    }
     assert_eq!(values("a,b\n1,5\n2,5\n3,25\n", &plain(), None).len(), 6);
 }
 

@@ -17,6 +17,7 @@ use crate::io::write::rows::{push_id, push_number, write_rows};
 use crate::io::{FileError, Ids, ReadOptions, Result};
 
 const FLAG: &str = "--columns";
+const WEIGHT: &[&str] = &["weight", "weights", "w", "edgeweight"];
 
 /// The arcs as given, with their repeats added up.
 pub fn read(layout: &Layout, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Sparse> {
@@ -54,7 +55,7 @@ fn columns(layout: &Layout, options: &ReadOptions) -> Result<([usize; 2], Option
         _ => return Err(FileError::invalid("an edge takes two or three columns", choose())),
     }
     let named = |column: usize, keys: &[&str]| layout.has_header && names::is_one_of(&layout.names[column], keys);
-    let weight = (0..layout.names.len()).find(|&column| named(column, &["weight", "weights", "w", "edgeweight"]));
+    let weight = (0..layout.names.len()).find(|&column| named(column, WEIGHT));
     let is_index = |column: usize| layout.has_header && names::is_index(&layout.names[column]);
     let numbers_edges = |column: usize| layout.names.len() > 2 && named(column, &["id", "edge", "edgeid"]);
     let mut others: Vec<usize> =
@@ -93,7 +94,8 @@ fn header_after_all(layout: &Layout, body: &Body, ends: [usize; 2], options: &Re
     }
     if layout.has_header {
         let recurs = ends.iter().any(|&column| occurs(&layout.names[column], 0));
-        return Ok((recurs && layout.names.len() == 2 && names::ends(&layout.names).is_none()).then_some(false));
+        let says_weight = layout.names.iter().any(|name| names::is_one_of(name, WEIGHT));
+        return Ok((recurs && !says_weight && names::ends(&layout.names).is_none()).then_some(false));
     }
     if !only_words || occurs(&keys.get(0), 2) || occurs(&keys.get(1), 2) {
         return Ok(None);
@@ -101,7 +103,7 @@ fn header_after_all(layout: &Layout, body: &Body, ends: [usize; 2], options: &Re
     let first: Vec<String> =
         (0..layout.names.len()).filter_map(|c| layout.cells(c).next()).map(str::to_owned).collect();
     match names::ends(&first) {
-        Some(_) if keys.len() > 2 => Ok(Some(true)),
+        Some(_) => Ok(Some(true)),
         _ if layout.body.delimiter == SPACES || keys.len() == 2 => Ok(None),
         _ => {
             let cause = format!("{} may be column names or an edge", quote(&first.join(", ")));

@@ -80,11 +80,26 @@ impl<'a> Sample<'a> {
         self.regularity() + self.numeric_share()
     }
 
-    /// Spaces also stand inside names, so they beat a `rival` delimiter only where it makes no sense of the rows.
-    fn beats(&self, rival: &Self) -> bool {
-        let swallows_rival = self.later_cells().all(|cell| !cell.contains(rival.delimiter as char) || is_number(cell));
+    /// Whether the delimiter of the `other` sample stands here only inside numbers, as a decimal comma does.
+    fn explains(&self, other: &Self) -> bool {
+        self.later_cells().all(|cell| !cell.contains(other.delimiter as char) || is_number(cell))
+    }
+
+    /// A commoner character beats a `rarer` one only where that finds no numbers, or does not fit the header.
+    fn beats(&self, rarer: &Self) -> bool {
+        let misfit = rarer.numeric_share() == 0.0 || self.regularity() > rarer.regularity() && !rarer.explains(self);
+        misfit && self.score() > rarer.score()
+    }
+
+    /// Spaces also stand inside names, so they must make better sense of the rows than the `rival` does.
+    fn spaces_beat(&self, rival: &Self) -> bool {
         let fits_header = rival.delimiter != b'\t' && self.regularity() > rival.regularity();
-        self.score() > rival.score() && swallows_rival && (self.numeric_share() == 1.0 || fits_header)
+        self.explains(rival) && (fits_header || self.numeric_share() == 1.0 && self.score() > rival.score())
+    }
+
+    /// Whether rows like `a b 1,5` split as well at the spaces as at the comma.
+    fn spaces_tie_with(&self, rival: &Self) -> bool {
+        rival.delimiter == b',' && self.explains(rival) && self.regularity() == rival.regularity()
     }
 
     /// Whether rows like `12,5` are one column. A header of one name says so, as does a fraction like `,05`.
@@ -99,10 +114,10 @@ impl<'a> Sample<'a> {
 }
 
 /// Chooses the delimiter. `one_column` says whether a single column is a likely thing to be given.
-pub fn sample<'a>(text: &'a str, stated: Option<u8>, options: &ReadOptions, one_column: bool) -> Sample<'a> {
+pub fn sample<'a>(text: &'a str, stated: Option<u8>, options: &ReadOptions, one_column: bool) -> Result<Sample<'a>> {
     let under = |delimiter| Sample::new(Records { rest: text, delimiter, tagged_width: None });
     if let Some(delimiter) = stated {
-        return under(delimiter);
+        return Ok(under(delimiter));
     }
     let splits = |sample: &Sample| sample.width >= 2 && sample.regularity() >= 0.3;
     let commas_are_decimal = |sample: &Sample| match options.decimal {
@@ -112,11 +127,16 @@ pub fn sample<'a>(text: &'a str, stated: Option<u8>, options: &ReadOptions, one_
     let candidates = [b'\t', b';', b'|', b','].into_iter().map(under);
     let best = candidates
         .filter(|sample| splits(sample) && !(sample.delimiter == b',' && commas_are_decimal(sample)))
-        .reduce(|best, next| if next.score() > best.score() { next } else { best });
+        .reduce(|best, next| if next.beats(&best) { next } else { best });
     match (best, Some(under(SPACES)).filter(splits)) {
-        (Some(best), Some(spaces)) if spaces.beats(&best) => spaces,
-        (Some(sample), _) | (None, Some(sample)) => sample,
-        (None, None) => under(b';'),
+        (Some(best), Some(spaces)) if spaces.spaces_beat(&best) => Ok(spaces),
+        (Some(best), Some(spaces)) if options.decimal.is_none() && spaces.spaces_tie_with(&best) => {
+            let cause =
+                format!("the comma in {} may separate fields or mark decimals", quote(best.later()[0].text.trim()));
+            Err(FileError::ambiguous(cause, "give --delimiter , or --decimal ,"))
+        }
+        (Some(sample), _) | (None, Some(sample)) => Ok(sample),
+        (None, None) => Ok(under(b';')),
     }
 }
 

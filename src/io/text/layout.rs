@@ -40,12 +40,12 @@ impl<'a> Layout<'a> {
     /// `one_column` says whether a single column is a likely thing to be given.
     pub fn find(text: &'a str, options: &ReadOptions, one_column: bool) -> Result<Self> {
         let (start, stated) = stated_delimiter(text, options)?;
-        let mut sample = dialect::sample(start, stated, options, one_column);
+        let mut sample = dialect::sample(start, stated, options, one_column)?;
         let mut tagged_width = None;
         if sample.rows.len() <= 1 && start.contains("\n#") {
             // Every line may start with a hashtag.
             let untagged = start[..start.floor_char_boundary(1 << 20)].replace('#', "_");
-            let Sample { delimiter, width, .. } = dialect::sample(&untagged, stated, options, one_column);
+            let Sample { delimiter, width, .. } = dialect::sample(&untagged, stated, options, one_column)?;
             let tagged = Sample::new(Records { rest: start, delimiter, tagged_width: Some(width) });
             sample = if width > 1 && kind(tagged.later(), 0) == Kind::Text { tagged } else { sample };
         }
@@ -128,13 +128,18 @@ fn stated_delimiter<'a>(text: &'a str, options: &ReadOptions) -> Result<(&'a str
     }
 }
 
+/// A number with something about it, or a spreadsheet's error in its place.
+fn is_garbled(cell: &str) -> bool {
+    resembles_number(cell) || cell.starts_with('#') && comment(cell).is_none()
+}
+
 fn kind(rows: &[Row], column: usize) -> Kind {
     let (mut present, mut numbers, mut garbled) = (0, 0, 0);
     for cell in rows.iter().map(|row| row.cell(column)).filter(|cell| !is_missing(cell)) {
         present += 1;
         if is_number(cell) {
             numbers += 1;
-        } else if resembles_number(cell) || cell.starts_with('#') && comment(cell).is_none() {
+        } else if is_garbled(cell) {
             garbled += 1;
         }
     }
@@ -150,6 +155,11 @@ fn kind(rows: &[Row], column: usize) -> Kind {
 fn counts(row: &Row) -> bool {
     let cells = row.cells().take(row.extent()).skip(usize::from(row.cell(0).is_empty()));
     cells.enumerate().all(|(number, cell)| cell == number.to_string())
+}
+
+fn has_known_names(row: &Row) -> bool {
+    let names: Vec<String> = row.cells().map(str::to_owned).collect();
+    names::is_id(&names[0]) || names::position(&names).is_some() || names::ends(&names).is_some()
 }
 
 fn header_names(header: &Row, first: &Row, extent: usize) -> Vec<String> {
@@ -201,7 +211,7 @@ impl<'s, 'a> Top<'s, 'a> {
     /// How many numbers, and how many words, stand in the numeric columns.
     fn tally(&self, row: &Row) -> (usize, usize) {
         let cells = || self.numeric.iter().map(|&column| row.cell(column)).filter(|cell| !is_missing(cell));
-        let numbers = cells().filter(|cell| is_number(cell) || resembles_number(cell)).count();
+        let numbers = cells().filter(|cell| is_number(cell) || is_garbled(cell)).count();
         (numbers, cells().count() - numbers)
     }
 
@@ -217,7 +227,7 @@ impl<'s, 'a> Top<'s, 'a> {
         let alone = row.filled() == 1 && (self.numeric.first() == Some(&0) || self.numeric.is_empty());
         let loose = !self.is_full(row) && (row.filled() == 1 || self.sample.delimiter == SPACES);
         let datum = self.sample.delimiter == SPACES && self.numeric.first() != Some(&0) && self.tally(row).0 > 0;
-        self.sample.width > 1 && wordy && !datum && (alone || loose)
+        wordy && !datum && (alone || loose) && self.sample.later().iter().any(|row| row.extent() > 1)
     }
 
     fn is_header(&self, row: &Row) -> bool {
@@ -280,8 +290,10 @@ impl<'s, 'a> Top<'s, 'a> {
         let Some(header) = headers.pop() else {
             return Ok(if stated == Some(true) { (Some(titles), titles + 1) } else { (None, titles) });
         };
-        let rival = headers.last().map(|&row| &rows[row]);
-        if rival.is_some_and(|rival| self.competes(rival, &rows[header])) {
+        if let Some(upper) = headers.pop().filter(|&upper| self.competes(&rows[upper], &rows[header])) {
+            if has_known_names(&rows[upper]) {
+                return Ok((Some(upper), upper + 1));
+            }
             let cause = "this row and the one above both look like column names";
             let remedy = "correct it, or start the one that is not the header with #";
             return Err((FileError::ambiguous(cause, remedy), rows[header].text));
@@ -296,11 +308,11 @@ impl<'s, 'a> Top<'s, 'a> {
 
     /// Whether the `upper` row is as good a header as the `lower`, which may then be a broken row of data.
     fn competes(&self, upper: &Row, lower: &Row) -> bool {
-        let names: Vec<String> = lower.cells().map(str::to_owned).collect();
-        let known = names::position(&names).is_some() || names::ends(&names).is_some();
         let adjacent = upper.text.as_bytes().as_ptr_range().end == lower.text.as_ptr();
-        let one_column = self.sample.width == 1;
+        // Above a single column, a title and a name look alike.
+        let one_column =
+            self.sample.width == 1 && !lower.cell(0).split(' ').any(|word| word.contains('.') && is_number(word));
         let groups = upper.cells().all(|cell| !cell.is_empty()) && upper.filled() >= lower.filled();
-        adjacent && groups && self.is_full(upper) && !known && !one_column
+        adjacent && groups && self.is_full(upper) && !has_known_names(lower) && !one_column
     }
 }

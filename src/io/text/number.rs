@@ -69,7 +69,7 @@ pub fn is_missing(cell: &str) -> bool {
 /// Whether a cell that is no number was meant as one: `12 m`, `3.5%`, `$4`, `(2.5)`, `7-`, `1 234`.
 pub fn resembles_number(cell: &str) -> bool {
     let digits = cell.trim_start_matches(['(', '-', '−', '+', '<', '>', '~', '$', '€', '£']);
-    let unit = digits.trim_start_matches(|c: char| c.is_numeric() || matches!(c, '.' | ',' | ' ' | '\u{a0}'));
+    let unit = digits.trim_start_matches(|c: char| c.is_numeric() || matches!(c, '.' | '．' | ',' | ' ' | '\u{a0}'));
     let figure = &digits[..digits.len() - unit.len()];
     let set_off = figure.contains(['.', ',', ' ', '\u{a0}']) || !unit.starts_with(char::is_alphabetic);
     let one_fraction = figure.matches('.').count() <= 1;

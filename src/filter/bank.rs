@@ -4,8 +4,6 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::engine::{self, Engine, Program, chebyshev_step, clenshaw_step};
 use super::plan::Plan;
 use super::series::responses;
@@ -203,8 +201,8 @@ impl FilterBank {
                 add_multiple(sum, series.coefficient(order - term), band);
             }
         };
-        let start = self.engine.restart(panel.len())?.par_chunks_mut(CHUNK * width);
-        start.zip(stack.values.par_chunks(bands.len() * CHUNK * width)).for_each(|(sum, layers)| {
+        let start = self.engine.restart(panel.len())?.chunks_mut(CHUNK * width);
+        parallel::map(start.zip(stack.values.chunks(bands.len() * CHUNK * width)), |(sum, layers)| {
             sum.fill(0.0);
             take_in(0, sum, layers);
         });
@@ -234,7 +232,7 @@ impl Stack {
     /// `fill(kernel, row, zeros)` writes one row.
     fn new(kernels: usize, rows: usize, width: usize, fill: impl Fn(usize, usize, &mut [f64]) + Sync) -> Self {
         let mut values = memory::zeroed(kernels * rows.next_multiple_of(CHUNK) * width);
-        values.par_chunks_mut(CHUNK * width).enumerate().for_each(|(layer, values)| {
+        parallel::for_chunks(&mut values, CHUNK * width, &|layer, values| {
             let rows = (layer / kernels * CHUNK..rows).zip(values.chunks_exact_mut(width));
             rows.for_each(|(row, values)| fill(layer % kernels, row, values));
         });

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::variable::Variable;
 use crate::linalg::memory;
+use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::simd::vectorized;
 use crate::linalg::sweep::{Observer, Sequence, Step, Sweep};
 use crate::solve::{ShiftedSolver, System};
@@ -73,14 +74,22 @@ impl Engine {
         Ok(real)
     }
 
+    /// Takes and touches the memory for `columns` signals.
+    pub fn reserve(&mut self, columns: usize) -> Result<()> {
+        self.restart(columns)?;
+        self.sequence.clear();
+        Ok(())
+    }
+
     /// Begins a recurrence on some columns of `block`.
     pub fn load(&mut self, block: BlockRef, columns: Range<usize>) -> Result<()> {
         let width = self.shape(columns.len()).1;
-        let rows = self.restart(columns.len())?.par_chunks_mut(width).with_min_len(2048);
-        rows.enumerate().for_each(|(row, values)| {
-            let (signals, padding) = values.split_at_mut(columns.len());
-            signals.copy_from_slice(&block.row(row)[columns.clone()]);
-            padding.fill(0.0);
+        parallel::for_chunks(self.restart(columns.len())?, TASK_ROWS * width, &|task, values| {
+            for (row, values) in (task * TASK_ROWS..).zip(values.chunks_exact_mut(width)) {
+                let (signals, padding) = values.split_at_mut(columns.len());
+                signals.copy_from_slice(&block.row(row)[columns.clone()]);
+                padding.fill(0.0);
+            }
         });
         Ok(())
     }

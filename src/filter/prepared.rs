@@ -169,6 +169,11 @@ impl Filter {
         &self.recipe.approximation
     }
 
+    /// Takes the working memory for this many signals now, which the first application would otherwise do.
+    pub fn reserve(&mut self, signals: usize) -> Result<()> {
+        self.engine.reserve(signals.clamp(1, PANEL))
+    }
+
     /// The filtered signals, a row a vertex.
     pub fn apply<'a>(&mut self, signals: impl Into<BlockRef<'a>>) -> Result<Block> {
         let signals = signals.into();

@@ -64,7 +64,10 @@ fn jumps_bring_total_variation_which_beats_the_low_pass_on_any_thread_count() {
     let noisy = with_noise(&clean, 0.15, 1);
     let [sharp, again] = [1, 3].map(|threads| on_threads(threads, || space.denoise(&noisy).unwrap()));
     let smooth = space.denoise_with(&noisy, &DenoiseOptions::new().method(DenoiseMethod::LowPass)).unwrap();
-    assert!(sharp.method == DenoiseMethod::TotalVariation && sharp.converged && sharp.signals == again.signals);
+    assert!(
+        sharp.method == DenoiseMethod::TotalVariation && sharp.converged && sharp.signals == again.signals,
+        "{sharp:?}"
+    );
     assert!((sharp.noise[0] - 0.15).abs() < 0.015, "{:?}", sharp.noise);
     assert!(decibels(rms(&smooth.signals, &clean) / rms(&sharp.signals, &clean)) > 3.0);
 }

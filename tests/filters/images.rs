@@ -47,7 +47,8 @@ fn a_grey_image_stored_as_colour_stays_grey() {
 #[test]
 fn an_image_without_noise_hardly_changes() {
     for clean in [scene(3), Block::zeros(WIDTH * 20, 1)] {
-        assert!(rms(&denoise_image(&clean, WIDTH, &DenoiseOptions::new()).unwrap().signals, &clean) < 1e-3);
+        let result = denoise_image(&clean, WIDTH, &DenoiseOptions::new()).unwrap();
+        assert!(rms(&result.signals, &clean) < 1e-3, "{result:?}");
     }
 }
 

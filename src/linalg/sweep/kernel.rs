@@ -4,6 +4,7 @@ use pulp::{Arch, Simd};
 
 use super::sliced::{Chunk, Entries, Offset};
 use super::{SLICE, Step};
+use crate::linalg::parallel::prefetch;
 
 /// The first row of a chunk in each of the blocks of a step. `previous` may be `next`.
 #[derive(Clone, Copy)]
@@ -48,6 +49,32 @@ struct Slice<'a, O> {
     diagonal: &'a [f64; SLICE],
     values: &'a [[f64; SLICE]],
     offsets: &'a [[O; SLICE]],
+    /// The offsets of the rest of the chunk.
+    later: &'a [[O; SLICE]],
+}
+
+impl<O> Slice<'_, O> {
+    /// The streams are short, since the steps take turns, and the hardware is slow to pick them up.
+    #[inline(always)]
+    fn prefetch_values(&self) {
+        const AHEAD: usize = 40;
+        (0..=self.values.len()).for_each(|line| prefetch(self.values, AHEAD + line));
+    }
+}
+
+/// Entries in a cache line.
+const LINE: usize = 8;
+
+/// Asks the second-level cache for a line.
+#[inline(always)]
+fn prefetch_far(address: *const f64) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
 /// Runs an expression compiled for the instruction set `$simd`.
@@ -92,8 +119,24 @@ impl<'a, O: Offset> Kernel<'a, O> {
             let (own_values, own_offsets);
             (own_values, values) = values.split_at(1 + length as usize);
             (own_offsets, offsets) = offsets.split_at(length as usize);
-            Slice { first_row: slice * SLICE, diagonal: &own_values[0], values: &own_values[1..], offsets: own_offsets }
+            let (first_row, diagonal) = (slice * SLICE, &own_values[0]);
+            Slice { first_row, diagonal, values: &own_values[1..], offsets: own_offsets, later: offsets }
         })
+    }
+
+    /// Asks for the rows that the slice after next will read.
+    #[inline(always)]
+    fn prefetch_rows(&self, slice: &Slice<O>, width: usize) {
+        for at in ((slice.first_row + 2 * SLICE) * width..(slice.first_row + 3 * SLICE) * width).step_by(LINE) {
+            prefetch_far(self.rows.previous.wrapping_add(at));
+            prefetch_far(self.rows.input.wrapping_add(at));
+        }
+        for offsets in slice.later.iter().skip(slice.offsets.len()).take(slice.offsets.len()) {
+            for offset in offsets {
+                let row = self.rows.current.wrapping_offset(offset.widen() * width as isize);
+                (0..width / LINE).for_each(|line| prefetch_far(row.wrapping_add(line * LINE)));
+            }
+        }
     }
 
     /// Completes the vector of entries at `at`, given its product without the diagonal.
@@ -124,6 +167,10 @@ impl<'a, O: Offset> Kernel<'a, O> {
         let lanes = S::F64_LANES;
         assert!(width.is_multiple_of(VECTORS * lanes) && SLICE.is_multiple_of(ROWS));
         for slice in self.slices() {
+            slice.prefetch_values();
+            if width >= LINE {
+                self.prefetch_rows(&slice, width);
+            }
             for column in (0..width).step_by(VECTORS * lanes) {
                 for group in (0..SLICE).step_by(ROWS) {
                     let mut sums = [[simd.splat_f64s(0.0); VECTORS]; ROWS];
@@ -160,6 +207,7 @@ impl<'a, O: Offset> Kernel<'a, O> {
 
         use pulp::{cast, f64x4};
         for slice in self.slices() {
+            slice.prefetch_values();
             let mut sums = [simd.splat_f64s(0.0); 2];
             for (values, offsets) in slice.values.iter().zip(slice.offsets) {
                 let values: [f64x4; 2] = cast(*values);

@@ -13,7 +13,7 @@ const CACHE_BYTES: usize = 8 << 20;
 /// Fewer chunks are not worth a thread.
 pub(super) const TASK_CHUNKS: usize = 8;
 /// Chunks by which the first step leads on: long enough a run for the hardware's prefetcher.
-const STRIDE: usize = 4;
+const STRIDE: usize = 8;
 
 /// The order of work in one pass over the matrix.
 pub(super) struct Schedule {

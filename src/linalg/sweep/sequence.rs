@@ -1,8 +1,7 @@
 //! The state of a recurrence, and its plain step.
 
-use rayon::prelude::*;
-
 use super::CHUNK;
+use crate::linalg::parallel;
 use crate::linalg::simd::vectorized;
 use crate::{Block, Result};
 
@@ -62,6 +61,11 @@ impl Sequence {
         &mut self.input
     }
 
+    /// Writes zeros to all terms.
+    pub fn clear(&mut self) {
+        self.terms.iter_mut().chain([&mut self.input]).for_each(|term| term.update_rows(|_, values| values.fill(0.0)));
+    }
+
     pub fn input(&self) -> &Block {
         &self.input
     }
@@ -115,14 +119,11 @@ impl Sequence {
             );
             visit(Tile { term, new, last, memory });
         };
-        let tiles = target.as_mut_slice().par_chunks_mut(CHUNK * width).enumerate().with_min_len(8);
-        match observer.memory.len() / chunks {
-            0 => tiles.for_each(|(chunk, new)| finish(chunk, new, &mut [])),
-            share => {
-                let shares = observer.memory.par_chunks_mut(share);
-                tiles.zip(shares).for_each(|((chunk, new), memory)| finish(chunk, new, memory));
-            }
-        }
+        let share = observer.memory.len() / chunks;
+        let mut memory = &mut observer.memory[..];
+        let with_share = |(chunk, new)| (chunk, new, memory.split_off_mut(..share).unwrap_or_default());
+        let tiles = target.as_mut_slice().chunks_mut(CHUNK * width).enumerate().map(with_share);
+        parallel::map(tiles, |(chunk, new, memory)| finish(chunk, new, memory));
         self.length = term;
         Ok(())
     }

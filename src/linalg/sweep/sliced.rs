@@ -5,11 +5,9 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{CHUNK, SLICE};
 use crate::linalg::csr::Csr;
-use crate::linalg::memory;
+use crate::linalg::{memory, parallel};
 
 /// A column, less the first row of its chunk.
 pub(super) trait Offset: bytemuck::Pod {
@@ -75,7 +73,7 @@ impl Sliced {
         }
         let mut lengths = vec![0; n.div_ceil(SLICE)];
         let survey = |(chunk, lengths)| survey(matrix, chunk * CHUNK, lengths);
-        let columns: Vec<_> = lengths.par_chunks_mut(CHUNK / SLICE).enumerate().map(survey).collect();
+        let columns: Vec<_> = parallel::map(lengths.chunks_mut(CHUNK / SLICE).enumerate(), survey);
         let layouts = lay_out(&lengths, &columns);
         let (value_count, offset_count) = layouts.last().map(|last| (last.values.end, last.offsets.end))?;
         if value_count > 2 * (matrix.nnz() + n) + 65_536 {
@@ -89,8 +87,8 @@ impl Sliced {
             Some((layout.is_near, values, offsets_left.split_off_mut(..layout.offsets.len())?))
         };
         let parts: Vec<_> = layouts.iter().map(cut).collect::<Option<_>>()?;
-        let tasks = parts.into_par_iter().zip(lengths.par_chunks(CHUNK / SLICE)).enumerate();
-        tasks.for_each(|(chunk, ((is_near, values, offsets), lengths))| match is_near {
+        let tasks = parts.into_iter().zip(lengths.chunks(CHUNK / SLICE)).enumerate();
+        parallel::map(tasks, |(chunk, ((is_near, values, offsets), lengths))| match is_near {
             true => fill::<i16>(matrix, chunk * CHUNK, lengths, values, bytemuck::cast_slice_mut(offsets)),
             false => fill::<i32>(matrix, chunk * CHUNK, lengths, values, offsets),
         });

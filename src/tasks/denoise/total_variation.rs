@@ -3,8 +3,6 @@
 //! The dual variable is a flow of at most s·w on each edge. Both ends of an edge keep their own copy, so that a row
 //! needs nothing but its neighbours' values. The duality gap bounds the distance from the minimiser.
 
-use rayon::prelude::*;
-
 use super::noise::Observations;
 use super::signals::Trial;
 use super::{DenoiseMethod, DenoiseOptions, Denoised};
@@ -53,7 +51,8 @@ impl<'a> Edges<'a> {
 
     /// Whether the variation of smoothed signals gathers at few vertices. Its kurtosis is at most 3 for a Gaussian field.
     pub fn shows_jumps(&self, smooth: &Block) -> bool {
-        const KURTOSIS: f64 = 7.0;
+        // Where a trial of total variation costs little, a hint is enough.
+        let threshold = if self.matrix.nnz() * smooth.cols() < 1 << 20 { 3.5 } else { 7.0 };
         let (entered, n) = (self.frame.enter(smooth.view()), self.matrix.rows());
         let kurtosis = |signal: usize| {
             let value = |row: usize| entered[(row, signal)] / self.root[row];
@@ -68,7 +67,7 @@ impl<'a> Edges<'a> {
             });
             n as f64 * sums[1] / (sums[0] * sums[0])
         };
-        2 * (0..smooth.cols()).filter(|&signal| kurtosis(signal) > KURTOSIS).count() >= smooth.cols()
+        2 * (0..smooth.cols()).filter(|&signal| kurtosis(signal) > threshold).count() >= smooth.cols()
     }
 
     /// Denoises each signal at the given strength, or at that of least risk.
@@ -219,8 +218,8 @@ impl<'a> Solver<'a> {
         let mut rest = &mut flows[..];
         let cut = |rows: std::ops::Range<usize>| rest.split_off_mut(..offsets[rows.end] - offsets[rows.start]);
         let flows: Vec<_> = parallel::pieces(0..x.len(), size).filter_map(cut).collect();
-        let tasks = x.par_chunks_mut(size).zip(next.par_chunks_mut(size)).zip(flows).enumerate();
-        tasks.for_each(|(task, ((x, next), flows))| {
+        let tasks = x.chunks_mut(size).zip(next.chunks_mut(size)).zip(flows).enumerate();
+        parallel::map(tasks, |(task, ((x, next), flows))| {
             for ((i, x), next) in (task * size..).zip(x).zip(next) {
                 let (own, mut outflow) = (ahead[i], [0.0; 2]);
                 for ((j, weight), flow) in weights.entries(i).zip(&mut flows[offsets[i] - offsets[task * size]..]) {

@@ -168,6 +168,7 @@ impl Job<'_> {
         } else {
             let mut filter =
                 session.timed(Stage::Prepare, || space.prepare_filter(kernel.clone(), &args.options(session)))?;
+            session.timed(Stage::Prepare, || filter.reserve(signals.values.cols()))?;
             self.describe(filter.approximation());
             (self.write(&signals.names, |part| Ok(filter.apply(part)?))?, filter.approximation().frequency_bound)
         };

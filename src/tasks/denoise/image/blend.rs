@@ -1,7 +1,6 @@
 //! The combination of several estimates of an image that has the least risk.
 
 use faer::Mat;
-use rayon::prelude::*;
 
 use super::NUDGE;
 use super::patches::PatchGraphs;
@@ -15,6 +14,8 @@ const BLURS: [isize; 5] = [1, 1, 2, 4, 8];
 const SAMPLE_TILES: usize = 128;
 /// Holds back the factors along which the estimates hardly differ. It is in units of the noise's variance.
 const RIDGE: f64 = 10.0;
+/// Stein's identity is inexact for clipped noise, by an amount that grows with the image.
+const RIDGE_PER_PIXEL: f64 = 0.004;
 
 type Check<'a> = &'a (dyn Fn() -> Result<()> + Sync);
 
@@ -70,7 +71,8 @@ impl<'a> Round<'a> {
             }
             Ok(blended)
         };
-        let tiles: Vec<Vec<Tile>> = self.noisy[0].corners().into_par_iter().map(blend_tile).collect::<Result<_>>()?;
+        let tiles: Vec<Vec<Tile>> =
+            parallel::map(self.noisy[0].corners(), blend_tile).into_iter().collect::<Result<_>>()?;
         let assemble = |channel: usize| {
             Plane::from_lines(size, |y, line| {
                 for (part, tile) in
@@ -115,14 +117,16 @@ pub(super) fn least_risk(plain: &Round, probed: &Round, variances: &Plane, check
         }
         Ok(sums)
     };
-    let parts = corners.into_par_iter().map(measure).collect::<Result<_>>()?;
+    let area = |&(x, y): &Size| TILE_WIDTH.min(size.0 - x) * TILE_HEIGHT.min(size.1 - y);
+    let ridge = RIDGE + RIDGE_PER_PIXEL * corners.iter().map(area).sum::<usize>() as f64;
+    let parts = parallel::map(corners, measure).into_iter().collect::<Result<_>>()?;
     let sums = parallel::add_in_order(channels * count * (count + 1), parts);
     let solve = |sums: &[f64]| {
         let (values, vectors) =
             dense::symmetric_eigen(Mat::from_fn(count, count, |i, j| sums[i * (count + 1) + j]).as_ref())?;
         let along = |k: usize| {
             -(0..count).map(|i| vectors[(i, k)] * sums[i * (count + 1) + count]).sum::<f64>()
-                / (values[k].max(0.0) + RIDGE)
+                / (values[k].max(0.0) + ridge)
         };
         Ok((0..count).map(|i| (0..count).map(|k| vectors[(i, k)] * along(k)).sum()).collect())
     };

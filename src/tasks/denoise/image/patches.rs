@@ -30,13 +30,13 @@ impl PatchGraphs {
 
     /// For a guide with noise of deviation 1. Colour gives more evidence a pixel, and allows a smaller patch.
     pub fn on_noisy(channels: usize) -> Self {
-        let window = window(if channels == 1 { 2.0 } else { 1.4 });
-        Self { window, floor: 2.0, reach: 10.0, radii: [2, 6] }
+        let window = window(if channels == 1 { 2.5 } else { 1.4 });
+        Self { window, floor: 1.7, reach: 10.0, radii: [2, 6] }
     }
 
     /// For a guide that has little noise left.
     pub fn on_denoised() -> Self {
-        Self { window: window(1.0), floor: 0.0, reach: 3.0, radii: [3, 8] }
+        Self { window: window(1.0), floor: 0.0, reach: 1.5, radii: [3, 9] }
     }
 
     /// For each graph and then each channel, the filtered tile of `signal` at `corner`.

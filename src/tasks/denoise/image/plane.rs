@@ -1,8 +1,6 @@
 //! One channel of an image, mirrored at its borders and cut into tiles.
 
-use rayon::prelude::*;
-
-use crate::linalg::memory;
+use crate::linalg::{memory, parallel};
 
 pub(super) const TILE_WIDTH: usize = 64;
 pub(super) const TILE_HEIGHT: usize = 32;
@@ -35,7 +33,7 @@ impl Plane {
     /// `fill(y, values)` writes one line.
     pub fn from_lines(size: Size, fill: impl Fn(usize, &mut [f32]) + Sync) -> Self {
         let (stride, mut values) = (size.0.next_multiple_of(TILE_WIDTH) + 2 * MARGIN, memory::zeroed(Self::area(size)));
-        values.par_chunks_mut(stride).enumerate().for_each(|(y, line)| {
+        parallel::for_chunks(&mut values, stride, &|y, line| {
             fill(mirrored(y, size.1), &mut line[MARGIN..][..size.0]);
             (0..MARGIN).chain(MARGIN + size.0..stride).for_each(|x| line[x] = line[MARGIN + mirrored(x, size.0)]);
         });

@@ -1,6 +1,6 @@
 //! Headers that lie, and files that unpack without end.
 
-use graphmodes::io::{FileErrorKind, read_cloud, read_graph, read_image};
+use graphmodes::io::{FileErrorKind, read_cloud, read_graph, read_image, read_table};
 
 use crate::{assert_refused, clouds, file, gzip, npy, plain};
 
@@ -40,4 +40,23 @@ fn a_compression_bomb_is_refused() {
     let error = read_cloud(file("bomb.csv.gz", &bomb), &plain()).unwrap_err();
     assert_eq!(error.kind(), FileErrorKind::TooLarge, "{error}");
     assert_refused(read_cloud(file("cut.csv.gz", &bomb[..500]), &plain()), &["cut short"]);
+}
+
+/// Runs itself again under a cap of 1 GB, where an allocation that was not asked for would abort.
+#[cfg(target_os = "linux")]
+#[test]
+fn what_cannot_fit_in_memory_is_refused() {
+    const CAPPED: &str = "GRAPHMODES_TEST_CAPPED";
+    if std::env::var_os(CAPPED).is_none() {
+        let script = "ulimit -v 1000000; exec \"$0\" --exact limits::what_cannot_fit_in_memory_is_refused";
+        let mut child = std::process::Command::new("sh");
+        child.args(["-c", script]).arg(std::env::current_exe().unwrap()).env(CAPPED, "1").env("RAYON_NUM_THREADS", "1");
+        let output = child.output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
+        return;
+    }
+    let matrix = |sizes| file("a.mtx", format!("%%MatrixMarket matrix coordinate real general\n{sizes} 1\n1 2 1\n"));
+    assert_refused(read_graph(matrix("100000000 100000000"), &plain()), &["GB of memory"]);
+    // The values fit, but not a name for each column as well.
+    assert_refused(read_table(matrix("3 12000000"), &plain()), &["GB of memory"]);
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::selection::{Selection, select};
 use crate::Block;
-use crate::io::error::list;
+use crate::io::error::{ensure_room, list};
 use crate::io::formats::las::Las;
 use crate::io::formats::npy::Npy;
 use crate::io::formats::npz::Archive;
@@ -72,12 +72,12 @@ impl Table {
             Format::Metis => {
                 let none =
                     || FileError::unsupported("the METIS graph has no vertex weights", "give a graph with --graph");
-                Self::unnamed(metis::read(&decode(input.bytes, options, &mut notes)?)?.1.ok_or_else(none)?, None)
+                Self::unnamed(metis::read(&decode(input.bytes, options, &mut notes)?)?.1.ok_or_else(none)?, None)?
             }
             Format::Png | Format::Jpeg => {
                 let pixels = image::read(&input.bytes, input.format)?.pixels;
                 let names: &[&str] = if pixels.cols() == 1 { &["grey"] } else { &["red", "green", "blue"] };
-                Self { names: names.iter().map(|&name| name.into()).collect(), ..Self::unnamed(pixels, None) }
+                Self { names: names.iter().map(|&name| name.into()).collect(), ..Self::unnamed(pixels, None)? }
             }
             Format::Ply => return Self::from_records(&Ply::read(&input.bytes)?.points, options, role),
             Format::Las | Format::Laz => return Self::from_records(&Las::read(&input.bytes)?.points, options, role),
@@ -91,14 +91,14 @@ impl Table {
         table.narrowed(options, role, rows)?.checked(options.unknowns && role != Role::Points)
     }
 
-    pub(super) fn unnamed(values: Block, imaginary: Option<Block>) -> Self {
-        Self { names: names::numbered(values.cols()), values, imaginary, ids: None, notes: Vec::new() }
+    fn unnamed(values: Block, imaginary: Option<Block>) -> Result<Self> {
+        ensure_room("naming the columns", 80.0 * values.cols() as f64)?;
+        Ok(Self { names: names::numbered(values.cols()), values, imaginary, ids: None, notes: Vec::new() })
     }
 
     pub(super) fn from_array(array: &Npy) -> Result<Self> {
-        crate::io::error::ensure_room("the columns", 64.0 * array.header.table_shape()?.1 as f64)?;
         let (values, imaginary) = array.table()?;
-        let mut table = Self::unnamed(values, imaginary);
+        let mut table = Self::unnamed(values, imaginary)?;
         if array.header.shape.len() > 2 {
             table.notes.push(format!("flattened the shape {:?} to {} columns", array.header.shape, table.names.len()));
         }
@@ -118,7 +118,7 @@ impl Table {
             return Err(FileError::invalid("the matrix is empty", "give at least one row and one column"));
         }
         let imaginary = matrix.imaginary.as_ref().map(sparse::to_dense).transpose()?;
-        Ok(Self::unnamed(sparse::to_dense(&matrix.real)?, imaginary))
+        Self::unnamed(sparse::to_dense(&matrix.real)?, imaginary)
     }
 
     pub(super) fn from_records(records: &PointRecords, options: &ReadOptions, role: Role) -> Result<Self> {

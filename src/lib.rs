@@ -26,6 +26,9 @@ pub mod io;
 #[cfg(feature = "plot")]
 pub mod plot;
 
+#[doc(hidden)]
+pub mod shared;
+
 pub use eigen::ModeOptions;
 pub use error::{Error, Result};
 pub use fourier::{Basis, FourierSpace, InnerProduct, Variation};

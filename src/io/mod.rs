@@ -45,4 +45,8 @@ pub use write::columns::Columns;
 pub use write::output::{Content, Output};
 pub use write::sink::discard_unfinished_outputs;
 
+// For `shared`, through which several processes read and write one file.
+pub(crate) use formats::npy::{Element, Header as NpyHeader, header_bytes};
+pub(crate) use formats::{npz::Framing, scalar::Scalar, sparse::from_rows};
+
 type Result<T> = std::result::Result<T, FileError>;

@@ -145,7 +145,7 @@ impl<'a> Columns<'a> {
         Ok(arrays)
     }
 
-    pub(super) fn write_text(&self, out: &mut dyn Write, delimiter: u8) -> Result<()> {
+    pub(crate) fn write_text(&self, out: &mut dyn Write, delimiter: u8) -> Result<()> {
         let (rows, columns) = self.flatten()?;
         let mut header = Vec::new();
         // A header of numbers alone would be read back as data.

@@ -1,0 +1,68 @@
+//! `graphmodes-mpi modes`.
+
+use anyhow::Result;
+use graphmodes::io::{Columns, Format};
+
+use super::input::Input;
+use crate::files::{Share, Writer};
+use crate::numerics::modes::{self, Modes};
+use crate::options::{FileArgs, SolverArgs};
+use crate::ranks::World;
+use crate::report::Stage;
+use crate::session::Session;
+
+const EXAMPLES: &str = "\
+An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output
+lists the frequencies and residuals.
+
+Examples:
+  mpirun -np 64 graphmodes-mpi modes --graph graph.npz --inner-product areas.npy -k 16 --tol 1e-4 -o modes.npz";
+
+/// Find the lowest modes of L u = λ Q u and their frequencies
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Number of modes
+    #[arg(short, value_name = "K")]
+    k: usize,
+
+    #[command(flatten)]
+    files: FileArgs,
+    #[command(flatten)]
+    solver: SolverArgs,
+}
+
+pub fn run(args: &Args, world: World, session: &Session) -> Result<()> {
+    let writer = Writer::open(world, args.files.output.as_deref(), session)?;
+    let (input, _) = Input::load(&args.files, None, world, session)?;
+    let (space, limits) = (input.space(session)?, args.solver.limits(None, session.seed()));
+    let found = session.timed(Stage::Solve, || modes::lowest(&space, args.k, limits))?;
+    if world.is_root() {
+        session.record_convergence(&found.convergence);
+        session.record("frequencies", &found.frequencies[..]);
+    }
+    session.timed(Stage::Write, || write(found, &input, writer, session))
+}
+
+fn write(found: Modes, input: &Input, writer: Writer, session: &Session) -> Result<()> {
+    let Modes { frequencies, columns, convergence } = found;
+    let (k, layout) = (frequencies.len(), &input.relocation.home);
+    match writer.format {
+        Some(Format::Npz) => {
+            let modes = input.relocation.leave_columns(columns)?;
+            let of_root = |values| Share::floats(&[k], if layout.world.is_root() { values } else { &[] });
+            writer.archive([
+                ("frequencies", of_root(&frequencies[..])),
+                ("modes", Share::floats(&[layout.total(), k], modes.as_slice())),
+                ("residuals", of_root(&convergence.residuals[..])),
+            ])
+        }
+        Some(_) => input.write_columns(writer, &Vec::from_iter((0..k).map(|mode| format!("mode_{mode}"))), columns),
+        None if layout.world.is_root() => {
+            let indices = Vec::from_iter(0..k as u32);
+            let table = Columns::new().labels("mode", &indices).numbers(&["frequency"], &frequencies);
+            session.write(|output| output.write_table(&table.numbers(&["residual"], &convergence.residuals), None))
+        }
+        None => Ok(()),
+    }
+}

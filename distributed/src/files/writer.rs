@@ -1,0 +1,170 @@
+//! The result file. The root creates it under a hidden name, every rank writes its rows into it, and the root's
+//! session puts it in place. Only a stream, such as standard output, passes through the root, a rank at a time.
+
+use std::ffi::OsStr;
+use std::fs::{File, OpenOptions};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use graphmodes::Block;
+use graphmodes::io::{Columns, Content, Format, Ids};
+use graphmodes::shared::files::{self, Framing, Header};
+
+use super::joint_checksum;
+use crate::options::OutputArgs;
+use crate::ranks::{Layout, World};
+use crate::session::Session;
+
+const FORMATS: [Format; 4] = [Format::Csv, Format::Tsv, Format::Npy, Format::Npz];
+const ORDER: char = if cfg!(target_endian = "little") { '<' } else { '>' };
+
+/// This rank's rows of a result.
+pub enum Values<'a> {
+    Numbers(&'a [String], &'a Block),
+    Labels(&'a [u32]),
+}
+
+/// This rank's rows of an array, with the header of the whole.
+pub struct Share<'a> {
+    header: Vec<u8>,
+    bytes: std::borrow::Cow<'a, [u8]>,
+}
+
+pub struct Writer<'a> {
+    world: World,
+    session: &'a Session,
+    /// None for standard output.
+    pub format: Option<Format>,
+    name: String,
+    draft: Option<File>,
+    length: u64,
+}
+
+impl<'a> Writer<'a> {
+    /// Call it first, so that a bad name costs no computation.
+    pub fn open(world: World, path: Option<&Path>, session: &'a Session) -> Result<Self> {
+        let (mut format, mut draft) = (Vec::new(), Vec::new());
+        if world.is_root() {
+            session.open(&OutputArgs { output: path.map(PathBuf::from), plot: None }, Content::Table)?;
+            session.check_output(None)?;
+            format.extend(FORMATS.iter().position(|&format| Some(format) == session.format()));
+            session.write(|output| {
+                draft.extend(output.draft_path().map_or(&[][..], |path| path.as_os_str().as_bytes()));
+                Ok(())
+            })?;
+        }
+        let (format, draft) = (world.gather(&format)?.pop().map(|at| FORMATS[at]), world.gather(&draft)?);
+        let name = path.map(|path| path.display().to_string()).unwrap_or_default();
+        let unseen = || format!("rank {} cannot write {name}; choose a folder that all ranks share", world.rank);
+        let open = || OpenOptions::new().write(true).open(OsStr::from_bytes(&draft)).with_context(unseen);
+        let draft = (!draft.is_empty()).then(open).transpose()?;
+        Ok(Self { world, session, format, name, draft, length: 0 })
+    }
+
+    /// Writes a row a vertex.
+    pub fn table(mut self, layout: &Layout, ids: Option<&Ids>, values: Values) -> Result<()> {
+        let (name, share, columns) = match values {
+            Values::Numbers(names, block) => {
+                let shape = &[layout.total(), block.cols()][..if block.cols() == 1 { 1 } else { 2 }];
+                ("values", Share::floats(shape, block.as_slice()), Columns::new().numbers(names, block))
+            }
+            Values::Labels(labels) => {
+                let share = Share::integers(layout, labels.iter().map(|&label| label.into()));
+                ("label", share, Columns::new().labels("label", labels))
+            }
+        };
+        match self.format {
+            Some(Format::Npz) => {
+                let ids = ids.map(|ids| Share::ids(layout, ids)).transpose()?;
+                return self.archive([(name, share)].into_iter().chain(ids.map(|ids| ("ids", ids))));
+            }
+            Some(Format::Npy) => self.array(&share)?,
+            format => {
+                let text = files::text(&columns.ids(ids), if format == Some(Format::Tsv) { b'\t' } else { b',' })?;
+                let (head, body) = text.split_at(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+                self.append_once(head)?;
+                self.append(body)?;
+            }
+        }
+        self.close()
+    }
+
+    /// Writes an `.npz` file.
+    pub fn archive<'b>(mut self, arrays: impl IntoIterator<Item = (&'b str, Share<'b>)>) -> Result<()> {
+        let mut framing = Framing::default();
+        for (name, share) in arrays {
+            let own = crc32fast::hash(&share.bytes);
+            let (crc, size) = joint_checksum(self.world, &share.header, own, share.bytes.len())?;
+            self.append_once(&framing.member(name, size, crc))?;
+            self.array(&share)?;
+        }
+        self.append_once(&framing.finish())?;
+        self.close()
+    }
+
+    fn array(&mut self, share: &Share) -> Result<()> {
+        self.append_once(&share.header)?;
+        self.append(&share.bytes)
+    }
+
+    fn append_once(&mut self, bytes: &[u8]) -> Result<()> {
+        self.append(if self.world.is_root() { bytes } else { &[] })
+    }
+
+    /// Appends the bytes of all ranks, in their order.
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        let (world, lengths) = (self.world, self.world.gather(&[bytes.len() as u64])?);
+        let start = self.length + lengths[..world.rank].iter().sum::<u64>();
+        self.length += lengths.iter().sum::<u64>();
+        if let Some(draft) = &self.draft {
+            return draft.write_all_at(bytes, start).with_context(|| self.failure());
+        }
+        for sender in (0..world.size).filter(|&rank| lengths[rank] > 0) {
+            let (sent, mut counts) = (if sender == world.rank { bytes } else { &[] }, vec![0; world.size]);
+            counts[0] = sent.len();
+            let received = world.exchange(sent, &counts)?.0;
+            if world.is_root() {
+                self.session.write(|output| output.write_bytes(&received))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A network file system may report a full disk only here.
+    fn close(self) -> Result<()> {
+        self.draft.as_ref().map_or(Ok(()), File::sync_data).with_context(|| self.failure())
+    }
+
+    fn failure(&self) -> String {
+        format!("rank {} could not write its part of {}", self.world.rank, self.name)
+    }
+}
+
+impl<'a> Share<'a> {
+    /// `shape` is that of the whole array.
+    pub fn floats(shape: &[usize], own: &'a [f64]) -> Self {
+        Self { header: Header::encode(&format!("{ORDER}f8"), shape), bytes: bytemuck::cast_slice(own).into() }
+    }
+
+    fn integers(layout: &Layout, own: impl Iterator<Item = i64>) -> Self {
+        Self { header: Header::encode("<i8", &[layout.total()]), bytes: own.flat_map(i64::to_le_bytes).collect() }
+    }
+
+    /// As integers if every id reads back as one, and otherwise as texts of one width.
+    fn ids(layout: &Layout, ids: &Ids) -> Result<Self> {
+        let (world, all) = (layout.world, || (0..ids.len()).map(|row| ids.get(row)));
+        let integer = |id: &str| id.parse::<i64>().ok().filter(|number| number.to_string() == id);
+        if !world.any(all().any(|id| integer(&id).is_none()))? {
+            return Ok(Self::integers(layout, all().filter_map(|id| integer(&id))));
+        }
+        let width = world.largest(all().map(|id| id.chars().count()).fold(1, usize::max) as f64)? as usize;
+        let mut bytes = Vec::new();
+        for (row, id) in all().enumerate() {
+            bytes.extend(id.chars().flat_map(|letter| u32::from(letter).to_le_bytes()));
+            bytes.resize(4 * width * (row + 1), 0);
+        }
+        Ok(Self { header: Header::encode(&format!("<U{width}"), &[layout.total()]), bytes: bytes.into() })
+    }
+}

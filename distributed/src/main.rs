@@ -1,0 +1,110 @@
+//! The `graphmodes-mpi` command: modes, filters and clusters of a graph that is spread over many machines.
+//!
+//! Each folder uses only those before it: `ranks`, `graph` with `petsc`, `numerics`, `files`, `commands`.
+
+mod commands;
+mod files;
+mod graph;
+mod numerics;
+mod options;
+mod petsc;
+mod ranks;
+
+// The single-machine command's own files, so that messages, reports and exit statuses cannot drift apart.
+#[allow(dead_code)]
+#[path = "../../src/bin/graphmodes/console.rs"]
+mod console;
+#[path = "../../src/bin/graphmodes/failure.rs"]
+mod failure;
+#[path = "../../src/bin/graphmodes/outputs.rs"]
+mod outputs;
+#[path = "../../src/bin/graphmodes/report.rs"]
+mod report;
+#[allow(dead_code)]
+#[path = "../../src/bin/graphmodes/session.rs"]
+mod session;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, FromArgMatches, Parser};
+
+use commands::Command;
+use failure::Status;
+use options::RunArgs;
+use ranks::{Elsewhere, World};
+use session::Session;
+
+const AFTER_HELP: &str = "\
+Examples:
+  mpirun -np 64 graphmodes-mpi modes --graph graph.npz -k 16 -o modes.npz
+  mpirun -np 64 graphmodes-mpi filter --graph graph.npz --signal x.npy --kernel heat:30 -o y.npy
+  mpirun -np 64 graphmodes-mpi cluster --graph graph.npz -k 8 -o labels.npy
+
+Exit status: 0 done, 1 bad input or failed I/O, 2 bad usage, 3 not converged (the best result is still written).";
+
+/// Modes, filters and clusters of a graph that is too large for one machine, over MPI
+#[derive(Parser)]
+#[command(name = "graphmodes-mpi", version, after_help = AFTER_HELP, max_term_width = 120)]
+#[command(mut_arg("threads", |arg| arg.help("Threads of each rank, for dense products and k-means [default: 1]")))]
+#[command(mut_arg("seed", |arg| arg.help("Seed of all random choices")))]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+fn main() -> ExitCode {
+    let world = World::start();
+    // mpirun ends the other ranks by a signal when one has died.
+    let _ = ctrlc::set_handler(|| {
+        graphmodes::io::discard_unfinished_outputs();
+        std::process::exit(Status::Interrupted as i32);
+    });
+    let status = match parse() {
+        Ok((name, cli)) => conclude(world, run(world, &name, cli)),
+        Err(error) => {
+            let _ = world.is_root().then(|| error.print());
+            error.exit_code() as u8
+        }
+    };
+    world.finish();
+    ExitCode::from(status)
+}
+
+fn parse() -> Result<(String, Cli), clap::Error> {
+    let matches = Cli::command().try_get_matches()?;
+    Ok((matches.subcommand_name().unwrap_or_default().into(), Cli::from_arg_matches(&matches)?))
+}
+
+/// Does all but put the outputs in place. Only the root's session has any, or prints notes.
+fn run(world: World, name: &str, Cli { command, mut run }: Cli) -> Result<Session> {
+    world.set_blas_threads(*run.threads.get_or_insert(1));
+    if !world.is_root() {
+        (run.quiet, run.report) = (true, None);
+    }
+    let session = Session::start(name, &run)?;
+    session.record("ranks", world.size);
+    command.run(world, &session)?;
+    session.record("peak_bytes_per_rank", world.largest(peak_bytes().unwrap_or(0.0))? as u64);
+    world.meet()?;
+    Ok(session)
+}
+
+/// The exit status of all ranks. Of those that failed, the lowest says why.
+fn conclude(world: World, outcome: Result<Session>) -> u8 {
+    let own = match outcome {
+        Ok(session) => session.finish().unwrap_or_else(|error| failure::explain(&error)),
+        Err(error) if error.is::<Elsewhere>() => Status::Done,
+        Err(error) if world.roll_call(true) == Some(world.rank) => failure::explain(&error),
+        Err(_) => Status::Done,
+    };
+    world.final_status(own as u8)
+}
+
+/// The most memory that this process has held, where Linux tells.
+fn peak_bytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    Some(1024.0 * status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<f64>().ok()?)
+}

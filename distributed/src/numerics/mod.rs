@@ -1,0 +1,11 @@
+//! Modes, filters and clusters of a distributed graph. A vector is a rank's own rows, and a block is a list of them.
+
+pub mod cluster;
+pub mod filter;
+mod kmeans;
+pub mod modes;
+mod referee;
+mod space;
+
+pub use referee::Limits;
+pub use space::Space;

@@ -23,7 +23,8 @@ impl Axis {
     /// An axis with a margin around all the values that it can show.
     pub fn around(values: impl Iterator<Item = f64>, logarithmic: bool) -> Self {
         let (mut low, mut high, mut whole) = (f64::INFINITY, f64::NEG_INFINITY, !logarithmic);
-        for value in values.map(|v| if logarithmic { v.log10() } else { v }).filter(|v| v.is_finite()) {
+        // The limit leaves room to take differences.
+        for value in values.map(|v| if logarithmic { v.log10() } else { v }).filter(|v| v.abs() < 1e300) {
             (low, high, whole) = (low.min(value), high.max(value), whole && value.fract() == 0.0);
         }
         if low > high {

@@ -70,6 +70,11 @@ impl Chart {
     pub fn spectrum<'a>(frequencies: &[f64], spectra: impl Into<BlockRef<'a>>, names: &[String]) -> Self {
         let spectra = spectra.into();
         let chart = Self::new("Spectrum").x_label("frequency λ").y_label("size of the coefficient");
+        let mut sizes: Vec<f64> = spectra.as_slice().iter().map(|value| value.abs()).collect();
+        sizes.sort_unstable_by(f64::total_cmp);
+        // One large mean would flatten all else, unless all else is rounding.
+        let is_wide = sizes.last().is_some_and(|largest| (20.0..1e9).contains(&(largest / sizes[sizes.len() / 2])));
+        let chart = if is_wide { chart.log_y() } else { chart };
         (0..spectra.cols().min(MOST_SIGNALS)).fold(chart, |chart, signal| {
             let sizes = column(spectra, signal).into_iter().map(f64::abs);
             chart.stems(names.get(signal).map_or("", String::as_str), frequencies.iter().copied().zip(sizes))

@@ -87,20 +87,29 @@ fn by_modes(graph: &Graph) -> Result<Vec<[f64; 2]>> {
         FourierSpace::new(graph, Variation::Laplacian, InnerProduct::Degree)?
     };
     let options = ModeOptions::new().tolerance(1e-3).max_iterations(200).accept_unconverged(true);
-    let modes = space.modes_with(3, &options)?.into_modes();
-    let [x, y] = [1, 2].map(|mode| spread(&modes, mode, if has_hubs { 0.9 } else { 0.3 }));
+    let mut modes = space.modes_with(3, &options)?.into_modes();
+    if has_hubs {
+        // The length of a row follows the degree; its direction tells the community.
+        for vertex in 0..n {
+            let row = modes.row_mut(vertex);
+            let length = row[0].hypot(row[1]).hypot(row[2]).max(f64::MIN_POSITIVE);
+            row.iter_mut().for_each(|value| *value /= length);
+        }
+    }
+    let [x, y] = [1, 2].map(|mode| spread(&modes, mode));
     Ok(x.into_iter().zip(y).map(|(x, y)| [x, y]).collect())
 }
 
 /// A mode scaled to 0..1 and blended with its own ranks, which opens up the places where vertices crowd.
-fn spread(modes: &Block, mode: usize, share_of_rank: f64) -> Vec<f64> {
+fn spread(modes: &Block, mode: usize) -> Vec<f64> {
+    const SHARE_OF_RANK: f64 = 0.3;
     let mut values = modes.column(mode);
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]).then(scatter(a).total_cmp(&scatter(b))));
     let (low, high, last) = (values[order[0]], values[order[order.len() - 1]], (order.len() - 1) as f64);
     for (rank, &vertex) in order.iter().enumerate() {
         let scaled = (values[vertex] - low) / (high - low).max(f64::MIN_POSITIVE);
-        values[vertex] = (1.0 - share_of_rank) * scaled + share_of_rank * rank as f64 / last;
+        values[vertex] = (1.0 - SHARE_OF_RANK) * scaled + SHARE_OF_RANK * rank as f64 / last;
     }
     values
 }

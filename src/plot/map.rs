@@ -67,7 +67,7 @@ impl Map {
         let mut radius = dot_radius(cloud, area);
         if let Some(graph) = &self.edges {
             canvas.bitmap(area, draw_edges(area, graph, place));
-            radius *= 0.5;
+            radius *= 0.4;
         }
         // Among many edges, dots would only hide them.
         if self.edges.is_none() || radius >= 0.9 {
@@ -94,7 +94,7 @@ fn dot_radius(cloud: &Cloud, area: Rect) -> f32 {
     let share = occupied.iter().filter(|&&is_occupied| is_occupied).count() as f32 / occupied.len() as f32;
     let spacing = (share * area.width * area.height / cloud.places.len() as f32).sqrt();
     // A solid needs a closed surface, or its far side shows through.
-    let (overlap, largest) = if cloud.view == View::Solid { (1.1, 5.0) } else { (0.62, 7.0) };
+    let (overlap, largest) = if cloud.view == View::Solid { (1.45, 5.0) } else { (0.85, 7.0) };
     (overlap * spacing.powf(0.8)).clamp(0.7, largest)
 }
 

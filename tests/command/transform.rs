@@ -25,8 +25,8 @@ fn the_inverse_reads_what_the_transform_wrote() {
 fn signals_may_be_columns_of_the_source() {
     let sandbox = Sandbox::new();
     let row = |i| format!("{},{},{}", angle(i).cos(), angle(i).sin(), 3.0 + angle(i).cos());
-    sandbox.write("all.csv", table("x,y,wave", N, row));
+    sandbox.write("all.csv", table("a,b,wave", N, row));
     let apart = sandbox.ok("transform circle.csv --signal wave.csv -k 3");
-    assert_eq!(sandbox.ok("transform all.csv --columns x,y --signal-columns wave -k 3"), apart);
+    assert_eq!(sandbox.ok("transform all.csv --columns a,b --signal-columns wave -k 3"), apart);
     assert!(sandbox.run("transform all.csv --signal-columns wave -k 3").stderr.contains("with --columns"));
 }

@@ -30,6 +30,7 @@ fn every_subcommand_has_examples_and_completions() {
     let sandbox = Sandbox::new();
     let (help, script) = (sandbox.ok("--help"), sandbox.ok("completions bash"));
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let listed = listed.filter(|line| !line.starts_with("   "));
     let names: Vec<_> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
     assert!(names.len() >= 11, "{help}");

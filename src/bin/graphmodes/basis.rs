@@ -3,7 +3,7 @@
 use anyhow::Result;
 use graphmodes::eigen::Convergence;
 use graphmodes::fourier::HermitianBasis;
-use graphmodes::io::{Columns, Table};
+use graphmodes::io::{Array, Columns, Table};
 use graphmodes::{Basis, Block, ModeOptions};
 
 use crate::input::Input;
@@ -33,6 +33,13 @@ impl Values {
         match &self.imaginary {
             Some(imaginary) => columns.complex(&self.names, &self.real, imaginary),
             None => columns.numbers(&self.names, &self.real),
+        }
+    }
+
+    pub fn array(&self) -> Array<'_> {
+        match &self.imaginary {
+            Some(imaginary) => Array::complex(&self.real, imaginary),
+            None => Array::matrix(&self.real),
         }
     }
 

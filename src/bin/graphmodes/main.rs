@@ -26,11 +26,11 @@ Examples:
   graphmodes denoise --graph mesh.mtx --signal noisy.csv -o clean.csv
   graphmodes modes --graph roads.mtx -k 16 -o modes.npz
 
-Exit status: 0 done, 1 bad input or failed I/O, 2 bad usage, 3 not converged (the best result is still written).";
+Exit status: 0 done, 1 bad input or failed I/O, 2 bad usage, 3 not converged (but written).";
 
 /// Modes, filters and clusters of graphs, point clouds and images, by the irregularity-aware graph Fourier transform
 #[derive(Parser)]
-#[command(name = "graphmodes", version, after_help = AFTER_HELP, max_term_width = 120)]
+#[command(name = "graphmodes", bin_name = "graphmodes", version, after_help = AFTER_HELP, max_term_width = 120)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -119,6 +119,10 @@ impl Session {
         self.record("explanation", explanation.as_str());
         self.record("largest_residual", residual);
         self.record("residual_threshold", *threshold);
+        self.record(
+            "phases",
+            convergence.phases.iter().map(|(name, time)| (*name, time.as_secs_f64())).collect::<Value>(),
+        );
         self.record("certified", convergence.certified);
         let reason = if explanation.is_empty() { String::new() } else { format!(" ({explanation})") };
         self.note(format!("solver: {solver}{reason}; {iterations} iterations, largest residual {residual:.1e}"));
@@ -173,10 +177,6 @@ impl Session {
         let is_stdout = self.outputs.borrow().is_stdout(file);
         let write = || self.outputs.borrow_mut().write(file, write);
         self.timed(Stage::Write, || if is_stdout { self.console.without_bar(write) } else { write() })
-    }
-
-    pub fn wants_plot(&self) -> bool {
-        self.plot_file.get().is_some()
     }
 
     /// Draws the figure, if `--plot` asks for one.

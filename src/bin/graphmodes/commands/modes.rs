@@ -9,12 +9,12 @@ use graphmodes::{Block, ModeOptions, plot};
 
 use crate::basis::{AnyBasis, Values};
 use crate::input::Input;
-use crate::options::{OutputArgs, SolverArgs, SourceArgs, SpaceArgs, values};
+use crate::options::{OutputArgs, SolverArgs, SourceArgs, SpaceArgs, values, with_array};
 use crate::report::Stage;
 use crate::session::Session;
 
 const EXAMPLES: &str = "\
-An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output
+An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output \
 lists the frequencies and residuals.
 
 Examples:
@@ -76,10 +76,8 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
 }
 
 fn read_start(path: &Path, input: &Input, session: &Session) -> Result<Block> {
-    let read = |options| io::read_signals(path, &options, input.vertex_count(), input.ids());
-    let is_archive = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npz"));
-    let options = if is_archive { input.reading.clone().array("modes") } else { input.reading.clone() };
-    Ok(session.timed(Stage::Read, || read(options))?.values)
+    let options = with_array(input.reading.clone(), path, "modes");
+    Ok(session.timed(Stage::Read, || io::read_signals(path, &options, input.vertex_count(), input.ids()))?.values)
 }
 
 fn count(args: &Args, (low, high): (f64, f64), input: &Input, session: &Session) -> Result<()> {
@@ -93,14 +91,12 @@ fn count(args: &Args, (low, high): (f64, f64), input: &Input, session: &Session)
 fn write(frequencies: &[f64], modes: &Values, residuals: &[f64], input: &Input, session: &Session) -> Result<()> {
     match session.format() {
         Some(Format::Npz) => {
-            let real = &modes.real;
-            let modes =
-                modes.imaginary.as_ref().map_or(Array::matrix(real), |imaginary| Array::complex(real, imaginary));
             let arrays = [
                 ("frequencies", Array::vector(frequencies)),
-                ("modes", modes),
+                ("modes", modes.array()),
                 ("residuals", Array::vector(residuals)),
             ];
+            let arrays: Vec<_> = arrays.into_iter().chain(input.ids().map(|ids| ("ids", Array::ids(ids)))).collect();
             session.write(|output| output.write_arrays(&arrays))
         }
         Some(_) => session.write_vertices(input, modes.after(Columns::new())),

@@ -1,19 +1,19 @@
 //! `graphmodes transform`.
 
 use anyhow::{Result, ensure};
-use graphmodes::io::{self, Columns, Content, Format};
+use graphmodes::io::{self, Array, Columns, Content, Format};
 use graphmodes::plot::{Chart, Figure, Panel};
 use graphmodes::{Block, ModeOptions};
 
 use crate::basis::{AnyBasis, Values};
 use crate::input::Input;
-use crate::options::{OutputArgs, SignalArgs, SolverArgs, SourceArgs, SpaceArgs};
+use crate::options::{OutputArgs, SignalArgs, SolverArgs, SourceArgs, SpaceArgs, with_array};
 use crate::report::Stage;
 use crate::session::Session;
 
 const EXAMPLES: &str = "\
-The spectra have a row a mode and a column a signal. In a table, the columns `mode` and `frequency` come first, and
---inverse passes over them.
+The spectra have a row a mode and a column a signal. In a table, the columns `mode` and `frequency` come first, and \
+--inverse passes over them. An .npz holds `frequencies` and `spectra`.
 
 Examples:
   graphmodes transform stations.csv --signal temperature.csv -k 20 -o spectra.csv --plot spectra.png
@@ -65,11 +65,15 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
 }
 
 fn write_spectra(frequencies: &[f64], spectra: &Values, session: &Session) -> Result<()> {
-    let (indices, frequency): (Vec<u32>, _) = ((0..frequencies.len() as u32).collect(), ["frequency".to_owned()]);
-    // A bare array has no names to tell the frequencies from the spectra.
+    let indices: Vec<u32> = (0..frequencies.len() as u32).collect();
     let leading = match session.format() {
-        Some(Format::Npy | Format::MatrixMarket) => Columns::new(),
-        _ => Columns::new().labels("mode", &indices).numbers(&frequency, frequencies),
+        Some(Format::Npz) => {
+            let arrays = [("frequencies", Array::vector(frequencies)), ("spectra", spectra.array())];
+            return session.write(|output| output.write_arrays(&arrays));
+        }
+        // A bare array has no names to tell the frequencies from the spectra.
+        Some(Format::Npy) => Columns::new(),
+        _ => Columns::new().labels("mode", &indices).numbers(&["frequency"], frequencies),
     };
     session.write(|output| output.write_table(&spectra.after(leading), None))
 }
@@ -77,7 +81,7 @@ fn write_spectra(frequencies: &[f64], spectra: &Values, session: &Session) -> Re
 /// The spectra, without the columns that `write_spectra` puts before them.
 fn read_spectra(args: &Args, input: &Input, session: &Session) -> Result<Values> {
     let (path, options) = args.signal.file(input)?;
-    let table = session.timed(Stage::Read, || io::read_table(path, &options))?;
+    let table = session.timed(Stage::Read, || io::read_table(path, &with_array(options, path, "spectra")))?;
     let (rows, k, path) = (table.values.rows(), args.k, path.display());
     ensure!(rows == k, "{path} has {rows} rows, but -k is {k}; the spectra need a row a mode");
     let is_heading = |name: &str| ["mode", "frequency"].iter().any(|heading| name.eq_ignore_ascii_case(heading));

@@ -14,7 +14,7 @@ pub mod values;
 pub use output::OutputArgs;
 pub use pixels::PixelArgs;
 pub use proximity::ProximityArgs;
-pub use reading::ReadingArgs;
+pub use reading::{ReadingArgs, with_array};
 pub use run::RunArgs;
 pub use signal::SignalArgs;
 pub use solver::SolverArgs;

@@ -1,7 +1,9 @@
 //! Options that settle what a file leaves in doubt.
 
+use std::path::Path;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use graphmodes::io::ReadOptions;
+use graphmodes::io::{Format, ReadOptions};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading (found from each file unless given)")]
@@ -41,6 +43,11 @@ impl ReadingArgs {
         let options = self.encoding.as_deref().into_iter().fold(options, ReadOptions::encoding);
         self.array.as_deref().into_iter().fold(options, ReadOptions::array)
     }
+}
+
+/// Options that take the named array, if the file is an `.npz`.
+pub fn with_array(options: ReadOptions, path: &Path, name: &str) -> ReadOptions {
+    if Format::of_path(path) == Some(Format::Npz) { options.array(name) } else { options }
 }
 
 fn delimiter(text: &str) -> Result<char, &'static str> {

@@ -17,7 +17,7 @@ pub fn spiral(count: usize, seed: u64) -> Result<(Points, Vec<u32>)> {
         let arm = (rng.random::<f64>().powf(1.25) * ARMS as f64).floor();
         let radius = rng.random_range(0.35..1.0);
         let angle = TAU * arm / ARMS as f64 + 3.0 * radius;
-        let blur = [(); 2].map(|()| 0.024 * rng.sample::<f64, _>(StandardNormal));
+        let blur = [(); 2].map(|()| 0.033 * rng.sample::<f64, _>(StandardNormal));
         coordinates.extend([radius * angle.cos() + blur[0], radius * angle.sin() + blur[1]]);
         arms.push(arm as u32);
     }

@@ -1,0 +1,41 @@
+# make install PREFIX=/usr/local    installs both libraries, the header and graphmodes.pc
+# make header                       regenerates the header; it needs cbindgen
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+CARGO ?= cargo
+CBINDGEN ?= cbindgen
+CARGO_TARGET_DIR ?= $(abspath ../../target)
+
+BUILT := $(CARGO_TARGET_DIR)/release/libgraphmodes_c
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' ../../Cargo.toml)
+
+# The versioned name is the one that build.rs gives the linker.
+ifeq ($(shell uname -s),Darwin)
+SHARED := dylib
+VERSIONED := libgraphmodes.0.dylib
+SYSTEM_LIBS := -lSystem -lm
+else
+SHARED := so
+VERSIONED := libgraphmodes.so.0
+SYSTEM_LIBS := -lpthread -ldl -lm
+endif
+
+.PHONY: build install header
+
+build:
+	$(CARGO) build --release -p graphmodes-c --target-dir "$(CARGO_TARGET_DIR)"
+
+install: build
+	install -d "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(INCLUDEDIR)"
+	install -m 644 include/graphmodes.h "$(DESTDIR)$(INCLUDEDIR)"
+	install -m 644 "$(BUILT).a" "$(DESTDIR)$(LIBDIR)/libgraphmodes.a"
+	install -m 755 "$(BUILT).$(SHARED)" "$(DESTDIR)$(LIBDIR)/$(VERSIONED)"
+	ln -sf $(VERSIONED) "$(DESTDIR)$(LIBDIR)/libgraphmodes.$(SHARED)"
+	sed -e 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|' \
+	    -e 's|@VERSION@|$(VERSION)|; s|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|' \
+	    graphmodes.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/graphmodes.pc"
+
+header:
+	$(CBINDGEN) --quiet --config cbindgen.toml --output include/graphmodes.h src/lib.rs

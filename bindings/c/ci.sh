@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Installs the C library under target/, and runs the example and the tests against that installation.
+set -euo pipefail
+cd "$(dirname "$0")"
+target=${CARGO_TARGET_DIR:-$(cd ../.. && pwd)/target}
+prefix=$target/c-prefix
+
+if ! type -P cc c++ make pkg-config valgrind > /dev/null; then
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq build-essential pkg-config valgrind
+fi
+# The header's text depends on the generator's version, so that is fixed.
+cbindgen=$target/tools/bin/cbindgen
+[ -x "$cbindgen" ] || cargo install --quiet --debug --locked --root "$target/tools" cbindgen --version 0.29.4
+"$cbindgen" --quiet --config cbindgen.toml src/lib.rs | diff -u include/graphmodes.h - ||
+    { echo "the header is out of date: run make header" >&2; exit 1; }
+
+make --silent install PREFIX="$prefix" CARGO_TARGET_DIR="$target"
+export PKG_CONFIG_PATH=$prefix/lib/pkgconfig LD_LIBRARY_PATH=$prefix/lib
+read -ra compile <<< "-g -Wall -Wextra -Wpedantic -Werror $(pkg-config --cflags graphmodes)"
+read -ra shared <<< "$(pkg-config --libs graphmodes) -lm"
+read -ra static <<< "$(pkg-config --static --libs graphmodes | sed 's/-lgraphmodes/-l:libgraphmodes.a/')"
+mkdir -p "$prefix/bin"
+cc -std=c99 "${compile[@]}" examples/ring.c "${shared[@]}" -o "$prefix/bin/ring"
+c++ -std=c++11 "${compile[@]}" -x c++ examples/ring.c "${static[@]}" -o "$prefix/bin/ring-static-c++"
+cc -std=c99 "${compile[@]}" tests/interface.c "${shared[@]}" -o "$prefix/bin/interface"
+
+"$prefix/bin/ring-static-c++"
+for program in ring interface; do
+    valgrind --quiet --error-exitcode=1 --leak-check=full --suppressions=valgrind.supp "$prefix/bin/$program"
+done

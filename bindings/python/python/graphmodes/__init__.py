@@ -1,0 +1,60 @@
+"""Modes, filters and clusters of graphs with millions of vertices.
+
+Choose a variation Δ(x) = xᵀMx and an inner product Q. The modes solve M u = λ Q u, and filters are functions of Q⁻¹M.
+
+>>> import graphmodes as gm
+>>> space = gm.FourierSpace(gm.Graph.path(3), inner_product="identity")
+>>> space.modes(3).frequencies[1:].round(9).tolist()
+[1.0, 3.0]
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from ._core import __version__
+from ._denoise import denoise_image, denoise_points
+from ._eigsh import eigsh
+from ._errors import Convergence, NotConvergedError
+from ._graph import Graph, voronoi_areas
+from ._kernel import Kernel
+from ._options import threads
+from ._space import Basis, FourierSpace
+
+if TYPE_CHECKING:
+    from ._clustering import SpectralClustering
+    from ._embedding import SpectralEmbedding
+
+__all__ = [
+    "Basis",
+    "Convergence",
+    "FourierSpace",
+    "Graph",
+    "Kernel",
+    "NotConvergedError",
+    "SpectralClustering",
+    "SpectralEmbedding",
+    "__version__",
+    "denoise_image",
+    "denoise_points",
+    "eigsh",
+    "threads",
+    "voronoi_areas",
+]
+
+# Pickles name a class by its module, and so stay valid when the private modules are rearranged.
+for _class in (Basis, Convergence, FourierSpace, Graph, Kernel, NotConvergedError):
+    _class.__module__ = __name__
+
+
+def __getattr__(name: str) -> Any:
+    """Importing scikit-learn takes about a second, so it waits until an estimator is asked for."""
+    if name not in ("SpectralClustering", "SpectralEmbedding"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from ._clustering import SpectralClustering
+    from ._embedding import SpectralEmbedding
+
+    globals().update(SpectralClustering=SpectralClustering, SpectralEmbedding=SpectralEmbedding)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,147 @@
+"""Spectral clustering as a scikit-learn estimator."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import ClusterMixin
+from sklearn.utils.metaestimators import available_if
+
+from . import _core
+from ._errors import Convergence, if_converged
+from ._estimator import BY_NEIGHBORS, PRECOMPUTED, SpectralEstimator, extends_to_new_points, positive_integer, require
+
+DEFAULT_RESTARTS = 10
+DEFAULT_TOLERANCE = 1e-3
+
+
+class SpectralClustering(ClusterMixin, SpectralEstimator):  # type: ignore[misc]
+    """Clusters by the low modes of a graph. It takes the parameters of scikit-learn's class, and can `predict`.
+
+    A parameter that has no effect with the others raises, unless it has its default.
+
+    Parameters
+    ----------
+    n_clusters
+        The number of clusters.
+    eigen_solver
+        None chooses. Also "lobpcg" or "amg", "shift-invert" or "arpack", "lanczos" and "dense".
+    n_components
+        Run plain k-means on this many modes, the constant one included (but on one other at least).
+    random_state
+        The seed of all random choices.
+    n_init
+        The starts of k-means.
+    gamma
+        Neighbours get the weights exp(−gamma · d²); None adapts them to the local spacing. For a kernel, its gamma.
+    affinity
+        "nearest_neighbors" (the default, unlike scikit-learn's), "precomputed", "precomputed_nearest_neighbors", or a
+        kernel of `sklearn.metrics.pairwise_kernels` such as "rbf", which makes a dense n × n matrix.
+    n_neighbors
+        Neighbours a point, itself not counted. None is 15, or fewer for small clusters; 10 if they are precomputed.
+    eigen_tol
+        The largest residual of a mode, relative to the largest frequency. "auto" is 0.001.
+    assign_labels
+        "auto" takes the best cut of several candidates. Also "kmeans" and "cluster_qr".
+    degree, coef0, kernel_params
+        Parameters of the kernel.
+    n_jobs
+        Threads. None uses all cores.
+    verbose
+        Print how the modes were found.
+
+    Attributes
+    ----------
+    labels_
+        The cluster of each sample, numbered from 0.
+    frequencies_, convergence_
+        The frequencies of the modes, and how they were found.
+    notes_
+        Sentences on what was done about outliers, components and the like.
+    n_features_in_, feature_names_in_
+        As for any estimator.
+    """
+
+    __module__ = "graphmodes"
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        eigen_solver: str | None = None,
+        n_components: int | None = None,
+        random_state: Any = None,
+        n_init: int = DEFAULT_RESTARTS,
+        gamma: float | None = None,
+        affinity: Any = "nearest_neighbors",
+        n_neighbors: int | None = None,
+        eigen_tol: float | str = "auto",
+        assign_labels: str = "auto",
+        degree: float = 3,
+        coef0: float = 1,
+        kernel_params: dict[str, Any] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.eigen_solver = eigen_solver
+        self.n_components = n_components
+        self.random_state = random_state
+        self.n_init = n_init
+        self.gamma = gamma
+        self.affinity = affinity
+        self.n_neighbors = n_neighbors
+        self.eigen_tol = eigen_tol
+        self.assign_labels = assign_labels
+        self.degree = degree
+        self.coef0 = coef0
+        self.kernel_params = kernel_params
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _kernel_parameters(self) -> dict[str, Any]:
+        defaults = {"degree": 3, "coef0": 1}
+        chosen = {name: getattr(self, name) for name, default in defaults.items() if getattr(self, name) != default}
+        chosen |= self.kernel_params or {}
+        if self.affinity in PRECOMPUTED + BY_NEIGHBORS:
+            for name, value in chosen.items():
+                require(False, name, value, f"affinity={self.affinity!r} is no kernel")
+        elif self.gamma is not None:
+            chosen["gamma"] = self.gamma
+        elif self.affinity in ("rbf", "laplacian", "poly", "polynomial", "sigmoid"):
+            chosen.setdefault("gamma", 1.0)
+        return chosen
+
+    def fit(self, X: Any, y: Any = None) -> SpectralClustering:
+        """Clusters the rows of X, or the vertices of a precomputed affinity. `y` is not used.
+
+        Raises `NotConvergedError`, whose `result` is this estimator with the best labels so far.
+        """
+        clusters, restarts = positive_integer(self.n_clusters, "n_clusters"), positive_integer(self.n_init, "n_init")
+        modes = clusters if self.n_components is None else positive_integer(self.n_components, "n_components")
+        method = self.assign_labels
+        require(method in ("auto", "kmeans", "cluster_qr"), "assign_labels", method, "give auto, kmeans or cluster_qr")
+        if method == "cluster_qr":
+            require(modes == clusters, "n_components", modes, "cluster_qr takes a mode a cluster")
+            require(restarts == DEFAULT_RESTARTS, "n_init", restarts, "cluster_qr has no random start")
+        fitting = self._options(DEFAULT_TOLERANCE)
+        with self._threads():
+            data = self._data(X, self._kernel_parameters())
+            if self.n_components is None or method == "cluster_qr":
+                found = _core.cluster(data, clusters, method, restarts, fitting)
+            else:
+                found = _core.cluster_embedding(data, clusters, max(modes - 1, 1), restarts, fitting)
+        labels, self.frequencies_, record, self.notes_, self._model = found
+        self.labels_, self.convergence_ = labels.astype(np.int64), Convergence(**record)
+        if self.verbose:
+            print("{solver}, {iterations} iterations: {explanation}".format(**record), *self.notes_, sep="\n")
+        return if_converged(self.convergence_, self)
+
+    @available_if(extends_to_new_points)  # type: ignore[untyped-decorator]
+    def predict(self, X: Any) -> NDArray[np.int64]:
+        """The clusters of new points, from their neighbours among those of the fit."""
+        model, points = self._new_points(X)
+        with self._threads():
+            return model.predict(points).astype(np.int64)

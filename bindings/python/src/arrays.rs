@@ -1,0 +1,52 @@
+//! NumPy arrays in and out.
+
+use graphmodes::{Block, BlockRef, SparseMatrix};
+use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::runtime::exception;
+
+pub type Vector<'py, T = f64> = Bound<'py, PyArray1<T>>;
+pub type Matrix<'py> = Bound<'py, PyArray2<f64>>;
+pub type MatrixIn<'py> = PyReadonlyArray2<'py, f64>;
+/// The offsets, indices and values of a square matrix in canonical CSR form.
+pub type SparseIn<'py> = (PyReadonlyArray1<'py, usize>, PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, f64>);
+
+/// The entries, row after row. `as_slice` alone would take Fortran order too, and scramble it.
+pub fn rows<'a, T: Element>(array: &'a PyReadonlyArray2<'_, T>) -> PyResult<&'a [T]> {
+    if array.is_c_contiguous() {
+        Ok(array.as_slice()?)
+    } else {
+        Err(PyValueError::new_err("the array is not in C order"))
+    }
+}
+
+pub fn view<'a>(array: &'a MatrixIn<'_>) -> PyResult<BlockRef<'a>> {
+    BlockRef::new(array.shape()[0], array.shape()[1], rows(array)?).map_err(exception)
+}
+
+/// Hands the block's memory to NumPy.
+pub fn matrix(py: Python<'_>, block: Block) -> PyResult<Matrix<'_>> {
+    let shape = [block.rows(), block.cols()];
+    block.into_vec().into_pyarray(py).reshape(shape)
+}
+
+/// A sparse matrix that is still NumPy's, so that it can be copied without the GIL.
+#[derive(Clone, Copy)]
+pub struct Sparse<'a>(&'a [usize], &'a [u32], &'a [f64]);
+
+impl<'a> Sparse<'a> {
+    pub fn new((offsets, indices, values): &'a SparseIn<'_>) -> PyResult<Self> {
+        Ok(Self(offsets.as_slice()?, indices.as_slice()?, values.as_slice()?))
+    }
+
+    pub fn to_matrix(self) -> graphmodes::Result<SparseMatrix> {
+        let size = self.0.len().saturating_sub(1);
+        SparseMatrix::try_new((size, size), self.0.to_vec(), self.1.to_vec(), self.2.to_vec()).map_err(|(.., error)| {
+            let cause = format!("the sparse matrix is malformed: {error}");
+            graphmodes::Error::InvalidInput { cause, remedy: "build it anew from its entries" }
+        })
+    }
+}

@@ -205,6 +205,13 @@ def limits() -> None:
 def speed() -> None:
     """Points in 3-D with all their digits, best of three."""
 
+    def with_command(path: Path) -> float:
+        """The whole process, which stops after reading, when it finds that points cannot be saved as an image."""
+        began = time.perf_counter()
+        arguments = [str(COMMAND), "cluster", str(path), "-k", "2", "-o", str(FOLDER / "labels.png")]
+        assert "needs an image" in subprocess.run(arguments, capture_output=True, text=True, check=False).stderr
+        return time.perf_counter() - began
+
     def with_pandas(path: Path) -> float:
         began = time.perf_counter()
         pd.read_csv(path)
@@ -212,11 +219,11 @@ def speed() -> None:
 
     rows = pd.DataFrame(np.random.default_rng(0).normal(size=(10**5, 3))).to_csv(index=False, header=False)
     table = []
-    for copies in (1, 10, 100):
+    for copies in (10, 100):
         path = FOLDER / "points.csv"
         with open(path, "w") as file:
             file.writelines(["x,y,z\n", *[rows] * copies])
-        own = min(float(run(DUMP, "time", path, "-")) for _ in range(3))
+        own = min(with_command(path) for _ in range(3))
         peer = f"{min(with_pandas(path) for _ in range(3)):.3f}" if copies <= 10 else ""
         table.append([f"{copies * 10**5:,}", f"{own:.4f}", peer])
     print_table(["Rows", "graphmodes (s)", "pandas.read_csv (s)"], table)

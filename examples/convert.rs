@@ -4,17 +4,14 @@
 //! convert table INPUT OUTPUT [COLUMN… | array=NAME]   the numbers of any file
 //! convert graph INPUT OUTPUT                          the arcs of any graph
 //! convert label INPUT OUTPUT                          a cloud, with its row numbers modulo 7 as labels
-//! convert time  INPUT -                               the seconds that reading a cloud takes
 //! ```
-
-use std::time::Instant;
 
 use graphmodes::io::{self, Columns, Content, Output, ReadOptions, Source};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [job, input, output, columns @ ..] = &arguments[..] else {
-        return Err("usage: convert table|graph|label|time INPUT OUTPUT [COLUMN…]".into());
+        return Err("usage: convert table|graph|label INPUT OUTPUT [COLUMN…]".into());
     };
     let options = match columns.first().and_then(|first| first.strip_prefix("array=")) {
         Some(name) => ReadOptions::new().array(name),
@@ -39,11 +36,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             let (ids, labels) = (cloud.ids.clone(), (0..7).cycle().take(cloud.points.count()).collect::<Vec<_>>());
             output
                 .write_table(&Columns::new().ids(ids.as_ref()).labels("label", &labels), Some(&Source::Cloud(cloud)))?;
-        }
-        "time" => {
-            let start = Instant::now();
-            io::read_cloud(input, &options)?;
-            output.write_bytes(format!("{}\n", start.elapsed().as_secs_f64()).as_bytes())?;
         }
         _ => return Err(format!("there is no job {job}").into()),
     }

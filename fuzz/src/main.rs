@@ -19,8 +19,9 @@ const LARGEST_CORPUS: usize = 3000;
 
 /// An outcome without its numbers and quotations.
 fn kind_of(outcome: &str) -> String {
-    let words = outcome.split('"').step_by(2).flat_map(str::chars);
-    words.filter(char::is_ascii_alphabetic).take(100).collect()
+    let outcome = outcome.replace(r"\\", "").replace("\\\"", "");
+    let words = outcome.split('"').step_by(2).flat_map(|unquoted| unquoted.split(' '));
+    words.filter(|word| word.len() > 2 && word.bytes().all(|byte| byte.is_ascii_lowercase())).take(16).collect()
 }
 
 fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {

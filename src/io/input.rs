@@ -25,7 +25,7 @@ pub(super) fn read<T>(path: &Path, parse: impl FnOnce(Input) -> Result<T>) -> Re
 }
 
 fn load(path: &Path) -> Result<Input> {
-    let mut bytes = if path == "-" { drain(std::io::stdin().lock(), usize::MAX)? } else { read_file(path)? };
+    let mut bytes = if path == "-" { drain(std::io::stdin().lock(), |_, _| Ok(()))? } else { read_file(path)? };
     if bytes.starts_with(&[0x1f, 0x8b]) {
         bytes = gunzip(&bytes)?;
     }
@@ -40,44 +40,66 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
     let mut file = File::open(path)?;
     let metadata = file.metadata()?;
     if !metadata.is_file() {
-        return drain(file, usize::MAX);
+        return drain(file, |_, _| Ok(()));
     }
     // What is parsed from a file is seldom smaller than half of it.
     ensure_room("reading the file", 1.5 * metadata.len() as f64)?;
+    #[cfg(unix)]
+    if metadata.len() > 1 << 22 {
+        return read_in_parallel(&file, metadata.len() as usize);
+    }
     let mut bytes = memory::with_capacity(metadata.len() as usize);
     file.read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-/// Reads a stream of unknown length to its end, or to just past `limit`, asking for room before each growth.
-fn drain(mut stream: impl Read, limit: usize) -> Result<Vec<u8>> {
+/// Touching fresh pages costs more than the copy, and threads share it.
+#[cfg(unix)]
+fn read_in_parallel(file: &File, length: usize) -> Result<Vec<u8>> {
+    use std::os::unix::fs::FileExt;
+    const TASK_BYTES: usize = 4 << 20;
+    let mut bytes = memory::zeroed(length);
+    let tasks = bytes.chunks_mut(TASK_BYTES).zip((0..).step_by(TASK_BYTES));
+    let results = crate::linalg::parallel::map(tasks, |(piece, offset)| file.read_exact_at(piece, offset));
+    results.into_iter().collect::<std::io::Result<()>>()?;
+    Ok(bytes)
+}
+
+/// Reads a stream of unknown length, asking for room before each growth. `check` sees it and the bytes so far.
+fn drain<R: Read>(mut stream: R, check: impl Fn(&R, usize) -> Result<()>) -> Result<Vec<u8>> {
+    const STEP: usize = 1 << 20;
     let mut bytes = Vec::new();
     loop {
-        let step = (bytes.len() / 2).max(1 << 16).min((limit - bytes.len()).saturating_add(1));
-        ensure_room("reading the stream", (bytes.len() + step) as f64)?;
-        bytes.reserve_exact(step);
-        if stream.by_ref().take(step as u64).read_to_end(&mut bytes)? < step || bytes.len() > limit {
+        if bytes.capacity() - bytes.len() <= STEP {
+            let growth = bytes.len() / 2 + 2 * STEP;
+            ensure_room("reading the stream", (bytes.len() + growth) as f64)?;
+            bytes.reserve_exact(growth);
+        }
+        if stream.by_ref().take(STEP as u64).read_to_end(&mut bytes)? < STEP {
             return Ok(bytes);
         }
+        check(&stream, bytes.len())?;
     }
 }
 
 fn gunzip(packed: &[u8]) -> Result<Vec<u8>> {
-    let limit = packed.len().saturating_mul(LARGEST_RATIO).max(ALWAYS_UNPACKED);
+    let limit = |packed_bytes: usize| packed_bytes.saturating_mul(LARGEST_RATIO).max(ALWAYS_UNPACKED);
     // The trailer holds the size modulo 2³², so an honest file is at least that large.
     let stated = packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size) as usize);
-    if stated <= limit {
+    if stated <= limit(packed.len()) {
         ensure_room("unpacking the file", 2.0 * stated as f64)?;
     }
-    let bytes = drain(flate2::bufread::MultiGzDecoder::new(packed), limit).map_err(|error| match error.kind() {
+    let unpacked = drain(flate2::bufread::MultiGzDecoder::new(packed), |decoder, length| {
+        if length <= limit(packed.len() - decoder.get_ref().len()) {
+            return Ok(());
+        }
+        let cause = format!("it unpacks to over {LARGEST_RATIO} times its size, as a compression bomb does");
+        Err(FileError::too_large(cause, "if you trust it, unpack it with gunzip first"))
+    });
+    unpacked.map_err(|error| match error.kind() {
         super::FileErrorKind::System(kind) => FileError::damaged(format!("the gzip stream is broken ({kind})")),
         _ => error,
-    })?;
-    if bytes.len() > limit {
-        let cause = format!("it unpacks to over {LARGEST_RATIO} times its size, as a compression bomb does");
-        return Err(FileError::too_large(cause, "if you trust it, unpack it with gunzip first"));
-    }
-    Ok(bytes)
+    })
 }
 
 /// The content decides. Only METIS and XYZ, which have no signature, go by the extension.

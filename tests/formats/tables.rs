@@ -2,6 +2,7 @@
 
 use graphmodes::io::{Cloud, FileError, FileErrorKind, Place, ReadOptions, read_cloud, read_table};
 use proptest::prelude::*;
+use rand::RngExt;
 
 use crate::{assert_refused, common, file, gzip, plain, texts};
 
@@ -172,6 +173,27 @@ fn a_long_table_is_cut_between_records() {
     assert_eq!(table.values.as_slice(), (0..90_000).map(|i| f64::from(i) + 0.5).collect::<Vec<_>>());
     assert_eq!(texts(table.ids.as_ref())[89_998..], ["89998", "last"]);
     assert_refused(read_table(file("long.csv", content + "x,y,z\n"), &plain()), &["line 225002"]);
+}
+
+#[test]
+fn plain_decimals_are_rounded_as_the_standard_library_rounds_them() {
+    let mut rng = common::rng(1);
+    let mut cell = || {
+        let digits: String = (0..rng.random_range(1..23)).map(|_| char::from(rng.random_range(b'0'..=b'9'))).collect();
+        let (whole, fraction) = digits.split_at(rng.random_range(1..=digits.len()));
+        let tie = (1u64 << rng.random_range(53..63)) + (1 << rng.random_range(0..10));
+        match rng.random_range(0..8) {
+            0 => tie.to_string(),
+            1 => format!("{}.5", tie >> 8),
+            2 => format!("{whole}.{fraction}e-7"),
+            3 => format!("-0.{digits}"),
+            _ => format!("{whole}.{fraction}"),
+        }
+    };
+    let rows: Vec<[String; 2]> = (0..150_000).map(|_| [cell(), cell()]).collect();
+    let expected: Vec<f64> = rows.as_flattened().iter().map(|cell| cell.parse().unwrap()).collect();
+    let content: String = rows.iter().map(|row| row.join(";") + "\n").collect();
+    assert!(values(&content, &plain()) == expected && values(&content.replace('.', ","), &plain()) == expected);
 }
 
 proptest! {

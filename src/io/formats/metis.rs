@@ -39,7 +39,7 @@ impl Header {
             return Err(FileError::damaged(cause));
         }
         sparse::ensure_fits((vertices, vertices), 2 * edges)?;
-        ensure_room("the vertex weights", 8.0 * (vertices * vertex_weights) as f64)?;
+        ensure_room("the table of vertex weights", 8.0 * (vertices * vertex_weights) as f64)?;
         Ok(Self {
             vertices: vertices as usize,
             edges: edges as usize,

@@ -119,7 +119,7 @@ impl Element {
         }
         let has_lists = self.properties.iter().any(|property| property.length.is_some());
         let lists = if has_lists { values.rest.len() * if is_text { 4 } else { 2 } } else { 0 };
-        ensure_room("the PLY data", (self.count * size + lists) as f64)?;
+        ensure_room("the cloud", (self.count * size + lists) as f64)?;
         let is_vertex = self.is_vertex();
         if values.encoding == Encoding::Little && !has_lists || size == 0 {
             let stored = values.rest.split_off(..self.count * size).unwrap_or_default();
@@ -225,7 +225,7 @@ impl Ply {
         let lists_corners = |p: &Property| p.length.is_some() && matches!(&*p.name, "vertex_indices" | "vertex_index");
         let is_mesh = |element: &&Element| element.name == "face" && element.properties.iter().any(lists_corners);
         let Some(faces) = self.elements.iter().find(is_mesh) else { return Ok(Vec::new()) };
-        ensure_room("the faces", 6.0 * faces.data.len() as f64)?;
+        ensure_room("the mesh", 6.0 * faces.data.len() as f64)?;
         let (mut data, mut triangles, mut corners) = (&faces.data[..], Vec::new(), Vec::new());
         for (face, property) in (1..=faces.count).flat_map(|face| faces.properties.iter().map(move |p| (face, p))) {
             let list = take(property, &mut data);

@@ -131,7 +131,7 @@ impl PointRecords {
     }
 
     pub fn columns(&self, chosen: &[usize]) -> Result<Block> {
-        ensure_room("the points", 8.0 * self.count() as f64 * chosen.len() as f64)?;
+        ensure_room("the cloud", 8.0 * self.count() as f64 * chosen.len() as f64)?;
         let mut values = Block::zeros(self.count(), chosen.len());
         values.update_each_row(|point, row| {
             let record = self.record(point);

@@ -106,7 +106,7 @@ pub(super) fn arrange(mut table: Table, options: &ReadOptions, vertices: usize, 
         }
     };
     if let Some(rows) = matched {
-        ensure_room("the signals", 16.0 * vertices as f64 * table.values.cols() as f64)?;
+        ensure_room("the table", 16.0 * vertices as f64 * table.values.cols() as f64)?;
         table.for_each_part(|part| {
             let mut arranged = Block::zeros(vertices, part.cols());
             arranged.update_each_row(|vertex, values| match rows[vertex] {

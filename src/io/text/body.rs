@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::layout::{Layout, no_rows};
 use super::number::{Notation, is_missing, is_number};
 use super::records::{Field, Records};
-use super::{count_lines, line_of, names, offset_of, place_of, tasks};
+use super::{count_lines, line_of, names, offset_of, place_of, plain, tasks};
 use crate::Block;
 use crate::io::error::{ensure_room, quote};
 use crate::io::ids::Keys;
@@ -158,7 +158,17 @@ impl<'a> Parser<'_, 'a> {
         let (mut records, mut fields) = (Records { rest: task, ..layout.body }, Vec::new());
         let mut part = Part { rows: 0, keys: Keys::empty(integers), blanks: Vec::new() };
         let stop = |error: FileError, at: &str| Stop::Error(error.at(place_of(layout.text, at)));
-        while let Some(record) = records.next(&mut fields).map_err(|error| stop(error, records.rest))? {
+        let (width, mark) = (request.numbers.len(), if self.notation.comma { b',' } else { b'.' });
+        let only_numbers = request.keys.is_empty() && request.numbers.iter().copied().eq(0..layout.names.len());
+        let may_be_plain = only_numbers && b",;|\t ".contains(&records.delimiter) && records.delimiter != mark;
+        loop {
+            let plain_row = |row| plain::row(records.rest.as_bytes(), records.delimiter, mark, row);
+            if let Some(length) = values.get_mut(..width).filter(|_| may_be_plain).and_then(plain_row) {
+                (records.rest, values) = (&records.rest[length..], &mut values[width..]);
+                part.rows += 1;
+                continue;
+            }
+            let Some(record) = records.next(&mut fields).map_err(|error| stop(error, records.rest))? else { break };
             if is_blank(&fields) {
                 if request.unknowns {
                     part.blanks.push(Blank { after: part.rows, has_cells: fields.len() > 1 || fields[0].quoted });

@@ -9,6 +9,7 @@ mod dialect;
 pub mod layout;
 pub mod names;
 pub mod number;
+mod plain;
 pub mod records;
 
 pub use decode::decode;
@@ -30,13 +31,15 @@ pub fn offset_of(text: &str, part: &str) -> usize {
 
 /// The number of line feeds.
 pub fn count_lines(bytes: &[u8]) -> usize {
-    memchr::memchr_iter(b'\n', bytes).count()
+    // A sum that fits in a byte is vectorised.
+    let in_piece = |piece: &[u8]| piece.iter().fold(0u8, |count, &byte| count.wrapping_add(u8::from(byte == b'\n')));
+    bytes.chunks(192).map(|piece| usize::from(in_piece(piece))).sum()
 }
 
 /// Cuts text into tasks of whole lines, never between a pair of quotes.
 pub fn tasks(mut text: &str) -> Vec<&str> {
     const TASK_BYTES: usize = 1 << 20;
-    let quotes = |bytes: &[u8]| memchr::memchr_iter(b'"', bytes).count();
+    let quotes = |bytes: &[u8]| memchr::memchr_iter(b'"', bytes).fold(0, |count, _| count + 1);
     let mut tasks = Vec::new();
     while !text.is_empty() {
         let bytes = text.as_bytes();

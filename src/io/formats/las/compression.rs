@@ -19,7 +19,7 @@ pub fn broken(error: impl std::fmt::Display) -> FileError {
 pub fn unpack(file: &[u8], start: usize, laszip: &[u8], count: usize, stride: usize) -> Result<Vec<u8>> {
     let vlr = LazVlr::from_buffer(laszip).map_err(broken)?;
     let layers = layers(&vlr, stride).ok_or_else(|| broken("the items do not make up a point"))?;
-    ensure_room("the points", count as f64 * (stride + 24) as f64 + 4e4 * stride as f64)?;
+    ensure_room("the cloud", count as f64 * (stride + 24) as f64 + 4e4 * stride as f64)?;
     // The first version of the format is one chunk, without a table.
     let (data, chunks) = if laszip.starts_with(&[1, 0]) {
         (&file[start..], vec![ChunkTableEntry { point_count: count as u64, byte_count: (file.len() - start) as u64 }])

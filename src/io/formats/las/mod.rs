@@ -132,6 +132,6 @@ impl Las {
 fn stored_points(bytes: &[u8], count: usize, stride: usize) -> Result<Vec<u8>> {
     let cut = || FileError::damaged(format!("the header promises {count} points, and {} fit", bytes.len() / stride));
     let points = bytes.get(..count.saturating_mul(stride)).ok_or_else(cut)?;
-    crate::io::error::ensure_room("the points", points.len() as f64)?;
+    crate::io::error::ensure_room("the cloud", points.len() as f64)?;
     Ok(points.to_vec())
 }

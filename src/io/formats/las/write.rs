@@ -107,7 +107,7 @@ impl Las {
                 "write .ply, .npy or .csv",
             ));
         }
-        ensure_room("the points", 1.5 * self.points.count() as f64 * stride as f64)?;
+        ensure_room("the cloud", 1.5 * self.points.count() as f64 * stride as f64)?;
         let mut points = Vec::with_capacity(self.points.count() * stride);
         for point in 0..self.points.count() {
             points.extend(self.points.record(point));

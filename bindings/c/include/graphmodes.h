@@ -325,7 +325,7 @@ const char *graphmodes_last_error(void);
 const char *graphmodes_version(void);
 
 // Stops the shared threads, once the calls that use them have ended. A later call starts them again.
-// It is needed only before the library is unloaded, or to leave nothing for a leak checker.
+// It is needed only before the library is unloaded, or to leave no thread for a leak checker to report.
 void graphmodes_stop_threads(void);
 
 #ifdef __cplusplus

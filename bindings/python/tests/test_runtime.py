@@ -15,7 +15,8 @@ from scipy.sparse.linalg import LinearOperator
 
 
 def test_ctrl_c_stops_the_work_which_runs_without_the_gil():
-    callers = []
+    # Not empty yet, since building the space tries the operator too.
+    callers = [None]
 
     def product(x):
         if not callers:
@@ -25,6 +26,7 @@ def test_ctrl_c_stops_the_work_which_runs_without_the_gil():
         return x
 
     space = gm.FourierSpace.from_operator(LinearOperator((9, 9), product, dtype=float), upper_bound=2)
+    callers.clear()
     with pytest.raises(KeyboardInterrupt):
         space.filter(gm.Kernel.low_pass(0.5), np.ones(9), order=1000)
     assert len(callers) < 500 and threading.main_thread() not in callers

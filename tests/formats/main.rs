@@ -1,4 +1,5 @@
 //! Readers and writers, on small files that the tests spell out.
+#![cfg(feature = "io")]
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -12,15 +12,16 @@ from workloads import workload
 
 
 def through_python(folder: Path) -> float:
-    adjacency, q = sparse.load_npz(folder / "graph.npz"), np.load(folder / "q.npy")
     began = time.perf_counter()
+    adjacency, q = sparse.load_npz(folder / "graph.npz"), np.load(folder / "q.npy")
     gm.FourierSpace(adjacency, inner_product=q).modes(16, tol=1e-4)
     return time.perf_counter() - began
 
 
 def through_command(folder: Path) -> float:
+    """Reading counts on both sides, since the command validates the graph as part of it."""
     files = ["--graph", folder / "graph.npz", "--inner-product", folder / "q.npy"]
-    return harness.graphmodes("modes", *files, "-k", 16, "--tol", 1e-4).stages("prepare", "solve")
+    return harness.graphmodes("modes", *files, "-k", 16, "--tol", 1e-4).stages("read", "prepare", "solve")
 
 
 def main() -> None:
@@ -30,7 +31,7 @@ def main() -> None:
     folder = workload("sheet")
     python, command = np.median([(through_python(folder), through_command(folder)) for _ in range(repeats)], axis=0)
     row = [f"{python:.2f} s", f"{command:.2f} s", f"{python / command:.2f}"]
-    harness.print_table(["Python, from the SciPy matrix", "Command, prepare + solve", "Ratio"], [row])
+    harness.print_table(["Python, from the files", "Command, from the files", "Ratio"], [row])
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ pub mod shared;
 
 pub use eigen::ModeOptions;
 pub use error::{Error, Result};
+pub use filter::{FilterOptions, Kernel};
 pub use fourier::{Basis, FourierSpace, InnerProduct, Variation};
 pub use geometry::Points;
 pub use graph::Graph;

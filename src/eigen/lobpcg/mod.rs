@@ -3,11 +3,13 @@
 mod coarse_start;
 mod iteration;
 mod jacobi;
+mod polishing;
 mod sieve;
 
 use self::coarse_start::{SHIFT_SHARE, coarse_start};
 use self::iteration::Lobpcg;
 use self::jacobi::jacobi_polynomial;
+use self::polishing::Polishing;
 use self::sieve::Sieve;
 use super::problem::{Outcome, Problem, ROUNDING, largest};
 use super::referee::Referee;
@@ -86,8 +88,7 @@ fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, refer
 fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
     /// The size of each entry of the noise in the first residuals, relative to the block's highest frequency.
     const NOISE: f64 = 3e-3;
-    /// Smoothing of about as many steps shrinks a residual by this factor.
-    const POLISH_GAIN: f64 = 25.0;
+
     let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
     let hierarchy = referee.setup("building the multigrid levels", || system.hierarchy())?;
     let least_shift = 1e-13 * problem.scale;
@@ -98,7 +99,7 @@ fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee
     let pairs = referee.phases.time("starting", || problem.start(start, guess, seed))?;
     let solver = Lobpcg::new(&system.matrix, &system.null_space, pairs);
     let mut preconditioner = Preconditioner::cycle(cycle, 0);
-    let (mut earlier_values, mut polishes_left, mut just_polished) = (Vec::new(), 3, false);
+    let (mut earlier_values, mut polishing) = (Vec::new(), Polishing::default());
     iterate(problem, solver, referee, format!("LOBPCG with {hierarchy}"), |solver, mut active, norms, referee| {
         let values = solver.pairs.values.clone();
         let highest = values[values.len() - 1];
@@ -114,11 +115,9 @@ fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee
             random::add_noise(&mut solver.search, NOISE * highest, seed);
         }
         let excess = largest(&norms[..wanted]) / problem.threshold(&values);
-        just_polished = !just_polished && polishes_left > 0 && (1.0..POLISH_GAIN).contains(&excess);
-        if just_polished {
-            polishes_left -= 1;
+        let is_tied = values[wanted] - values[wanted - 1] < problem.threshold(&values);
+        if let Some(steps) = polishing.steps(excess, is_tied) {
             active.retain(|&pair| pair < wanted);
-            let steps = 4 + (0.8 * excess) as usize;
             return referee.phases.time("polishing", || solver.polish(&mut preconditioner, &active, norms, steps));
         }
         // A guard rests once its value has settled well above the wanted ones. It still narrows the gap from X.

@@ -1,4 +1,4 @@
-//! What `graphmodes-mpi` takes from inside the library, so that both commands follow one set of rules.
+//! What the workspace members take from inside the library, so that `graphmodes-mpi` follows the same rules.
 //!
 //! This module is outside the stable API: any release may change or remove any of it.
 
@@ -199,4 +199,9 @@ pub mod files {
         let mut text = Vec::new();
         columns.write_text(&mut text, delimiter).map(|()| text)
     }
+}
+
+/// A copy on huge pages, made in parallel. A plain copy of a large matrix costs as much as renumbering it.
+pub fn large_copy<T: bytemuck::Pod + Send + Sync>(values: &[T]) -> Vec<T> {
+    crate::linalg::parallel::tabulate(values.len(), |index| values[index])
 }

@@ -1,5 +1,6 @@
 //! NumPy arrays in and out.
 
+use graphmodes::shared::large_copy;
 use graphmodes::{Block, BlockRef, SparseMatrix};
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
@@ -44,9 +45,11 @@ impl<'a> Sparse<'a> {
 
     pub fn to_matrix(self) -> graphmodes::Result<SparseMatrix> {
         let size = self.0.len().saturating_sub(1);
-        SparseMatrix::try_new((size, size), self.0.to_vec(), self.1.to_vec(), self.2.to_vec()).map_err(|(.., error)| {
-            let cause = format!("the sparse matrix is malformed: {error}");
-            graphmodes::Error::InvalidInput { cause, remedy: "build it anew from its entries" }
-        })
+        SparseMatrix::try_new((size, size), large_copy(self.0), large_copy(self.1), large_copy(self.2)).map_err(
+            |(.., error)| {
+                let cause = format!("the sparse matrix is malformed: {error}");
+                graphmodes::Error::InvalidInput { cause, remedy: "build it anew from its entries" }
+            },
+        )
     }
 }

@@ -50,7 +50,7 @@ impl Axis {
         if !self.logarithmic {
             return linear_ticks(self.low, self.high, most, self.whole);
         }
-        let (decades, low, high) = (self.high - self.low, 10f64.powf(self.low), 10f64.powf(self.high));
+        let (decades, low, high) = (self.high - self.low, 10f64.powf(self.low), 10f64.powf(self.high).min(f64::MAX));
         if decades < 0.8 {
             return linear_ticks(low, high, most, false);
         }

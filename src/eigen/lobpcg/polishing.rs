@@ -21,8 +21,8 @@ impl Polishing {
             _ if excess <= 1.0 || self.passes == MOST_PASSES => None,
             // A pass that gained much and just fell short is worth repeating.
             Some((before, steps)) => (excess < 2.0 && before > 10.0 * excess).then_some(steps),
-            None if is_tied => (excess < GAIN_AT_A_TIE).then_some(4 + excess as usize),
-            None => (excess < GAIN).then_some(4 + (0.8 * excess) as usize),
+            None if is_tied => (excess < GAIN_AT_A_TIE).then(|| 4 + excess as usize),
+            None => (excess < GAIN).then(|| 4 + (0.8 * excess) as usize),
         }?;
         (self.passes, self.last) = (self.passes + 1, Some((excess, steps)));
         Some(steps)

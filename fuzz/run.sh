@@ -1,22 +1,22 @@
 #!/bin/bash
-# Fuzzes all parsers side by side: fuzz/run.sh [SECONDS] [SEED] [TARGET...]
-# Inputs that panic, abort or hang stay in target/fuzz/TARGET. Samples in GRAPHMODES_DATA/formats join the seeds.
+# Fuzzes the parsers one after another: fuzz/run.sh [SECONDS EACH] [PARSER...]. It needs `cargo install cargo-fuzz`.
+# Corpora, and inputs that panic, abort or hang, stay in target/fuzz. Samples in GRAPHMODES_DATA/formats join the seeds.
 set -eu
 cd "$(dirname "$0")/.."
-seconds=${1:-600} seed=${2:-1}
-targets=${*:3}
+seconds=${1:-600} parsers=${*:2} work=$PWD/target/fuzz
 cp Cargo.lock fuzz/
-cargo build --release --quiet --manifest-path fuzz/Cargo.toml --target-dir target
+cargo fuzz build --release --sanitizer none --codegen-units 16 --target-dir "$work"
 
+# Every input passes through a file, so that is kept in memory where the system allows.
+TMPDIR=$(mktemp -d -p /dev/shm 2> /dev/null || mktemp -d)
+trap 'rm -r "$TMPDIR"' EXIT
+export TMPDIR RAYON_NUM_THREADS=1
 # With a cap on memory, an allocation on a header's word aborts.
 ulimit -v 1000000
-export RAYON_NUM_THREADS=1 TIMEFORMAT='    %U s user, %S s system'
-jobs=()
-for target in ${targets:-table edges market metis npy npz ply las}; do
-    mkdir -p "target/fuzz/$target"
-    (time timeout $((seconds + 300)) target/release/graphmodes-fuzz "$target" "$seconds" "$seed" "target/fuzz/$target") &
-    jobs+=($!)
-done
 status=0
-for job in "${jobs[@]}"; do wait "$job" || status=1; done
+for parser in ${parsers:-table numbers edges market metis npy npz ply las image model}; do
+    mkdir -p "$work/corpus/$parser"
+    PARSER=$parser CORPUS=$work/corpus/$parser "$work"/*/release/parsers "$work/corpus/$parser" \
+        -max_total_time="$seconds" -max_len=20000 -timeout=30 -artifact_prefix="$work/$parser-" || status=1
+done
 exit $status

@@ -1,64 +1,49 @@
-//! A seeded mutation fuzzer for the parsers: `graphmodes-fuzz TARGET SECONDS SEED FOLDER`.
+//! libFuzzer on the parser that `PARSER` names. Its seeds are written to the folder `CORPUS` first.
 //!
-//! It runs on stable Rust and has no coverage feedback. An input joins the corpus when its outcome, a message or the
-//! notes of a success, is of a new kind. The input in hand is a file in FOLDER, so an abort leaves it behind.
+//! An input is a file, followed by four bytes that choose the reader and its options.
 
-mod mutate;
+#![no_main]
+
+mod seeds;
 mod targets;
 
-use std::collections::HashSet;
-use std::panic::catch_unwind;
-use std::path::Path;
-use std::process::ExitCode;
-use std::time::{Duration, Instant};
+use std::error::Error;
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
+use targets::Target;
 
-const LARGEST_CORPUS: usize = 3000;
+static SETUP: OnceLock<(&Target, PathBuf)> = OnceLock::new();
 
-/// An outcome without its numbers and quotations.
-fn kind_of(outcome: &str) -> String {
-    let outcome = outcome.replace(r"\\", "").replace("\\\"", "");
-    let words = outcome.split('"').step_by(2).flat_map(|unquoted| unquoted.split(' '));
-    words.filter(|word| word.len() > 2 && word.bytes().all(|byte| byte.is_ascii_lowercase())).take(16).collect()
-}
-
-fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
-    let [_, name, seconds, seed, folder] = &std::env::args().collect::<Vec<_>>()[..] else {
-        return Err("usage: graphmodes-fuzz TARGET SECONDS SEED FOLDER".into());
-    };
-    let (folder, duration) = (Path::new(folder), Duration::from_secs(seconds.parse()?));
-    let target = targets::find(name, folder)?;
-    let (mut rng, mut corpus) = (ChaCha8Rng::seed_from_u64(seed.parse()?), target.seeds.clone());
-    let current = folder.join(format!("current.{}", target.extension));
-    let (mut kinds, mut runs, mut accepted, mut panics) = (HashSet::new(), 0u64, 0u64, 0);
-
-    let start = Instant::now();
-    while start.elapsed() < duration && panics < 10 {
-        let pool = if rng.random() { &corpus } else { &target.seeds };
-        let [parent, donor] = [(); 2].map(|()| &pool[rng.random_range(0..pool.len())]);
-        let input = mutate::mutant(parent, donor, &mut rng);
-        // A new file is cheaper than a truncated one, which some file systems write to the disk at once.
-        let _ = std::fs::remove_file(&current);
-        std::fs::write(&current, &input)?;
-        let (choice, run) = (rng.random(), target.run);
-        runs += 1;
-        match catch_unwind(|| run(&current, choice)) {
-            Ok(outcome) => {
-                accepted += u64::from(outcome.is_ok());
-                let text = outcome.unwrap_or_else(|error| error.to_string().replace(error.file(), ""));
-                if corpus.len() < LARGEST_CORPUS && kinds.insert(kind_of(&text)) {
-                    corpus.push(input);
-                }
-            }
-            Err(_) => {
-                panics += 1;
-                std::fs::write(folder.join(format!("panic-{runs}-{choice}.{}", target.extension)), input)?;
-            }
+/// The target, and the path through which it gets each input.
+fn set_up() -> Result<(&'static Target, PathBuf), Box<dyn Error>> {
+    let (name, corpus) = (std::env::var("PARSER")?, PathBuf::from(std::env::var("CORPUS")?));
+    let target = targets::ALL.iter().find(|target| target.name == name).ok_or("there is no such parser")?;
+    let folder = tempfile::tempdir()?.keep();
+    for (number, seed) in seeds::of(target, &folder)?.iter().enumerate() {
+        for choice in [0x0f00_u32, 0x8000_0f03] {
+            std::fs::write(
+                corpus.join(format!("seed-{number}-{choice}")),
+                [&seed[..], &choice.to_le_bytes()].concat(),
+            )?;
         }
     }
-    std::fs::remove_file(current)?;
-    eprintln!("{name}: {runs} runs, {accepted} accepted, {} kinds of outcome, {panics} panics", kinds.len());
-    Ok(if panics == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    // libFuzzer's hook aborts at any panic, even one of the LAZ decoder that the reader catches and reports.
+    // A panic that escapes still aborts.
+    drop(std::panic::take_hook());
+    Ok((target, folder.join(format!("input.{}", target.extension))))
 }
+
+libfuzzer_sys::fuzz_target!(
+    init: {
+        SETUP.get_or_init(|| set_up().expect("start the fuzzer through fuzz/run.sh"));
+    },
+    |input: &[u8]| {
+        let (Some((target, path)), Some((file, choice))) = (SETUP.get(), input.split_last_chunk()) else { return };
+        let choice = u32::from_le_bytes(*choice);
+        std::fs::write(path, (target.frame)(file)).expect("the temporary folder takes the input");
+        if let Err(refusal) = (target.read)(path, choice) {
+            assert!(!refusal.to_string().is_empty());
+        }
+    }
+);

@@ -1,87 +1,87 @@
-//! For each parser: its seeds, and how it is called.
+//! For each parser: how an input becomes a file, and how that is read.
 
 use std::error::Error;
+use std::io::{Cursor, Read, Write};
 use std::path::Path;
 
-use graphmodes::Graph;
-use graphmodes::io::{self, Array, Columns, Content, FileError, Ids, Output, ReadOptions, Source};
+use graphmodes::Points;
+use graphmodes::io::{self, Columns, Content, Ids, Output, ReadOptions, Source};
+use graphmodes::tasks::model::Model;
 
-type Outcome = Result<String, FileError>;
+type Outcome = Result<(), Box<dyn Error>>;
 
 pub struct Target {
+    pub name: &'static str,
     pub extension: &'static str,
-    pub seeds: Vec<Vec<u8>>,
+    /// Makes the file. A format with a checksum gets the right one, or no mutant would pass it.
+    pub frame: fn(&[u8]) -> Vec<u8>,
     /// Reads the file in the way that the bits of the number choose.
-    pub run: fn(&Path, u32) -> Outcome,
+    pub read: fn(&Path, u32) -> Outcome,
 }
 
-const TABLES: &[&str] = &[
-    "id,x,y\na,1.5,2\nb,3,4\nc,5,6e1\n",
-    "Survey;;\n\nName;Lon;Lat\n;deg;deg\n\"é\"\"\";1,5;2\nb;1.234,5;\nTotal;1236;2\n",
-    "3\n1 2 3\n4 5 6\n7\t8 9 # last\n",
-    ",0,1\r\n0,0.5,\r\n1,NaN,2\r\n2,1,1\r\n",
-    "value\n1,5\n\n2\n",
-    "\"a\" \"b\"\n\"1\" 1 2\n\"2\" 3 4\n\"3\" 5 6\n",
+pub const ALL: &[Target] = &[
+    Target { name: "table", extension: "csv", frame: <[u8]>::to_vec, read: as_table },
+    Target { name: "numbers", extension: "csv", frame: rows_of_a_number, read: as_number },
+    Target { name: "edges", extension: "txt", frame: <[u8]>::to_vec, read: as_graph },
+    Target { name: "market", extension: "mtx", frame: <[u8]>::to_vec, read: as_either },
+    Target { name: "metis", extension: "graph", frame: <[u8]>::to_vec, read: as_either },
+    Target { name: "npy", extension: "npy", frame: <[u8]>::to_vec, read: as_either },
+    Target { name: "npz", extension: "npz", frame: zipped, read: as_either },
+    Target { name: "ply", extension: "ply", frame: <[u8]>::to_vec, read: as_source },
+    Target { name: "las", extension: "las", frame: <[u8]>::to_vec, read: as_source },
+    Target { name: "image", extension: "png", frame: <[u8]>::to_vec, read: as_source },
+    Target { name: "model", extension: "model", frame: with_checksum, read: as_model },
 ];
-const EDGES: &[&str] = &[
-    "# From To\n0 1\n1 2\n9000000000 2\n",
-    "source,target,weight\na,b,1\nb,\"c d\",0.5\n",
-    "a b {'weight': 2}\nb c {}\n",
-    ",a,b,c\na,0,1,0\nb,1,0,2\nc,0,2,0\n",
-    "0,1,0\n1,0,1\n0,1,0\n",
-    "#a;#b\n#b;#c\n",
-];
-const MARKET: &[&str] = &[
-    "%%MatrixMarket matrix coordinate real symmetric\n%\n3 3 3\n2 1 1.5\n3 2 1\n3 3 2\n",
-    "%%MatrixMarket matrix coordinate complex hermitian\n3 3 1\n2 1 1 2\n",
-    "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n",
-    "%%MatrixMarket vector array real general\n3\n1\n2\n3\n",
-];
-const METIS: &[&str] = &["% a path\n4 2\n2\n1 3\n2\n\n", "3 1 111 2\n9 1 2 3 7\n9 3 4\n9 5 6 1 7\n"];
-const PLY: &str = "ply\nformat ascii 1.0\ncomment a\nelement vertex 3\nproperty float x\nproperty list uchar char near\n\
-    property double y\nproperty short z\nelement face 1\nproperty list uchar int vertex_indices\nproperty uchar red\n\
-    end_header\n0 0 0 0\n1 2 5 6 0 1\n0 0 1 2\n3 0 1 2 9\n";
 
-pub fn find(name: &str, folder: &Path) -> Result<Target, Box<dyn Error>> {
-    let texts = |texts: &[&str]| texts.iter().map(|text| text.as_bytes().to_vec()).collect::<Vec<_>>();
-    let written = |name: &str, write: &dyn Fn(&mut Output) -> Result<(), FileError>| {
-        let mut output = Output::create(folder.join(name), Content::Bytes)?;
-        write(&mut output).and_then(|()| output.commit())?;
-        Ok::<_, FileError>(std::fs::read(folder.join(name))?)
-    };
-    std::fs::write(folder.join("seed.ply"), PLY)?;
-    let mesh = io::read_source(folder.join("seed.ply"), &ReadOptions::new())?;
-    let labels = Columns::new().labels("label", &[0, 1, 2]);
-    let table = |name| written(name, &|output| output.write_table(&labels, Some(&mesh)));
-    let complex = [("a", Array::complex(&[1.0, 2.0, 3.0], &[0.0, 1.0, 0.0]))];
-    let arrays = |name| written(name, &|output| output.write_arrays(&complex));
-    let (graph, ids) = (Graph::from_edges(3, [(0, 1, 1.0), (1, 2, 2.0)])?, Ids::texts("id", ["a", "b", "c"]));
-    let sparse = written("seed.npz", &|output| output.write_graph(&graph, Some(&ids)))?;
+/// In an unzipped archive, this follows each name and each content.
+const SEPARATOR: u8 = 0xfe;
 
-    let (extension, mut seeds, run): (_, _, fn(&Path, u32) -> Outcome) = match name {
-        "table" => ("csv", [texts(TABLES), vec![table("seed.csv.gz")?]].concat(), as_table),
-        "edges" => ("txt", texts(EDGES), as_graph),
-        "market" => ("mtx", texts(MARKET), as_either),
-        "metis" => ("graph", texts(METIS), as_either),
-        "npy" => ("npy", vec![table("seed.npy")?, arrays("seed.npy")?], as_either),
-        "npz" => ("npz", vec![sparse, arrays("seed.npz")?], as_either),
-        "ply" => ("ply", vec![PLY.into(), table("seed.ply")?], as_cloud),
-        "las" => ("las", vec![table("seed.las")?, table("seed.laz")?], as_cloud),
-        _ => return Err(format!("there is no target {name}").into()),
-    };
-    seeds.extend(samples(extension));
-    Ok(Target { extension, seeds, run })
+pub fn unzipped(archive: &[u8]) -> Option<Vec<u8>> {
+    let (mut archive, mut flat) = (zip::ZipArchive::new(Cursor::new(archive)).ok()?, Vec::new());
+    for index in 0..archive.len() {
+        let mut member = archive.by_index(index).ok()?;
+        flat.extend(member.name_raw().iter().chain(&[SEPARATOR]));
+        member.read_to_end(&mut flat).ok()?;
+        flat.push(SEPARATOR);
+    }
+    Some(flat)
 }
 
-/// The small files of one format in the real data, if that is at hand.
-fn samples(extension: &str) -> Vec<Vec<u8>> {
-    let entries = |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    let root = std::env::var("GRAPHMODES_DATA").map(|root| Path::new(&root).join("formats"));
-    let mut paths: Vec<_> =
-        root.iter().flat_map(|root| entries(root)).flat_map(|folder| entries(&folder).collect::<Vec<_>>()).collect();
-    paths.retain(|path| path.extension().is_some_and(|own| own == extension || own == "laz" && extension == "las"));
-    paths.sort();
-    paths.iter().flat_map(std::fs::read).filter(|bytes| bytes.len() < 20_000).collect()
+/// An archive stays as it is; anything else is taken for an unzipped one.
+fn zipped(input: &[u8]) -> Vec<u8> {
+    if input.starts_with(b"PK") {
+        return input.to_vec();
+    }
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let mut parts = input.split(|&byte| byte == SEPARATOR);
+    while let (Some(name), Some(content)) = (parts.next(), parts.next()) {
+        if archive.start_file(String::from_utf8_lossy(name), stored).is_ok() {
+            archive.write_all(content).expect("memory takes any bytes");
+        }
+    }
+    archive.finish().map(Cursor::into_inner).unwrap_or_default()
+}
+
+fn with_checksum(input: &[u8]) -> Vec<u8> {
+    let content = &input[..input.len().saturating_sub(4)];
+    [content, &crc32fast::hash(content).to_le_bytes()].concat()
+}
+
+/// The input is the first cell of a table that takes the fast path for plain numbers.
+fn rows_of_a_number(input: &[u8]) -> Vec<u8> {
+    [b"x,y\n", input, b",0.5\n1.5,2.5\n3.5,4.5\n"].concat()
+}
+
+/// Whatever the standard library takes for a finite number must be read, to the same value.
+fn as_number(path: &Path, _: u32) -> Outcome {
+    let table = io::read_table(path, &ReadOptions::new().header(true).delimiter(',').decimal('.').id_column("none"));
+    let text = std::fs::read_to_string(path)?;
+    let cell = text.strip_prefix("x,y\n").and_then(|rest| rest.strip_suffix(",0.5\n1.5,2.5\n3.5,4.5\n"));
+    if let Some(number) = cell.and_then(|cell| cell.parse::<f64>().ok()).filter(|number| number.is_finite()) {
+        assert_eq!(table.expect("the table is plain").values[(0, 0)], number);
+    }
+    Ok(())
 }
 
 fn options(choice: u32) -> ReadOptions {
@@ -101,29 +101,31 @@ fn options(choice: u32) -> ReadOptions {
 fn as_table(path: &Path, choice: u32) -> Outcome {
     let (options, ids) = (options(choice), [Ids::texts("id", ["a", "b", "c"]), Ids::integers("id", vec![2, 0, 1])]);
     let ids = ids.get((choice >> 12) as usize % 3);
-    let notes = match choice & 7 {
-        0..3 => io::read_cloud(path, &options)?.notes,
-        3..6 => io::read_signals(path, &options, 3, ids)?.notes,
-        6 => io::read_inner_product(path, &options, 3, ids).map(|_| Vec::new())?,
-        _ => io::read_neighbors(path, &options, 3, ids).map(|_| Vec::new())?,
-    };
-    Ok(notes.concat())
+    Ok(match choice & 7 {
+        0..3 => io::read_cloud(path, &options).map(drop),
+        3..6 => io::read_signals(path, &options, 3, ids).map(drop),
+        6 => io::read_inner_product(path, &options, 3, ids).map(drop),
+        _ => io::read_neighbors(path, &options, 3, ids).map(drop),
+    }?)
 }
 
 fn as_graph(path: &Path, choice: u32) -> Outcome {
     let options = options(choice);
-    Ok(if choice & 3 == 0 { io::read_matrix(path, &options)?.notes } else { io::read_graph(path, &options)?.notes }
-        .concat())
+    Ok(if choice & 3 == 0 {
+        io::read_matrix(path, &options).map(drop)
+    } else {
+        io::read_graph(path, &options).map(drop)
+    }?)
 }
 
 fn as_either(path: &Path, choice: u32) -> Outcome {
     if choice >> 31 == 0 { as_graph(path, choice) } else { as_table(path, choice) }
 }
 
-/// Whatever is read is also written back.
-fn as_cloud(path: &Path, choice: u32) -> Outcome {
+/// A cloud that is read is also written back.
+fn as_source(path: &Path, choice: u32) -> Outcome {
     let source = io::read_source(path, &options(choice))?;
-    let Source::Cloud(cloud) = &source else { return Ok(String::new()) };
+    let Source::Cloud(cloud) = &source else { return Ok(()) };
     let own = path.extension().and_then(|own| own.to_str()).filter(|_| choice & 6 != 0).unwrap_or("laz");
     let mut output = Output::create(path.with_file_name(format!("out.{own}")), Content::Cloud)?;
     if choice & 1 == 0 {
@@ -131,5 +133,16 @@ fn as_cloud(path: &Path, choice: u32) -> Outcome {
     } else {
         output.write_table(&Columns::new().labels("label", &vec![7; cloud.points.count()]), Some(&source))?;
     }
-    Ok(cloud.notes.concat())
+    Ok(())
+}
+
+/// A model that is read is also used.
+fn as_model(path: &Path, choice: u32) -> Outcome {
+    let model = Model::from_bytes(&std::fs::read(path)?)?;
+    let point = Points::from_vec(model.dimension(), vec![f64::from(choice % 64); model.dimension()])?;
+    if model.cluster_count().is_some() {
+        model.predict(&point)?;
+    }
+    assert!(model.transform(&point)?.as_slice().iter().all(|value| value.is_finite()));
+    Ok(())
 }

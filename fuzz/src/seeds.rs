@@ -54,7 +54,7 @@ pub fn of(target: &Target, folder: &Path) -> Result<Vec<Vec<u8>>, Box<dyn Error>
     let labels = Columns::new().labels("label", &[0, 1, 2]);
     let (mesh, image) = (read("seed.ply", PLY.as_bytes())?, read("seed.png", PNG)?);
     let table = |name| written(name, &|output| output.write_table(&labels, Some(&mesh)));
-    let complex = [("a", Array::complex(&[1.0, 2.0, 3.0], &[0.0, 1.0, 0.0]))];
+    let complex = [("a", Array::complex(&[1.0, 2.0, 3.0], &[0.0, 1.0, 0.0])?)];
     let arrays = |name| written(name, &|output| output.write_arrays(&complex));
     let (graph, ids) = (Graph::from_edges(3, [(0, 1, 1.0), (1, 2, 2.0)])?, Ids::texts("id", ["a", "b", "c"]));
 

@@ -53,8 +53,9 @@ pub(crate) fn solve(system: &System, k: usize, start: Option<Block>, options: &M
     pairs.values.iter().try_for_each(|&value| ensure_semidefinite(value, request.top))?;
     let pairs = assemble(system, nulls, pairs, k - nulls);
 
-    let residuals = pairs.residual_norms(&system.matrix);
+    let mut residuals = pairs.residual_norms(&system.matrix);
     let threshold = request.threshold(&pairs.values);
+    residuals.truncate(options.spare.needed(&pairs.values).max(nulls));
     // The null vectors are exact, so their residuals show only the rounding of the product.
     let worst = largest(&residuals[nulls..]);
     if stop == Stop::Converged && worst > threshold {

@@ -5,7 +5,6 @@
 //! found as often as it occurs.
 
 mod choice;
-
 mod convergence;
 mod dense;
 mod driver;
@@ -19,11 +18,13 @@ mod polynomial;
 pub(crate) mod problem;
 mod referee;
 pub(crate) mod request;
+mod spare;
 mod subspace;
 
 pub use convergence::{Convergence, Stop};
 pub(crate) use driver::{Eigenpairs, solve};
 pub(crate) use inertia::count_between;
 pub use options::{ModeOptions, Solver, Target};
+pub(crate) use spare::Spare;
 
 pub use crate::solve::factor::Factorization;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::spare::Spare;
 use crate::error::ensure_positive;
 use crate::solve::factor::Factorization;
 use crate::{Block, Error, Monitor, Result};
@@ -57,6 +58,7 @@ pub struct ModeOptions {
     pub(crate) certify: bool,
     pub(crate) accept_unconverged: bool,
     pub(crate) monitor: Monitor,
+    pub(crate) spare: Spare,
 }
 
 impl Default for ModeOptions {
@@ -73,6 +75,7 @@ impl Default for ModeOptions {
             certify: false,
             accept_unconverged: false,
             monitor: Monitor::default(),
+            spare: Spare(0),
         }
     }
 }

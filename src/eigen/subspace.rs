@@ -7,12 +7,11 @@ use faer::{Mat, MatRef};
 use crate::linalg::dense::{multiply, symmetric_eigen};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::simd::vectorized;
-use crate::linalg::tall::{self, TILE_ROWS};
-use crate::linalg::{Symmetric, parallel, random};
+use crate::linalg::{Symmetric, parallel, random, tall};
 use crate::{Block, BlockRef, Result};
 
 /// Rows of a sparse product that is interleaved with other work.
-const FEW_ROWS: usize = 16;
+const FEW_ROWS: usize = 32;
 
 /// Orthonormal vectors X with XᵀSX = diag(values).
 pub(super) struct Ritz {
@@ -58,12 +57,14 @@ impl Ritz {
         let (x, width, values) = (&self.vectors, self.values.len(), self.values.repeat(FEW_ROWS));
         let (mut tile, mut squares) = (Block::zeros(0, 0), vec![0.0; FEW_ROWS * width]);
         for rows in parallel::pieces(task.clone(), FEW_ROWS) {
+            let place = (rows.start - task.start) * width..(rows.end - task.start) * width;
             if let Some(matrix) = matrix.stored() {
-                matrix.multiply_rows(rows.clone(), x, &mut tile);
+                let next = out.as_deref().map_or(&[][..], |out| &out[place.clone()]);
+                matrix.multiply_rows(rows.clone(), x, &mut tile, [next, &[]]);
             }
             let residuals = match &mut out {
                 Some(out) => {
-                    let part = &mut out[(rows.start - task.start) * width..(rows.end - task.start) * width];
+                    let part = &mut out[place];
                     part[..tile.as_slice().len()].copy_from_slice(tile.as_slice());
                     part
                 }
@@ -103,30 +104,20 @@ impl Projection {
         let (height, width) = (tall::total_width(blocks), last.cols());
         let product = matrix.stored().is_none().then(|| matrix.times(last));
         let sums = parallel::sum_rows(last.rows(), 2 * height * width, &|task, sums| {
-            let (mut tile, mut pair) = (Block::zeros(0, 0), Block::zeros(TILE_ROWS, 2 * width));
-            for rows in parallel::pieces(task, TILE_ROWS) {
-                // Side by side, the two right factors fill the SIMD registers better than either does alone.
-                let pair_parts = pair.as_mut_slice().chunks_mut(FEW_ROWS * 2 * width);
-                for (part, pair) in parallel::pieces(rows.clone(), FEW_ROWS).zip(pair_parts) {
-                    blocks.iter().for_each(|block| parallel::prefetch_all(block.span(part.clone())));
-                    if let Some(matrix) = matrix.stored() {
-                        matrix.multiply_rows(part.clone(), last, &mut tile);
-                    }
-                    let image = product.as_ref().map_or(tile.as_slice(), |product| product.span(part.clone()));
-                    let halves = last.span(part).chunks_exact(width).zip(image.chunks_exact(width));
-                    for (row, (own, image)) in pair.chunks_exact_mut(2 * width).zip(halves) {
-                        row[..width].copy_from_slice(own);
-                        row[width..].copy_from_slice(image);
-                    }
+            let (mut tile, (gram, stiffness)) = (Block::zeros(0, 0), sums.split_at_mut(height * width));
+            for rows in parallel::pieces(task, tall::tile_rows(height)) {
+                if let Some(matrix) = matrix.stored() {
+                    matrix.multiply_rows(rows.clone(), last, &mut tile, [&[]; 2]);
                 }
-                let right = tall::tile(pair.view(), 0..rows.len());
-                blocks.iter().fold(&mut *sums, |sums, block| {
-                    tall::add_gram(tall::tile(block.view(), rows.clone()), right, sums)
-                });
+                let image = product.as_ref().map_or(tile.view(), |product| product.view().part(rows.clone()));
+                let (own, mut sums) = (last.view().part(rows.clone()), (&mut *gram, &mut *stiffness));
+                for part in blocks.iter().map(|block| block.view().part(rows.clone())) {
+                    sums = (tall::add_gram(part, own, sums.0), tall::add_gram(part, image, sums.1));
+                }
             }
         });
-        let both = MatRef::from_row_major_slice(&sums, height, 2 * width);
-        Self { gram: both.subcols(0, width).to_owned(), stiffness: both.subcols(width, width).to_owned() }
+        let (gram, stiffness) = MatRef::from_row_major_slice(&sums, 2 * height, width).split_at_row(height);
+        Self { gram: gram.to_owned(), stiffness: stiffness.to_owned() }
     }
 
     pub fn full(matrix: &Symmetric, blocks: &[&Block]) -> Self {

@@ -52,6 +52,14 @@ struct Recipe {
 
 impl FourierSpace {
     /// g(Z) times each signal, to a tolerance of 10⁻⁶.
+    ///
+    /// ```
+    /// # use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+    /// let space = FourierSpace::new(&Graph::path(3)?, Variation::Laplacian, InnerProduct::Identity)?;
+    /// let smooth = space.filter(graphmodes::Kernel::heat(100.0), &[3.0, 0.0, 0.0])?;
+    /// assert!((smooth[(2, 0)] - 1.0).abs() < 1e-4); // the heat has spread evenly
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn filter<'a>(&self, kernel: Kernel, signals: impl Into<BlockRef<'a>>) -> Result<Block> {
         self.filter_with(kernel, signals, &FilterOptions::new())
     }

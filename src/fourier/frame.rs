@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::coupling::Coupling;
-use crate::linalg::parallel::prefetch;
+use crate::linalg::parallel::{self, TASK_ROWS};
+use crate::linalg::prefetch::prefetch;
 use crate::linalg::reorder::Ordering;
 use crate::solve::System;
 use crate::{Block, BlockRef, InnerProduct, Result};
@@ -164,14 +165,14 @@ fn scale_piece(rows: Range<usize>, values: &mut [f64], scale: impl Fn(usize) -> 
 
 /// Row i of `target` becomes row `picks[i]` of `source`, times `scale(i)`.
 fn gather_rows(source: BlockRef, picks: &[u32], target: &mut [f64], scale: impl Fn(usize) -> f64 + Sync) {
-    use rayon::prelude::*;
-    let width = source.cols();
-    let rows = target.par_chunks_mut(width.max(1)).with_min_len(crate::linalg::parallel::TASK_ROWS);
-    rows.enumerate().for_each(|(row, values)| {
-        if let Some(&ahead) = picks.get(row + 16) {
-            (0..width).step_by(8).for_each(|column| prefetch(source.as_slice(), ahead as usize * width + column));
+    let width = source.cols().max(1);
+    parallel::for_chunks(target, TASK_ROWS * width, &|task, values| {
+        for (row, values) in (task * TASK_ROWS..).zip(values.chunks_exact_mut(width)) {
+            if let Some(&ahead) = picks.get(row + 16) {
+                (0..width).step_by(8).for_each(|column| prefetch(source.as_slice(), ahead as usize * width + column));
+            }
+            let scale = scale(row);
+            values.iter_mut().zip(source.row(picks[row] as usize)).for_each(|(value, entry)| *value = scale * entry);
         }
-        let scale = scale(row);
-        values.iter_mut().zip(source.row(picks[row] as usize)).for_each(|(value, entry)| *value = scale * entry);
     });
 }

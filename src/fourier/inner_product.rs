@@ -26,10 +26,10 @@ impl InnerProduct {
     ///
     /// ```
     /// use graphmodes::{Graph, InnerProduct};
-    /// assert_eq!(InnerProduct::IdentityPlusDegree.weights(&Graph::path(3)?)?, [2.0, 3.0, 2.0]);
+    /// assert_eq!(InnerProduct::IdentityPlusDegree.vertex_weights(&Graph::path(3)?)?, [2.0, 3.0, 2.0]);
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
-    pub fn weights(self, graph: &Graph) -> Result<Vec<f64>> {
+    pub fn vertex_weights(self, graph: &Graph) -> Result<Vec<f64>> {
         Ok(self.resolve(graph.vertex_count(), Some(&graph.degrees()))?.0)
     }
 

@@ -72,7 +72,22 @@ impl FourierSpace {
         }
     }
 
+    /// The space of (L, D) on an undirected graph with these components, for its modes alone.
+    pub(crate) fn for_modes(graph: &Graph, components: &[u32]) -> Result<Self> {
+        let (ordering, degrees) = (Ordering::for_products(graph.csr(), components), graph.degrees());
+        let frame = Arc::new(Frame::new(ordering, InnerProduct::Degree, Some(&degrees))?);
+        Self::quadratic(quadratic::laplacian(graph.csr(), &degrees, &frame)?, frame)
+    }
+
     /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M.
+    ///
+    /// ```
+    /// use graphmodes::{FourierSpace, InnerProduct, SparseMatrix};
+    /// let springs = SparseMatrix::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![2.0, -1.0, -1.0, 2.0]);
+    /// let space = FourierSpace::from_matrix(springs, InnerProduct::Diagonal(vec![2.0, 2.0]))?;
+    /// assert!((space.modes(2)?.frequencies()[1] - 1.5).abs() < 1e-12);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn from_matrix(matrix: SparseMatrix, inner_product: InnerProduct) -> Result<Self> {
         Self::from_symmetric(&Csr::from_square("the entry of M", matrix)?.into_symmetric("M")?, inner_product)
     }
@@ -188,7 +203,7 @@ impl FourierSpace {
     }
 
     /// The diagonal of Q.
-    pub fn weights(&self) -> &[f64] {
+    pub fn vertex_weights(&self) -> &[f64] {
         self.frame.weights()
     }
 
@@ -207,6 +222,14 @@ impl FourierSpace {
     /// For a variation that is not quadratic, the limit on iterations holds for each descent (sequential modes take one
     /// each), and a higher limit makes all its stages longer. The tolerance and the residuals then say how far Δ still
     /// moved in the last stage. The solver is the one for the quadratic modes that start the descent.
+    ///
+    /// ```
+    /// # use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+    /// let space = FourierSpace::new(&Graph::ring(1000)?, Variation::Laplacian, InnerProduct::Identity)?;
+    /// let options = graphmodes::ModeOptions::new().target(graphmodes::eigen::Target::Highest).tolerance(1e-8);
+    /// assert!((space.modes_with(1, &options)?.frequencies()[0] - 4.0).abs() < 1e-7);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn modes_with(&self, k: usize, options: &ModeOptions) -> Result<Basis> {
         let start = options.start.as_deref().map(|start| {
             ensure_size("the number of rows of the start", self.vertex_count(), start.rows())?;
@@ -222,6 +245,14 @@ impl FourierSpace {
     }
 
     /// The exact number of frequencies in `low..=high`, by the inertia of two factorisations.
+    ///
+    /// ```
+    /// # use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+    /// let space = FourierSpace::new(&Graph::ring(6)?, Variation::Laplacian, InnerProduct::Identity)?;
+    /// // The frequencies are 0, 1, 1, 3, 3 and 4.
+    /// assert_eq!(space.count_modes(0.5, 3.5, Default::default())?, 4);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn count_modes(&self, low: f64, high: f64, factorization: Factorization) -> Result<usize> {
         eigen::count_between(self.system()?, low, high, factorization)
     }

@@ -27,6 +27,13 @@ pub struct Graph {
 
 impl Graph {
     /// An undirected graph from a symmetric adjacency matrix.
+    ///
+    /// ```
+    /// use graphmodes::{Graph, sprs::CsMat};
+    /// let adjacency = CsMat::new((2, 2), vec![0, 1, 2], vec![1, 0], vec![0.5, 0.5]);
+    /// assert_eq!(Graph::new(adjacency.to_other_types())?.degrees(), [0.5, 0.5]);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn new(adjacency: SparseMatrix) -> Result<Self> {
         let arcs = Self::directed(adjacency)?.adjacency;
         Ok(Self::from_valid(arcs.into_symmetric("the adjacency matrix")?, false))

@@ -255,6 +255,18 @@ impl<'a, T: Pod + Send + Sync> BlockRef<'a, T> {
     pub(crate) fn span(self, rows: Range<usize>) -> &'a [T] {
         &self.values[rows.start * self.cols..rows.end * self.cols]
     }
+
+    /// Consecutive rows, as a block.
+    #[inline]
+    pub(crate) fn part(self, rows: Range<usize>) -> Self {
+        Self { rows: rows.len(), cols: self.cols, values: self.span(rows) }
+    }
+
+    /// Views the whole rows of `values`.
+    #[inline]
+    pub(crate) fn of_width(cols: usize, values: &'a [T]) -> Self {
+        Self { values, rows: values.len() / cols, cols }
+    }
 }
 
 impl BlockRef<'_> {

@@ -14,12 +14,16 @@ use crate::{Error, Result};
 /// The sparse matrix of the API. Other `sprs` matrices convert with `to_other_types()`.
 pub type SparseMatrix = sprs::CsMatI<f64, u32, usize>;
 
+const WINDOW: usize = 256;
+
 /// Invariant, on which the kernels' safety rests: `offsets` rises from 0 to `indices.len()`, and indices are below `cols`.
 #[derive(Debug)]
 struct Pattern {
     cols: usize,
     offsets: Vec<usize>,
     indices: Vec<u32>,
+    /// For each `WINDOW` of rows, one more than the highest column in it or before it.
+    frontier: Vec<u32>,
 }
 
 #[derive(Debug, Clone)]
@@ -32,10 +36,20 @@ impl<T: Real> Csr<T> {
     /// Panics unless the arrays form a matrix with `cols` columns.
     pub fn from_parts(cols: usize, offsets: Vec<usize>, indices: Vec<u32>, values: Vec<T>) -> Self {
         assert!(offsets.first() == Some(&0) && offsets.last() == Some(&indices.len()) && offsets.is_sorted());
-        let largest =
-            parallel::map(indices.chunks(1 << 16), |piece| piece.iter().fold(0, |a, &b| b.max(a))).into_iter().max();
-        assert!(largest.is_none_or(|index| (index as usize) < cols) && indices.len() == values.len());
-        Self { pattern: Arc::new(Pattern { cols, offsets, indices }), values }
+        let end_of = |window: usize| {
+            let rows = window * WINDOW..((window + 1) * WINDOW).min(offsets.len() - 1);
+            indices[offsets[rows.start]..offsets[rows.end]]
+                .iter()
+                .fold(0, |end, index| index.saturating_add(1).max(end))
+        };
+        let windows = (offsets.len() - 1).div_ceil(WINDOW);
+        let mut frontier =
+            parallel::map(parallel::pieces(0..windows, 32), |some| Vec::from_iter(some.map(end_of))).concat();
+        (1..windows).for_each(|window| frontier[window] = frontier[window].max(frontier[window - 1]));
+        assert!(
+            frontier.last().is_none_or(|&end| end as usize <= cols && end < u32::MAX) && indices.len() == values.len()
+        );
+        Self { pattern: Arc::new(Pattern { cols, offsets, indices, frontier }), values }
     }
 
     /// Builds rows of known lengths in parallel: `fill(row, indices, values)` writes one.
@@ -128,6 +142,24 @@ impl<T: Real> Csr<T> {
     #[inline]
     pub fn row_len(&self, row: usize) -> usize {
         self.pattern.offsets[row + 1] - self.pattern.offsets[row]
+    }
+
+    /// The share that falls to `rows` of the columns which the next window of rows is the first to use. In a banded
+    /// matrix those are a few consecutive ones. In any other, the best guess is further along the diagonal.
+    #[inline]
+    pub fn new_columns(&self, rows: Range<usize>) -> Range<usize> {
+        const MOST_FOR_A_ROW: usize = 16;
+        match self.pattern.frontier.get(rows.start / WINDOW..) {
+            Some(&[start, end, ..]) if (1..=MOST_FOR_A_ROW * WINDOW).contains(&((end - start) as usize)) => {
+                let passed = |row: usize| (row - rows.start / WINDOW * WINDOW).min(WINDOW);
+                let at = |row: usize| start as usize + (end - start) as usize * passed(row) / WINDOW;
+                at(rows.start)..at(rows.end)
+            }
+            _ if self.rows() == self.cols() && rows.end + 2 * WINDOW <= self.cols() => {
+                rows.start + 2 * WINDOW..rows.end + 2 * WINDOW
+            }
+            _ => 0..0,
+        }
     }
 
     /// The `(column, value)` pairs of one row.

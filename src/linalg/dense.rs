@@ -52,7 +52,7 @@ pub(crate) fn from_sparse(matrix: &Csr) -> Mat<f64> {
 }
 
 pub(crate) fn view(block: &Block) -> MatRef<'_, f64> {
-    MatRef::from_row_major_slice(block.as_slice(), block.rows(), block.cols())
+    super::tile::view(block.view())
 }
 
 pub(crate) fn to_block(matrix: MatRef<f64>) -> Block {

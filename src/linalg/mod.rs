@@ -10,12 +10,14 @@ pub(crate) mod memory;
 pub(crate) mod null_space;
 mod operator;
 pub(crate) mod parallel;
+pub(crate) mod prefetch;
 pub(crate) mod product;
 pub(crate) mod random;
 pub(crate) mod reorder;
 pub(crate) mod simd;
 pub(crate) mod sweep;
 pub(crate) mod tall;
+pub(crate) mod tile;
 
 pub use block::{Block, BlockRef};
 pub use csr::SparseMatrix;

@@ -3,10 +3,8 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use faer::MatRef;
-
 use super::parallel::{self, TASK_ROWS};
-use super::{Block, tall};
+use super::{Block, BlockRef, tall};
 
 /// One unit vector a component, all stored in a single array of length n.
 #[derive(Debug, Clone, Default)]
@@ -45,9 +43,8 @@ impl NullSpace {
         for (support, vector) in self.vectors().filter(|_| width > 0) {
             let values = &mut block.as_mut_slice()[support.start * width..support.end * width];
             let overlaps = parallel::sum_rows(vector.len(), width, &|rows, sums| {
-                let part =
-                    MatRef::from_row_major_slice(&values[rows.start * width..rows.end * width], rows.len(), width);
-                tall::add_gram(MatRef::from_row_major_slice(&vector[rows.clone()], rows.len(), 1), part, sums);
+                let part = BlockRef::of_width(width, values).part(rows.clone());
+                tall::add_gram(vector[rows].into(), part, sums);
             });
             parallel::for_chunks(values, TASK_ROWS * width, &|task, values| {
                 for (row, weight) in values.chunks_exact_mut(width).zip(&vector[task * TASK_ROWS..]) {

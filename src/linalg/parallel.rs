@@ -74,22 +74,3 @@ pub(crate) fn add_in_order(len: usize, parts: Vec<Vec<f64>>) -> Vec<f64> {
     }
     total
 }
-
-/// Asks for the cache line of `values[index]`, if there is one.
-#[inline(always)]
-pub(crate) fn prefetch<T>(values: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch reads nothing and cannot fault, whatever the address.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (values, index);
-}
-
-/// Asks for all cache lines of `values`.
-#[inline(always)]
-pub(crate) fn prefetch_all<T>(values: &[T]) {
-    (0..values.len()).step_by(super::block::CACHE_LINE / size_of::<T>()).for_each(|index| prefetch(values, index));
-}

@@ -12,15 +12,18 @@ use super::Block;
 use super::block::{CACHE_LINE, PADDING};
 use super::csr::Csr;
 use super::parallel;
+use super::prefetch::{self, Trickle, prefetch};
 use super::simd::{Real, vectorized};
 
 /// Bytes of a tile of the fused product.
-const TILE_BYTES: usize = 8192;
+const TILE_BYTES: usize = 4096;
 /// Most registers that accumulate one row; wider blocks take several passes over the tile's entries.
 const MAX_VECTORS: usize = 6;
 /// A block larger than this has its rows fetched `LOOK_AHEAD` entries early, since the hardware cannot foresee them.
 const CACHED_BYTES: usize = 4 << 20;
 const LOOK_AHEAD: usize = 96;
+/// Entries by which the matrix itself is fetched early.
+const LEAD: usize = 400;
 
 /// The weights in `y ← product·Ax + input·x + output·y + extra.0·extra.1`. A term of weight zero is not read.
 #[derive(Clone, Copy)]
@@ -65,26 +68,38 @@ impl<T: Real> Csr<T> {
     pub fn apply_fused(&self, x: &Block<T>, y: &mut Block<T>, terms: Terms<T>) {
         let width = x.cols();
         assert_eq!((y.rows(), y.cols()), (self.rows(), width));
-        let tile_rows = (TILE_BYTES / size_of::<T>() / width.max(1)).max(1);
+        let tile_rows = 1 << (TILE_BYTES / size_of::<T>() / width.max(1)).max(1).ilog2();
         y.update_rows(|task, y| {
             let mut tile = Block::zeros(0, 0);
             for (rows, y) in parallel::pieces(task, tile_rows).zip(y.chunks_mut(tile_rows * width)) {
-                self.multiply_rows(rows.clone(), x, &mut tile);
+                let extra = terms.extra.map_or(&[][..], |extra| extra.1.span(rows.clone()));
+                self.multiply_rows(rows.clone(), x, &mut tile, [y, extra]);
                 terms.combine(rows, tile.as_slice(), x, y);
             }
         });
     }
 
-    /// Makes `tile` the given rows of `Ax`, on the calling thread.
-    pub fn multiply_rows(&self, rows: Range<usize>, x: &Block<T>, tile: &mut Block<T>) {
-        self.multiply_rows_on(Arch::new(), rows, x, tile);
+    /// Makes `tile` the given rows of `Ax`, on the calling thread. Meanwhile it fetches what the caller needs `next`.
+    pub fn multiply_rows(&self, rows: Range<usize>, x: &Block<T>, tile: &mut Block<T>, next: [&[T]; 2]) {
+        self.multiply_rows_on(Arch::new(), rows, x, tile, next);
     }
 
-    fn multiply_rows_on(&self, arch: Arch, rows: Range<usize>, x: &Block<T>, tile: &mut Block<T>) {
+    fn multiply_rows_on(&self, arch: Arch, rows: Range<usize>, x: &Block<T>, tile: &mut Block<T>, next: [&[T]; 2]) {
         assert_eq!(x.rows(), self.cols());
         tile.reshape(rows.len(), x.cols());
-        let offsets = &self.offsets()[rows.start..=rows.end];
-        let kernel = Kernel { matrix: self, offsets, width: x.cols(), x: x.padded(), tile: tile.padded_mut() };
+        let (offsets, steps) = (&self.offsets()[rows.start..=rows.end], rows.len());
+        let entries = offsets[0]..offsets[steps];
+        let is_large = size_of_val(x.as_slice()).max(size_of_val(self.values())) > CACHED_BYTES;
+        let streams = (x.cols() > 1 && is_large).then(|| Streams {
+            frontier: Trickle::new(x.span(self.new_columns(rows)), 0, steps),
+            others: [
+                Trickle::new(&self.indices()[entries.clone()], LEAD, steps),
+                Trickle::new(&self.values()[entries], LEAD, steps),
+                Trickle::new(next[0], 0, steps),
+                Trickle::new(next[1], 0, steps),
+            ],
+        });
+        let kernel = Kernel { matrix: self, offsets, width: x.cols(), x: x.padded(), tile: tile.padded_mut(), streams };
         if x.cols() == 1 { pulp::Scalar::new().vectorize(kernel) } else { arch.dispatch(kernel) }
     }
 }
@@ -96,6 +111,15 @@ struct Kernel<'a, T> {
     width: usize,
     x: &'a [T],
     tile: &'a mut [T],
+    /// Absent where all is in cache.
+    streams: Option<Streams>,
+}
+
+/// What is fetched along with each row.
+struct Streams {
+    /// The rows of `x` that no earlier row has used. In order they come from memory twice as fast as when gathered.
+    frontier: Trickle,
+    others: [Trickle; 4],
 }
 
 impl<T: Real> WithSimd for Kernel<'_, T> {
@@ -127,7 +151,7 @@ impl<T: Real> Kernel<'_, T> {
     /// `VECTORS` vectors of every row, from column `first` on.
     #[inline(always)]
     fn panel<S: Simd, const VECTORS: usize>(&mut self, simd: S, first: usize) {
-        if self.width > 1 && size_of_val(self.x) > CACHED_BYTES {
+        if self.streams.is_some() {
             self.accumulate::<S, VECTORS, true>(simd, first);
         } else {
             self.accumulate::<S, VECTORS, false>(simd, first);
@@ -139,7 +163,13 @@ impl<T: Real> Kernel<'_, T> {
         let (indices, values) = (self.matrix.indices(), self.matrix.values());
         let (x, tile) = (self.x[first..].as_ptr(), self.tile[first..].as_mut_ptr());
         let straddles = !(self.width * size_of::<T>()).is_multiple_of(CACHE_LINE);
+        let idle = Streams { frontier: Trickle::NONE, others: [Trickle::NONE; 4] };
+        let mut streams = if PREFETCH { self.streams.replace(idle) } else { None };
         for (row, span) in self.offsets.windows(2).enumerate() {
+            if let Some(Streams { frontier, others }) = &mut streams {
+                frontier.step(prefetch::far);
+                others.iter_mut().for_each(|stream| stream.step(prefetch::near));
+            }
             let mut sums = [T::splat(simd, T::zeroed()); VECTORS];
             // SAFETY: the matrix's invariant keeps `entry` and the column in range. A panel ends less than one vector
             // past its row, which the kernel's invariant covers in both blocks.
@@ -149,10 +179,10 @@ impl<T: Real> Kernel<'_, T> {
                         let later =
                             *indices.get_unchecked((entry + LOOK_AHEAD).min(indices.len() - 1)) as usize * self.width;
                         for line in 0..(VECTORS * size_of::<T::Vector<S>>()).div_ceil(CACHE_LINE) {
-                            parallel::prefetch(self.x, later + first + line * CACHE_LINE / size_of::<T>());
+                            prefetch(self.x, later + first + line * CACHE_LINE / size_of::<T>());
                         }
                         if straddles {
-                            parallel::prefetch(self.x, later + first + VECTORS * T::lanes::<S>() - 1);
+                            prefetch(self.x, later + first + VECTORS * T::lanes::<S>() - 1);
                         }
                     }
                     let weight = T::splat(simd, *values.get_unchecked(entry));
@@ -194,12 +224,13 @@ mod tests {
             for width in (1..=50).chain([97, 130]) {
                 let x = random::uniform_block(23, width, 2);
                 let (mut double_tile, mut single_tile) = (Block::zeros(0, 0), Block::zeros(0, 0));
-                matrix.multiply_rows_on(arch, 3..40, &x, &mut double_tile);
+                matrix.multiply_rows_on(arch, 3..40, &x, &mut double_tile, [&[]; 2]);
                 single.multiply_rows_on(
                     arch,
                     3..40,
                     &Block::from_fn(23, width, |i, c| x[(i, c)] as f32),
                     &mut single_tile,
+                    [&[]; 2],
                 );
                 for (i, c) in (0..37).flat_map(|i| (0..width).map(move |c| (i, c))) {
                     let expected = by_definition(&matrix, &x, i + 3, c);

@@ -1,18 +1,14 @@
 //! Threaded products of tall blocks. A list of blocks stands for the matrix that has them side by side.
 
-use std::ops::Range;
-
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, Mat, MatRef};
 
 use super::parallel::{self, TASK_ROWS};
-use super::{Block, BlockRef};
+use super::{Block, BlockRef, dense, tile};
 
-/// Rows that several products in turn work on, so that they come from memory only once.
-pub(crate) const TILE_ROWS: usize = 128;
-
-pub(crate) fn tile(block: BlockRef<'_>, rows: Range<usize>) -> MatRef<'_, f64> {
-    MatRef::from_row_major_slice(block.span(rows.clone()), rows.len(), block.cols())
+/// Rows that several products in turn work on, while the next ones come from memory. Wide blocks take more, since
+/// their small factor no longer stays in the first-level cache.
+pub(crate) fn tile_rows(width: usize) -> usize {
+    if width <= 96 { 32 } else { 64 }
 }
 
 pub(crate) fn total_width(blocks: &[&Block]) -> usize {
@@ -20,9 +16,9 @@ pub(crate) fn total_width(blocks: &[&Block]) -> usize {
 }
 
 /// Adds `aᵀb` to the start of `sums`, row after row, and returns the rest of `sums`.
-pub(crate) fn add_gram<'a>(a: MatRef<f64>, b: MatRef<f64>, sums: &'a mut [f64]) -> &'a mut [f64] {
-    let (own, rest) = sums.split_at_mut(a.ncols() * b.ncols());
-    matmul(MatMut::from_row_major_slice_mut(own, a.ncols(), b.ncols()), Accum::Add, a.transpose(), b, 1.0, Par::Seq);
+pub(crate) fn add_gram<'a>(a: BlockRef, b: BlockRef, sums: &'a mut [f64]) -> &'a mut [f64] {
+    let (own, rest) = sums.split_at_mut(a.cols() * b.cols());
+    tile::multiply(own, Accum::Add, tile::view(a).transpose(), b);
     rest
 }
 
@@ -33,10 +29,11 @@ pub(crate) fn gram(a: BlockRef, b: BlockRef) -> Mat<f64> {
 
 /// `[a₀ a₁ …]ᵀ b`.
 pub(crate) fn gram_of(blocks: &[BlockRef], b: BlockRef) -> Mat<f64> {
+    const ROWS: usize = 128;
     let height: usize = blocks.iter().map(|block| block.cols()).sum();
     let sums = parallel::sum_rows(b.rows(), height * b.cols(), &|task, sums| {
-        for rows in parallel::pieces(task, TILE_ROWS) {
-            blocks.iter().fold(&mut *sums, |sums, &a| add_gram(tile(a, rows.clone()), tile(b, rows.clone()), sums));
+        for rows in parallel::pieces(task, ROWS) {
+            blocks.iter().fold(&mut *sums, |sums, a| add_gram(a.part(rows.clone()), b.part(rows.clone()), sums));
         }
     });
     MatRef::from_row_major_slice(&sums, height, b.cols()).to_owned()
@@ -49,11 +46,11 @@ pub(crate) fn multiply(a: BlockRef, c: MatRef<f64>) -> Block {
 
 /// `[a₀ a₁ …] c`, for a small `c`.
 pub(crate) fn combine(blocks: &[BlockRef], c: MatRef<f64>) -> Block {
-    let c = super::dense::to_block(c);
+    let (c, height) = (dense::to_block(c), 2 * tile_rows(c.nrows()));
     let mut product = Block::zeros(blocks[0].rows(), c.cols());
     product.update_rows(|task, out| {
-        for (rows, out) in parallel::pieces(task, TILE_ROWS).zip(out.chunks_mut(TILE_ROWS * c.cols())) {
-            combine_tiles(blocks.iter().map(|&block| tile(block, rows.clone())), &c, out);
+        for (rows, out) in parallel::pieces(task, height).zip(out.chunks_mut(height * c.cols())) {
+            combine_tiles(blocks.iter().map(|block| block.part(rows.clone())), &c, out);
         }
     });
     product
@@ -61,46 +58,43 @@ pub(crate) fn combine(blocks: &[BlockRef], c: MatRef<f64>) -> Block {
 
 /// `a ← a c`, for a small square `c`.
 pub(crate) fn multiply_in_place(a: &mut Block, c: MatRef<f64>) {
-    let c = super::dense::to_block(c);
+    let (c, height) = (dense::to_block(c), tile_rows(c.nrows()));
     a.update_rows(|_, values| {
-        let mut result = vec![0.0; TILE_ROWS * c.cols()];
-        for values in values.chunks_mut(TILE_ROWS * c.cols()) {
-            let input = MatRef::from_row_major_slice(values, values.len() / c.cols(), c.cols());
-            combine_tiles(std::iter::once(input), &c, &mut result[..values.len()]);
-            values.copy_from_slice(&result[..values.len()]);
+        let mut result = vec![0.0; height * c.cols()];
+        for values in values.chunks_mut(height * c.cols()) {
+            let result = &mut result[..values.len()];
+            combine_tiles([BlockRef::of_width(c.cols(), values)], &c, result);
+            values.copy_from_slice(result);
         }
     });
 }
 
 /// `[x w] ← [x p w] c` in place, where `c` has as many columns as `x` and `w` together.
 pub(crate) fn combine_in_place(x: &mut Block, p: &Block, w: &mut Block, c: MatRef<f64>) {
-    let (c, x_width, w_width) = (super::dense::to_block(c), x.cols(), w.cols());
+    let (x_width, w_width, height) = (x.cols(), w.cols(), tile_rows(c.nrows()));
+    let (to_x, to_w) = (dense::to_block(c.subcols(0, x_width)), dense::to_block(c.subcols(x_width, w_width)));
     let tasks = x.as_mut_slice().chunks_mut(TASK_ROWS * x_width).zip(w.as_mut_slice().chunks_mut(TASK_ROWS * w_width));
     parallel::map(tasks.enumerate(), |(task, (x, w))| {
-        let mut result = Block::zeros(TILE_ROWS, c.cols());
-        let tiles = x.chunks_mut(TILE_ROWS * x_width).zip(w.chunks_mut(TILE_ROWS * w_width));
-        for (first, (x, w)) in (task * TASK_ROWS..).step_by(TILE_ROWS).zip(tiles) {
-            let height = x.len() / x_width;
-            result.reshape(height, c.cols());
-            let view = |values, width| MatRef::from_row_major_slice(values, height, width);
-            let inputs = [view(x, x_width), tile(p.view(), first..first + height), view(w, w_width)];
-            combine_tiles(inputs.into_iter(), &c, result.as_mut_slice());
-            let targets = x.chunks_exact_mut(x_width).zip(w.chunks_exact_mut(w_width));
-            for ((x, w), row) in targets.zip(result.as_slice().chunks_exact(c.cols())) {
-                x.copy_from_slice(&row[..x_width]);
-                w.copy_from_slice(&row[x_width..]);
-            }
+        let (mut new_x, mut new_w) = (Block::zeros(height, x_width), Block::zeros(height, w_width));
+        let tiles = x.chunks_mut(height * x_width).zip(w.chunks_mut(height * w_width));
+        for (first, (x, w)) in (task * TASK_ROWS..).step_by(height).zip(tiles) {
+            let (new_x, new_w) = (&mut new_x.as_mut_slice()[..x.len()], &mut new_w.as_mut_slice()[..w.len()]);
+            let p = p.view().part(first..first + x.len() / x_width);
+            let inputs = [BlockRef::of_width(x_width, x), p, BlockRef::of_width(w_width, w)];
+            combine_tiles(inputs, &to_x, new_x);
+            combine_tiles(inputs, &to_w, new_w);
+            x.copy_from_slice(new_x);
+            w.copy_from_slice(new_w);
         }
     });
 }
 
-fn combine_tiles<'a>(tiles: impl Iterator<Item = MatRef<'a, f64>>, c: &Block, out: &mut [f64]) {
+fn combine_tiles<'a>(tiles: impl IntoIterator<Item = BlockRef<'a>>, c: &Block, out: &mut [f64]) {
     let mut first = 0;
-    for input in tiles.filter(|input| input.ncols() > 0) {
-        let out = MatMut::from_row_major_slice_mut(out, input.nrows(), c.cols());
+    for input in tiles.into_iter().filter(|input| input.cols() > 0) {
         let accum = if first == 0 { Accum::Replace } else { Accum::Add };
-        matmul(out, accum, input, tile(c.view(), first..first + input.ncols()), 1.0, Par::Seq);
-        first += input.ncols();
+        tile::multiply(out, accum, tile::view(input), c.view().part(first..first + input.cols()));
+        first += input.cols();
     }
 }
 

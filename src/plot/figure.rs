@@ -16,14 +16,14 @@ use crate::{BlockRef, Graph, Result};
 /// The kind of file that a picture becomes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Format {
+pub enum PictureFormat {
     /// Pixels.
     Png,
     /// Text and charts as vectors, with the vertices as an embedded bitmap.
     Svg,
 }
 
-impl Format {
+impl PictureFormat {
     /// The format that the extension names, in any letter case.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
         match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
@@ -154,17 +154,17 @@ impl Figure {
     }
 
     /// The content of a file.
-    pub fn encode(&self, format: Format) -> io::Result<Vec<u8>> {
+    pub fn encode(&self, format: PictureFormat) -> io::Result<Vec<u8>> {
         match format {
-            Format::Png => png::encode(&self.draw()),
-            Format::Svg => svg::encode(&self.draw()),
+            PictureFormat::Png => png::encode(&self.draw()),
+            PictureFormat::Svg => svg::encode(&self.draw()),
         }
     }
 
     /// Writes a file whose name ends in `.png` or `.svg`.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let unknown = || io::Error::new(io::ErrorKind::InvalidInput, "the name of a picture must end in .png or .svg");
-        let bytes = self.encode(Format::of_path(&path).ok_or_else(unknown)?)?;
+        let bytes = self.encode(PictureFormat::of_path(&path).ok_or_else(unknown)?)?;
         std::fs::write(path, bytes)
     }
 

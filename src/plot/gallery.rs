@@ -10,6 +10,16 @@ const MOST_MODES: usize = 11;
 const MOST_SIGNALS: usize = 6;
 
 /// The frequencies, and the first eleven modes on the layout. `modes` has a row a vertex.
+///
+/// ```
+/// # use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+/// let space = FourierSpace::new(&Graph::grid(20, 30)?, Variation::Laplacian, InnerProduct::Identity)?;
+/// use graphmodes::plot::{self, Layout, PictureFormat};
+/// let basis = space.modes(4)?;
+/// let figure = plot::modes("A grid", &Layout::of_image(30, 20), basis.frequencies(), basis.modes())?;
+/// assert!(figure.encode(PictureFormat::Png)?.starts_with(b"\x89PNG"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn modes<'a>(
     title: impl Into<String>,
     layout: &Layout,

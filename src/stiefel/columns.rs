@@ -91,7 +91,7 @@ pub(super) fn sums<const N: usize, const M: usize>(
 /// `y ← y − a c`.
 pub(super) fn subtract_product(y: &mut Block, a: &Block, c: MatRef<f64>) {
     y.update_rows(|rows, out| {
-        let left = tall::tile(a.view(), rows.clone());
+        let left = dense::view(a).subrows(rows.start, rows.len());
         matmul(MatMut::from_row_major_slice_mut(out, rows.len(), c.ncols()), Accum::Add, left, c, -1.0, Par::Seq);
     });
 }

@@ -48,6 +48,11 @@ impl EmbedOptions {
         Self { modes, ..self }
     }
 
+    /// The seed of the eigensolver's start.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { modes: self.modes.seed(seed), ..self }
+    }
+
     /// Reports progress, and may cancel the work.
     pub fn monitor(self, monitor: Monitor) -> Self {
         Self { modes: self.modes.monitor(monitor), ..self }
@@ -97,6 +102,14 @@ pub struct Embedding {
 
 impl Embedding {
     /// Embeds points.
+    ///
+    /// ```
+    /// use graphmodes::{EmbedOptions, Embedding, Points};
+    /// let spiral = Points::from_rows((100..400).map(|i| f64::from(i) / 30.0).map(|t| [t * t.cos(), t * t.sin()]))?;
+    /// let line = Embedding::of_points(&spiral, &EmbedOptions::new(1))?.coordinates;
+    /// assert!(line[(10, 0)] > line[(150, 0)] && line[(150, 0)] > line[(290, 0)]); // it is unrolled
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn of_points(points: &Points, options: &EmbedOptions) -> Result<Self> {
         options.validate(points.count())?;
         let knn = options.knn.clone().monitored_by(&options.modes.monitor);

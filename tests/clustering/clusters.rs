@@ -1,7 +1,10 @@
 //! Clusterings against the truth that the data were drawn from.
 
+use graphmodes::eigen::Solver;
 use graphmodes::tasks::cluster::{Assignment, KMeans, Regularization, adjusted_rand_index};
-use graphmodes::{ClusterOptions, Clustering, Error, Graph, Points};
+use graphmodes::{
+    ClusterOptions, Clustering, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Points, Variation,
+};
 use rand::RngExt;
 
 use crate::common::{on_threads, rng};
@@ -52,6 +55,48 @@ fn long_clusters_are_not_cut_across() {
         let (cloud, truth) = circles(1500, 0.15, seed);
         assert!(agreement(&truth, &cluster(&cloud, 2).labels) > 0.97);
     }
+}
+
+#[test]
+fn overlapping_round_clusters_get_nearly_the_best_borders() {
+    for seed in 0..3 {
+        let (cloud, _) = blobs(1200, 12, 4, 2.5, seed);
+        // The best rule is the nearest true centre.
+        let pull = |i: usize, blob: u32| cloud.point(i)[blob as usize / 2] * [1.0, -1.0][blob as usize % 2];
+        let nearest = |i: usize| (0..4).max_by(|&a, &b| pull(i, a).total_cmp(&pull(i, b))).unwrap();
+        let found = cluster(&cloud, 4);
+        assert!(agreement(&Vec::from_iter((0..1200).map(nearest)), &found.labels) > 0.93 && mentions(&found, "round"));
+    }
+}
+
+#[test]
+fn thin_arms_stay_apart_though_neighbors_reach_across() {
+    let spiral = points(180, 2, |i, axis| {
+        let turn = (4.0 + 0.75 * (i / 3) as f64).sqrt();
+        let angle = turn + std::f64::consts::TAU * (i % 3) as f64 / 3.0;
+        turn * [angle.cos(), angle.sin()][axis]
+    });
+    let found = cluster(&spiral, 3);
+    assert!(agreement(&Vec::from_iter((0..180).map(|i| i % 3)), &found.labels) == 1.0 && mentions(&found, "thin"));
+}
+
+#[test]
+fn behind_a_wide_gap_the_needed_frequencies_are_exact_and_the_others_bounds() {
+    // Two long strips joined by one weak edge, and a third apart, with the rows of all three interleaved.
+    let (length, width) = (150, 10);
+    let vertex = |strip: usize, place: usize| 3 * place + strip;
+    let steps = (0..length * width).flat_map(|at| [(at, at + 1), (at, at + width)]);
+    let steps = steps.filter(|&(a, b)| b < length * width && (b == a + width || b % width > 0));
+    let edges = steps.flat_map(|(a, b)| (0..3).map(move |strip| (vertex(strip, a), vertex(strip, b), 1.0)));
+    let graph = Graph::from_edges(3 * length * width, edges.chain([(0, 1, 1e-3)])).unwrap();
+    let found = Clustering::of_graph(&graph, &ClusterOptions::new(3)).unwrap();
+    assert!(found.labels.iter().zip(0..).all(|(&label, vertex)| label == vertex % 3));
+
+    let space = FourierSpace::new(&graph, Variation::Laplacian, InnerProduct::Degree).unwrap();
+    let exact = space.modes_with(7, &ModeOptions::new().solver(Solver::ShiftInvert)).unwrap().frequencies().to_vec();
+    assert!((found.frequencies[2] / exact[2] - 1.0).abs() < 1e-3);
+    assert!((3..7).all(|mode| (0.999999..1.5).contains(&(found.frequencies[mode] / exact[mode]))));
+    assert!(found.convergence.residuals.len() == 3 && found.convergence.converged());
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What the pictures show, read back from their pixels and their text.
 
-use graphmodes::plot::{self, Chart, Figure, Format, Layout, Panel};
+use graphmodes::plot::{self, Chart, Figure, Layout, Panel, PictureFormat};
 use graphmodes::{Block, Graph, Points};
 use image::RgbImage;
 
@@ -10,7 +10,7 @@ const BLUE: [u8; 3] = [0, 114, 178];
 const ORANGE: [u8; 3] = [230, 140, 0];
 
 fn pixels(figure: &Figure) -> RgbImage {
-    image::load_from_memory(&figure.encode(Format::Png).unwrap()).unwrap().into_rgb8()
+    image::load_from_memory(&figure.encode(PictureFormat::Png).unwrap()).unwrap().into_rgb8()
 }
 
 /// The number of pixels of one colour, and their mean place.
@@ -36,7 +36,7 @@ fn a_million_points_stand_in_their_places_in_a_small_file() {
     let image = pixels(&figure);
     let ((count, low), (_, high)) = (patch(&image, BLUE), patch(&image, ORANGE));
     assert!(count > 30_000 && high[0] > low[0] + 400.0 && high[1] < low[1] - 400.0, "{count} {low:?} {high:?}");
-    assert!(figure.encode(Format::Svg).unwrap().len() < 500_000);
+    assert!(figure.encode(PictureFormat::Svg).unwrap().len() < 500_000);
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn degenerate_data_is_drawn_without_a_nan() {
             let layout = Layout::of_points(&Points::from_vec(dimension, vec![coordinate; dimension]).unwrap());
             figure = figure.panel(Panel::signal("", &layout, &[value]).unwrap());
         }
-        let svg = String::from_utf8(figure.encode(Format::Svg).unwrap()).unwrap();
+        let svg = String::from_utf8(figure.encode(PictureFormat::Svg).unwrap()).unwrap();
         let markup = svg.lines().filter(|line| !line.starts_with("<image"));
         markup.for_each(|line| assert!(!line.contains("NaN") && !line.contains("inf"), "{value}: {line}"));
         assert!(pixels(&figure).width() > 0);
@@ -89,6 +89,6 @@ fn a_name_never_becomes_markup() {
     sandbox.ok("transform circle.csv --signal odd.csv -k 3 --plot odd.svg");
     let svg = sandbox.text("odd.svg");
     assert!(svg.contains("&lt;script&gt;&amp;x") && !svg.contains("<script"));
-    let svg = Figure::new("a\u{0}b\u{1b}").encode(Format::Svg).unwrap();
+    let svg = Figure::new("a\u{0}b\u{1b}").encode(PictureFormat::Svg).unwrap();
     assert!(svg.iter().all(|&byte| byte >= b' ' || byte == b'\n'));
 }

@@ -73,7 +73,7 @@ fn the_scale_of_the_weights_changes_no_iteration_count() {
 fn weights_over_six_orders_give_the_dense_answer() {
     for (chords, inner_product) in [(0, Identity), (0, Degree), (150, Identity), (150, Degree)] {
         let graph = random_graph(300, chords, 6.0, 1);
-        let expected = dense_spectrum(&graph, space(&graph, inner_product.clone()).weights());
+        let expected = dense_spectrum(&graph, space(&graph, inner_product.clone()).vertex_weights());
         check_solvers(&graph, inner_product, &expected[..6], 1e-7 * expected[5], true);
     }
 }
@@ -128,7 +128,7 @@ fn a_dependent_or_null_start_gives_the_usual_answer() {
         for start in &starts {
             let basis = space.modes_with(5, &options.clone().start(start.clone())).unwrap();
             assert_frequencies(&basis, &expected[..5], 1e-10);
-            assert_consistent(&graph, space.weights(), &basis);
+            assert_consistent(&graph, space.vertex_weights(), &basis);
         }
     }
 }

@@ -44,7 +44,7 @@ fn a_run_cut_short_says_so_and_keeps_its_best_iterate() {
             assert!(matches!(space.modes_with(6, &options), Err(Error::NotConverged { .. })));
             let basis = space.modes_with(6, &options.accept_unconverged(true)).unwrap();
             assert_eq!(basis.convergence().stop, stop);
-            assert_consistent(&graph, space.weights(), &basis);
+            assert_consistent(&graph, space.vertex_weights(), &basis);
         }
     }
 }
@@ -58,7 +58,7 @@ fn a_tolerance_below_rounding_ends_soon_without_converging() {
         assert_eq!(basis.convergence().stop, Stop::Stalled);
         assert!(basis.convergence().iterations < 100, "{:?}", basis.convergence());
         assert_frequencies(&basis, &grid_spectrum(40, 25)[..4], 1e-13);
-        assert_consistent(&graph, space.weights(), &basis);
+        assert_consistent(&graph, space.vertex_weights(), &basis);
     }
 }
 
@@ -113,5 +113,5 @@ fn the_automatic_choice_falls_back_when_it_stalls() {
         "{:?}",
         basis.convergence()
     );
-    assert_consistent(&graph, space.weights(), &basis);
+    assert_consistent(&graph, space.vertex_weights(), &basis);
 }

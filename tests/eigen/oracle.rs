@@ -137,7 +137,7 @@ pub fn check_solvers(
             assert_eq!(basis.convergence().solver, name);
         }
         assert_frequencies(&basis, expected, error);
-        assert_consistent(graph, space.weights(), &basis);
+        assert_consistent(graph, space.vertex_weights(), &basis);
         bases.push(basis);
     }
     bases

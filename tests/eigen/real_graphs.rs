@@ -19,7 +19,7 @@ fn the_automatic_choice_matches_the_reference_on_every_graph() {
             let space = space(&graph, inner_product);
             let basis = space.modes(16).unwrap();
             assert_frequencies(&basis, &expected, 1e-8 * expected[15]);
-            assert_consistent(&graph, space.weights(), &basis);
+            assert_consistent(&graph, space.vertex_weights(), &basis);
         }
     }
 }

@@ -20,7 +20,7 @@ fn check_target(graph: &Graph, target: Target, expected: &[f64], iterates: bool)
         assert!(basis.convergence().certified, "{target:?}: {:?}", basis.convergence());
         assert!(!iterates || name.is_none_or(|name| name == basis.convergence().solver));
         assert_frequencies(&basis, expected, 1e-8);
-        assert_consistent(graph, space.weights(), &basis);
+        assert_consistent(graph, space.vertex_weights(), &basis);
     }
 }
 

@@ -38,7 +38,7 @@ fn every_band_matches_the_dense_answer_and_the_dual_restores_the_signal() {
     let x = gaussian(150, 2, 1);
     for inner_product in [InnerProduct::Identity, InnerProduct::Degree, InnerProduct::Diagonal(cells)] {
         let space = laplacian(&graph, inner_product);
-        let dense = Dense::new(&graph, space.weights());
+        let dense = Dense::new(&graph, space.vertex_weights());
         for (family, _) in FAMILIES {
             let bank = Bank::family(family, family.default_count(), space.frequency_bound().unwrap()).unwrap();
             let bands = space.prepare_bank(&bank, &FilterOptions::new()).unwrap().analyze(&x).unwrap();

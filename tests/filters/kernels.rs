@@ -52,7 +52,7 @@ fn every_kernel_matches_the_dense_answer_for_every_inner_product() {
     let cells = areas::voronoi(&points, &UNIT_SQUARE).unwrap();
     for inner_product in [InnerProduct::Identity, InnerProduct::Degree, InnerProduct::Diagonal(cells)] {
         let space = laplacian(&graph, inner_product);
-        let dense = Dense::new(&graph, space.weights());
+        let dense = Dense::new(&graph, space.vertex_weights());
         for kernel in catalogue(dense.frequencies[150]) {
             check(&space, &dense, &kernel, FilterOptions::new(), 1e-4);
             check(&space, &dense, &kernel, FilterOptions::new(), 1e-9);
@@ -66,7 +66,7 @@ fn a_cell_100_000_times_smaller_than_the_rest_costs_few_solves() {
     let mut cells = areas::voronoi(&points, &UNIT_SQUARE).unwrap();
     cells[17] = 1e-5 / 600.0;
     let space = laplacian(&graph, InnerProduct::Diagonal(cells));
-    let dense = Dense::new(&graph, space.weights());
+    let dense = Dense::new(&graph, space.vertex_weights());
     for (kernel, most_solves) in [(Kernel::heat(0.01), 24), (Kernel::tikhonov(0.01), 1)] {
         let approximation = check(&space, &dense, &kernel, FilterOptions::new(), 1e-7);
         assert!(
@@ -204,7 +204,7 @@ fn the_bilateral_filter_is_the_weighted_mean_of_its_definition() {
 fn the_matrix_free_mse_matches_the_sums_over_the_modes() {
     let graph = sensors(200, 5).1;
     let (space, kernel, x) = (laplacian(&graph, InnerProduct::Degree), Kernel::heat(2.0), gaussian(200, 1, 1));
-    let dense = Dense::new(&graph, space.weights());
+    let dense = Dense::new(&graph, space.vertex_weights());
     let (gains, spectrum) = (dense.frequencies.iter().map(|&at| kernel.response(at)), dense.transform(&x));
     let bias: f64 = gains.clone().zip(spectrum.as_slice()).map(|(gain, value)| ((1.0 - gain) * value).powi(2)).sum();
     let variance: f64 = gains.map(|gain| (0.5 * gain).powi(2)).sum();

@@ -78,7 +78,7 @@ fn an_archive_of_several_arrays_needs_a_name() {
 fn written_archives_have_valid_checksums() {
     let real = Block::from_fn(3, 2, |i, j| (i + 10 * j) as f64);
     let imaginary = Block::from_fn(3, 2, |i, _| -(i as f64));
-    let arrays = [("first", Array::labels(&[1, 2])), ("modes", Array::complex(&real, &imaginary))];
+    let arrays = [("first", Array::labels(&[1, 2])), ("modes", Array::complex(&real, &imaginary).unwrap())];
     let saved = written("a.npz", Content::Arrays, |output| output.write_arrays(&arrays));
     let table = read_table(&saved, &plain().array("modes")).unwrap();
     assert_eq!((table.values, table.imaginary), (real, Some(imaginary)));

@@ -1,6 +1,8 @@
 //! Signals, and their matching to vertices.
 
-use graphmodes::io::{FileError, Ids, ReadOptions, Table, Weights, read_inner_product, read_neighbors, read_signals};
+use graphmodes::io::{
+    FileError, Ids, InnerProductFile, ReadOptions, Table, read_inner_product, read_neighbors, read_signals,
+};
 
 use crate::{assert_refused, file, plain};
 
@@ -82,9 +84,10 @@ fn unknowns_keep_their_rows() {
 #[test]
 fn an_inner_product_is_a_column_or_a_matrix() {
     let read = |name, content| read_inner_product(file(name, content), &plain(), 2, None);
-    let Ok(Weights::Diagonal(table)) = read("q.csv", "q\n2\n3\n") else { panic!() };
+    let Ok(InnerProductFile::Diagonal(table)) = read("q.csv", "q\n2\n3\n") else { panic!() };
     assert_eq!(table.values.as_slice(), [2.0, 3.0]);
-    let Ok(Weights::Matrix(q)) = read("q.mtx", "%%MatrixMarket matrix array real symmetric\n2 2\n2\n1\n3\n") else {
+    let Ok(InnerProductFile::Matrix(q)) = read("q.mtx", "%%MatrixMarket matrix array real symmetric\n2 2\n2\n1\n3\n")
+    else {
         panic!()
     };
     assert_eq!(q.real.data(), [2.0, 1.0, 1.0, 3.0]);

@@ -176,6 +176,17 @@ fn a_long_table_is_cut_between_records() {
 }
 
 #[test]
+fn plain_and_quoted_rows_mix_whatever_the_order_of_the_columns() {
+    let row = |i: usize| match i % 3 {
+        0 => format!("{i}.5,\"oak\", p-{i} ,-{i}\n"),
+        _ => format!("{i}.5,ash_2,p-{i},-{i}\n"),
+    };
+    let found = cloud(format!("y,kind,id,x\n{}", String::from_iter((0..500).map(row))), &plain()).unwrap();
+    assert!((0..500).all(|i| found.points.point(i) == [-(i as f64), i as f64 + 0.5]));
+    assert_eq!(texts(found.ids.as_ref()), Vec::from_iter((0..500).map(|i| format!("p-{i}"))));
+}
+
+#[test]
 fn plain_decimals_are_rounded_as_the_standard_library_rounds_them() {
     let mut rng = common::rng(1);
     let mut cell = || {

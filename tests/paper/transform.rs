@@ -137,7 +137,7 @@ fn only_the_degree_norm_gives_both_a_flat_constant_and_equal_impulses() {
     let graph = random_graph(10, 8);
     let has = |variation, q| {
         let space = FourierSpace::new(&graph, variation, q).unwrap();
-        let impulses = diagonal(&space.weights().iter().map(|weight| weight.powf(-0.5)).collect::<Vec<_>>());
+        let impulses = diagonal(&space.vertex_weights().iter().map(|weight| weight.powf(-0.5)).collect::<Vec<_>>());
         let variations = space.variation(&impulses).unwrap();
         (
             space.variation(&[1.0; 10]).unwrap()[0] < 1e-12,

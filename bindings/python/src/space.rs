@@ -94,8 +94,8 @@ impl Space {
         self.0.vertex_count()
     }
 
-    fn weights<'py>(&self, py: Python<'py>) -> Vector<'py> {
-        PyArray1::from_slice(py, self.0.weights())
+    fn vertex_weights<'py>(&self, py: Python<'py>) -> Vector<'py> {
+        PyArray1::from_slice(py, self.0.vertex_weights())
     }
 
     fn frequency_bound(&self, py: Python<'_>) -> PyResult<f64> {

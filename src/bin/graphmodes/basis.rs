@@ -36,11 +36,11 @@ impl Values {
         }
     }
 
-    pub fn array(&self) -> Array<'_> {
-        match &self.imaginary {
-            Some(imaginary) => Array::complex(&self.real, imaginary),
+    pub fn array(&self) -> Result<Array<'_>> {
+        Ok(match &self.imaginary {
+            Some(imaginary) => Array::complex(&self.real, imaginary)?,
             None => Array::matrix(&self.real),
-        }
+        })
     }
 
     pub fn moduli(&self) -> Block {

@@ -4,7 +4,8 @@ use std::cell::OnceCell;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use graphmodes::io::{Cloud, Columns, Ids, Image, Matrix, ReadOptions, Source};
+use graphmodes::geometry::areas::Mesh;
+use graphmodes::io::{Cloud, Columns, Ids, Image, MatrixFile, ReadOptions, Source};
 use graphmodes::plot::Layout;
 use graphmodes::{Graph, Points};
 
@@ -26,11 +27,13 @@ pub struct Input {
     pub columns_chosen: bool,
     pub source: Option<Source>,
     /// M, from `--matrix`.
-    pub matrix: Option<Matrix>,
+    pub matrix: Option<MatrixFile>,
     /// The ids of `--graph`, which come before those of the points.
     pub graph_ids: Option<Ids>,
     /// From `--graph`, or built from the source when first asked for.
     pub graph: OnceCell<Graph>,
+    /// Built from the source when first asked for.
+    pub mesh: OnceCell<Mesh>,
     pub normalize_density: bool,
     pub proximity: ProximityArgs,
     pub pixels: PixelArgs,

@@ -30,7 +30,7 @@ pub struct Session {
 
 /// An opened picture file.
 #[derive(Clone, Copy)]
-pub struct Picture(Handle, plot::Format);
+pub struct Picture(Handle, plot::PictureFormat);
 
 impl Session {
     pub fn start(command: &str, args: &RunArgs) -> Result<Self> {
@@ -151,7 +151,7 @@ impl Session {
 
     pub fn open_picture(&self, path: &Path) -> Result<Picture> {
         let unknown = || usage(format!("{}: the name of a picture must end in .png or .svg", path.display()));
-        let format = plot::Format::of_path(path).ok_or_else(unknown)?;
+        let format = plot::PictureFormat::of_path(path).ok_or_else(unknown)?;
         Ok(Picture(self.open_file(path, Content::Bytes)?, format))
     }
 

@@ -115,7 +115,8 @@ fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee
             random::add_noise(&mut solver.search, NOISE * highest, seed);
         }
         let excess = largest(&norms[..wanted]) / problem.threshold(&values);
-        let is_tied = values[wanted] - values[wanted - 1] < problem.threshold(&values);
+        let needs_the_last = !referee.options.spare.lie_apart(&values[..wanted]);
+        let is_tied = needs_the_last && values[wanted] - values[wanted - 1] < problem.threshold(&values);
         if let Some(steps) = polishing.steps(excess, is_tied) {
             active.retain(|&pair| pair < wanted);
             return referee.phases.time("polishing", || solver.polish(&mut preconditioner, &active, norms, steps));
@@ -136,12 +137,18 @@ fn iterate(
     explanation: String,
     mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &[f64], &mut Referee) -> Result<()>,
 ) -> Result<Outcome> {
+    let mut earlier = Vec::new();
     loop {
-        let norms = referee.phases.time("residuals", || solver.residuals());
+        let mut norms = referee.phases.time("residuals", || solver.residuals());
+        let threshold = problem.threshold(&solver.pairs.values);
+        let wanted = &solver.pairs.values[..problem.wanted];
+        if let Some(first) = referee.options.spare.first_at_rest(wanted, &earlier) {
+            norms[first..].fill(0.0);
+        }
+        earlier = wanted.to_vec();
         if let Some(stop) = problem.judge(referee, &solver.pairs.values, &norms)? {
             return Ok(Outcome { pairs: solver.pairs, stop, solver: "lobpcg", explanation });
         }
-        let threshold = problem.threshold(&solver.pairs.values);
         solver.tightness = ROUNDING * problem.scale / threshold;
         advance(&mut solver, (0..norms.len()).filter(|&pair| norms[pair] > threshold).collect(), &norms, referee)?;
     }

@@ -10,6 +10,15 @@ use crate::linalg::{dense, tall};
 use crate::{Block, BlockRef, FourierSpace, Result};
 
 /// k complex Q-orthonormal modes U, in order of rising variation. See [`HermitianSpace`](super::HermitianSpace).
+///
+/// ```
+/// use graphmodes::{Graph, HermitianSpace, InnerProduct, num_complex::Complex64};
+/// let cycle = Graph::from_arcs(3, [(0, 1, 1.0), (1, 2, 1.0), (2, 0, 1.0)])?;
+/// let basis = HermitianSpace::magnetic(&cycle, 0.25, InnerProduct::Identity)?.modes(3)?;
+/// let signal = [Complex64::ONE, Complex64::I, Complex64::ZERO];
+/// assert!((basis.inverse(&basis.transform(&signal)?)?[(1, 0)] - Complex64::I).norm() < 1e-12);
+/// # Ok::<(), graphmodes::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct HermitianBasis {
     pub(super) frequencies: Vec<f64>,

@@ -36,6 +36,15 @@ pub struct HermitianSpace {
 
 impl HermitianSpace {
     /// The space of Δ(x) = xᴴMx.
+    ///
+    /// ```
+    /// use graphmodes::{HermitianSpace, InnerProduct, fourier::ComplexMatrix, num_complex::Complex64};
+    /// let entries = vec![Complex64::from(2.0), Complex64::I, -Complex64::I, Complex64::from(2.0)];
+    /// let matrix = ComplexMatrix::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], entries);
+    /// let basis = HermitianSpace::from_matrix(matrix, InnerProduct::Identity)?.modes(1)?;
+    /// assert!((basis.frequencies()[0] - 1.0).abs() < 1e-12);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn from_matrix(matrix: ComplexMatrix, inner_product: InnerProduct) -> Result<Self> {
         let real =
             Csr::from_square("the entry of M", matrix.map(|entry| entry.re))?.into_symmetric("the real part of M")?;
@@ -94,8 +103,8 @@ impl HermitianSpace {
     }
 
     /// The diagonal of Q.
-    pub fn weights(&self) -> Vec<f64> {
-        self.real_form.weights().iter().step_by(2).copied().collect()
+    pub fn vertex_weights(&self) -> Vec<f64> {
+        self.real_form.vertex_weights().iter().step_by(2).copied().collect()
     }
 
     /// The `k` modes of least variation, with the default options.

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::Measure;
 use crate::Block;
 use crate::fourier::Frame;
+use crate::linalg::parallel;
 
 /// Any variation Δ, for [`FourierSpace::from_variation`](crate::FourierSpace::from_variation).
 ///
@@ -39,7 +38,7 @@ impl Measure for Custom {
             let mut slopes = vec![0.0; signal.len()];
             (self.variation.evaluate(&signal, smoothing[column], &mut slopes), slopes)
         };
-        let (variations, slopes): (Vec<f64>, Vec<Vec<f64>>) = (0..x.cols()).into_par_iter().map(of_column).unzip();
+        let (variations, slopes): (Vec<f64>, Vec<Vec<f64>>) = parallel::map(0..x.cols(), of_column).into_iter().unzip();
         gradient.update_each_row(|i, row| {
             row.iter_mut().zip(&slopes).for_each(|(value, slopes)| *value = slopes[ordering.original[i] as usize]);
         });

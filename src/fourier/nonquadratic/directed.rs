@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{Measure, huber, inverse_width, level_sets, typical_sizes};
 use crate::Block;
 use crate::linalg::csr::Csr;
@@ -93,7 +91,7 @@ impl Measure for Directed {
 
     fn roundings(&self, x: &Block, weighed: &Block, earlier: &Block) -> Vec<Block> {
         let round = |column| level_sets::round(self, &x.column(column), &weighed.column(column), earlier);
-        let rounded: Vec<[Vec<f64>; 2]> = (0..x.cols()).into_par_iter().map(round).collect();
+        let rounded: Vec<[Vec<f64>; 2]> = parallel::map(0..x.cols(), round);
         (0..2).map(|rule| Block::from_fn(x.rows(), x.cols(), |i, column| rounded[column][rule][i])).collect()
     }
 

@@ -39,6 +39,14 @@ impl Neighbors {
     /// Takes the result of another search: two matrices with a row a point, in any order within a row.
     ///
     /// A point may list itself, and a negative index marks an empty slot; both are left out.
+    ///
+    /// ```
+    /// use graphmodes::{Knn, geometry::neighbors::Neighbors};
+    /// let nearest = Neighbors::from_lists(&[1, 0, 1], &[1.0, 1.0, 2.0])?;
+    /// let (graph, _) = Knn::default().connect(&nearest)?;
+    /// assert_eq!(graph.edge_count(), 2);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn from_lists<'a>(indices: impl Into<BlockRef<'a, i64>>, distances: impl Into<BlockRef<'a>>) -> Result<Self> {
         let (indices, distances) = (indices.into(), distances.into());
         let n = indices.rows();

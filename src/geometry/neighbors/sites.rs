@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use super::tree;
 use crate::Block;
 use crate::linalg::memory;
-use crate::linalg::parallel::{self, TASK_ROWS, prefetch};
+use crate::linalg::parallel::{self, TASK_ROWS};
+use crate::linalg::prefetch::prefetch;
 
 /// Distinct positions, along a Z-order curve in low dimension. The order does not depend on that of the points.
 pub(crate) struct Sites {

@@ -5,11 +5,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use crate::linalg::csr::{Csr, running_totals};
 use crate::linalg::memory;
-use crate::linalg::parallel::{self, prefetch};
+use crate::linalg::parallel;
+use crate::linalg::prefetch::prefetch;
 
 /// Weights below this count as lost: a degree made of them could not be divided by.
 const LEAST_WEIGHT: f64 = 1e-150;
@@ -123,7 +122,7 @@ fn sort_row(indices: &mut [u32], values: &mut [f64]) {
 
 fn without_lost(matrix: &Csr) -> Csr {
     let kept = |i: usize| matrix.entries(i).filter(|entry| entry.1 >= LEAST_WEIGHT);
-    let lengths: Vec<usize> = (0..matrix.rows()).into_par_iter().map(|i| kept(i).count()).collect();
+    let lengths = parallel::tabulate(matrix.rows(), |i| kept(i).count());
     Csr::from_lengths(matrix.cols(), lengths.into_iter(), |i, indices, values| {
         indices.iter_mut().zip(values).zip(kept(i)).for_each(|(slot, (j, w))| (*slot.0, *slot.1) = (j as u32, w));
     })
@@ -131,7 +130,7 @@ fn without_lost(matrix: &Csr) -> Csr {
 
 /// The matrix whose row i is row `picks[i]` of `matrix`.
 pub(super) fn pick_rows(matrix: &Csr, picks: &[u32]) -> Csr {
-    let lengths: Vec<u32> = picks.par_iter().map(|&row| matrix.row_len(row as usize) as u32).collect();
+    let lengths = parallel::tabulate(picks.len(), |i| matrix.row_len(picks[i] as usize) as u32);
     Csr::from_lengths(matrix.cols(), lengths.iter().map(|&length| length as usize), |i, indices, values| {
         if let Some(&[near, .., far]) = picks.get(i + 12..i + 24) {
             prefetch(matrix.offsets(), far as usize);

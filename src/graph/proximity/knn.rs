@@ -116,7 +116,7 @@ impl Knn {
         self.weights.validate()?;
         let began = Instant::now();
         let Neighbors { found, original, position } = Neighbors::among(points, self.reach, &self.search)?;
-        let (rows, report) = self.join(&found, Some(&original), |_| 1.0);
+        let (rows, report) = self.join(&found, Some(&original), 1.0, |_| 1.0);
         drop(found);
         Ok(finish(pick_rows(&rows, &position), report, began))
     }
@@ -125,25 +125,36 @@ impl Knn {
     pub fn connect(&self, neighbors: &Neighbors) -> Result<(Graph, KnnReport)> {
         self.weights.validate()?;
         let began = Instant::now();
-        let (rows, report) = self.join(&neighbors.found, Some(&neighbors.original), |_| 1.0);
+        let (rows, report) = self.join(&neighbors.found, Some(&neighbors.original), 1.0, |_| 1.0);
         Ok(finish(pick_rows(&rows, &neighbors.position), report, began))
     }
 
-    /// The graph of the distinct positions, in their own order. An edge counts √(mᵢmⱼ) times for m points at a site.
-    pub(crate) fn build_on_sites(&self, sites: &Sites, began: Instant) -> Result<(Graph, KnnReport)> {
+    /// The neighbours of the distinct positions, in their own order.
+    pub(crate) fn search_sites(&self, sites: &Sites) -> Result<Found> {
         self.weights.validate()?;
-        let found = search(&sites.coordinates, None, self.reach, &self.search)?;
+        search(&sites.coordinates, None, self.reach, &self.search)
+    }
+
+    /// The graph of those. An edge counts √(mᵢmⱼ) times for m points at a site, and density weights fall `focus` times
+    /// as fast as usual.
+    pub(crate) fn join_sites(&self, sites: &Sites, found: &Found, focus: f64, began: Instant) -> (Graph, KnnReport) {
         let (rows, report) = match sites.has_twins() {
-            true => self.join(&found, None, |site| (sites.members(site).len() as f64).sqrt()),
-            false => self.join(&found, None, |_| 1.0),
+            true => self.join(found, None, focus, |site| (sites.members(site).len() as f64).sqrt()),
+            false => self.join(found, None, focus, |_| 1.0),
         };
-        Ok(finish(rows, report, began))
+        finish(rows, report, began)
     }
 
     /// The rows of the graph in the order of the search, with `names` as columns and each end's `factor` applied.
-    fn join(&self, found: &Found, names: Option<&[u32]>, factor: impl Fn(usize) -> f64 + Sync) -> (Csr, KnnReport) {
+    fn join(
+        &self,
+        found: &Found,
+        names: Option<&[u32]>,
+        focus: f64,
+        factor: impl Fn(usize) -> f64 + Sync,
+    ) -> (Csr, KnnReport) {
         let (lists, search) = (&found.lists, found.method);
-        let weigher = Weigher::new(self.weights, lists);
+        let weigher = Weigher::new(self.weights, focus, lists);
         let weight = |i, j, distance, mutual| weigher.weight(i, j, distance, mutual) * (factor(i) * factor(j));
         let (rows, lost_edges) =
             Joining { lists, mutual: self.mutual, lopsided: search == "given", names, weight }.adjacency();

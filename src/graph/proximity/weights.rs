@@ -37,15 +37,17 @@ impl Weights {
 /// A rule of weights, with what it needs to know of each point.
 pub(super) struct Weigher {
     rule: Weights,
+    /// A factor on the sharpness of [`Weights::Density`].
+    focus: f64,
     widths: Vec<f64>,
     /// ρ; empty unless the rule needs it.
     densities: Vec<f64>,
 }
 
 impl Weigher {
-    pub fn new(rule: Weights, lists: &Csr) -> Self {
+    pub fn new(rule: Weights, focus: f64, lists: &Csr) -> Self {
         let widths = lists.per_row(|i| lists.row(i).1.last().copied().unwrap_or(0.0));
-        Self { rule, widths, densities: if rule == Weights::Density { densities(lists) } else { Vec::new() } }
+        Self { rule, focus, widths, densities: if rule == Weights::Density { densities(lists) } else { Vec::new() } }
     }
 
     /// Swapping i and j leaves the bits of the result as they are.
@@ -54,7 +56,7 @@ impl Weigher {
         match self.rule {
             Weights::Adaptive => (-self.relative(i, j, distance)).exp(),
             Weights::Density => {
-                let kernel = (-SHARPNESS * self.relative(i, j, distance)).exp().max(FLOOR);
+                let kernel = (-SHARPNESS * self.focus * self.relative(i, j, distance)).exp().max(FLOOR);
                 kernel * (self.densities[i] * self.densities[j]) * if mutual { 1.0 } else { ONE_WAY }
             }
             Weights::Gaussian(sigma) => (-0.5 * (distance / sigma).powi(2)).exp(),

@@ -224,6 +224,6 @@ pub fn write_graph(out: &mut dyn Write, graph: &Graph, ids: Option<&Ids>) -> Res
         ("shape", Array::integers([matrix.rows() as i64; 2])),
         ("data", Array::vector(matrix.values())),
     ];
-    arrays.extend(ids.map(|ids| ("ids", Array::ids(ids))));
+    arrays.extend(ids.map(Array::ids).transpose()?.map(|ids| ("ids", ids)));
     write(out, &arrays)
 }

@@ -36,6 +36,7 @@ pub(in crate::io) enum Origin {
 
 /// What the vertices are, where a file gives no edges.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub enum Source {
     /// Points or a mesh.
     Cloud(Cloud),

@@ -20,7 +20,7 @@ use crate::{Block, Error, SparseMatrix};
 /// A symmetric or Hermitian matrix of finite entries.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct Matrix {
+pub struct MatrixFile {
     /// The entries, or their real parts, by rows.
     pub real: SparseMatrix,
     /// The imaginary parts, if any is not zero. Their pattern is their own.
@@ -31,11 +31,12 @@ pub struct Matrix {
 
 /// An inner product from a file.
 #[derive(Debug, Clone)]
-pub enum Weights {
+#[non_exhaustive]
+pub enum InnerProductFile {
     /// The diagonal of Q, as one column.
     Diagonal(Table),
     /// Q itself.
-    Matrix(Matrix),
+    Matrix(MatrixFile),
 }
 
 /// Reads a symmetric or Hermitian matrix, sparse or dense.
@@ -47,7 +48,7 @@ pub enum Weights {
 /// assert_eq!(matrix.real.get(0, 1), Some(&-1.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn read_matrix(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Matrix> {
+pub fn read_matrix(path: impl AsRef<Path>, options: &ReadOptions) -> Result<MatrixFile> {
     input::read(path.as_ref(), |input| Stored::parse(input, options, false)?.hermitian(options))
 }
 
@@ -57,7 +58,7 @@ pub fn read_inner_product(
     options: &ReadOptions,
     vertices: usize,
     ids: Option<&Ids>,
-) -> Result<Weights> {
+) -> Result<InnerProductFile> {
     input::read(path.as_ref(), |input| {
         let options = &options.clone().unknowns(false);
         let is_sparse = input.format == Format::MatrixMarket
@@ -66,15 +67,17 @@ pub fn read_inner_product(
             let stored = Stored::parse_any_shape(input, options, false)?;
             match stored.matrix.real.shape() {
                 (rows, 1) if rows == vertices => Table::from_sparse(stored.matrix)?.checked(false)?,
-                shape if shape == (vertices, vertices) => return stored.hermitian(options).map(Weights::Matrix),
+                shape if shape == (vertices, vertices) => {
+                    return stored.hermitian(options).map(InnerProductFile::Matrix);
+                }
                 shape => return Err(no_inner_product(shape, vertices)),
             }
         } else {
             signals::parse(input, options, vertices, ids)?
         };
         match table.values.cols() {
-            1 if table.imaginary.is_none() => Ok(Weights::Diagonal(table)),
-            cols if cols == vertices => Stored::from_table(table)?.hermitian(options).map(Weights::Matrix),
+            1 if table.imaginary.is_none() => Ok(InnerProductFile::Diagonal(table)),
+            cols if cols == vertices => Stored::from_table(table)?.hermitian(options).map(InnerProductFile::Matrix),
             cols => Err(no_inner_product((vertices, cols), vertices)),
         }
     })
@@ -147,7 +150,7 @@ impl Stored {
         ))
     }
 
-    fn hermitian(self, options: &ReadOptions) -> Result<Matrix> {
+    fn hermitian(self, options: &ReadOptions) -> Result<MatrixFile> {
         let Sparse { real, imaginary, ids } = self.matrix;
         let part = |matrix: SparseMatrix, sign: f64| -> Result<SparseMatrix> {
             ensure_room("the matrix", 48.0 * matrix.nnz() as f64)?;
@@ -158,7 +161,7 @@ impl Stored {
             });
             Ok(sparse::from_csr(&checked.map_err(|error| explain(error, ids.as_ref(), self.first_index, ""))?))
         };
-        Ok(Matrix {
+        Ok(MatrixFile {
             real: part(real, 1.0)?,
             imaginary: imaginary.map(|matrix| part(matrix, -1.0)).transpose()?,
             notes: self.notes,

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::layout::{Layout, no_rows};
 use super::number::{Notation, is_missing, is_number};
+use super::plain::PlainRows;
 use super::records::{Field, Records};
-use super::{count_lines, line_of, names, offset_of, place_of, plain, tasks};
+use super::{count_lines, line_of, names, offset_of, place_of, tasks};
 use crate::Block;
 use crate::io::error::{ensure_room, quote};
 use crate::io::ids::Keys;
@@ -159,11 +160,14 @@ impl<'a> Parser<'_, 'a> {
         let mut part = Part { rows: 0, keys: Keys::empty(integers), blanks: Vec::new() };
         let stop = |error: FileError, at: &str| Stop::Error(error.at(place_of(layout.text, at)));
         let (width, mark) = (request.numbers.len(), if self.notation.comma { b',' } else { b'.' });
-        let only_numbers = request.keys.is_empty() && request.numbers.iter().copied().eq(0..layout.names.len());
-        let may_be_plain = only_numbers && b",;|\t ".contains(&records.delimiter) && records.delimiter != mark;
+        let plain = PlainRows::new(layout.names.len(), request.numbers, request.keys, records.delimiter, mark);
         loop {
-            let plain_row = |row| plain::row(records.rest.as_bytes(), records.delimiter, mark, row);
-            if let Some(length) = values.get_mut(..width).filter(|_| may_be_plain).and_then(plain_row) {
+            if let (Some(plain), Some(row)) = (&plain, values.get_mut(..width))
+                && let Some((length, keys)) = plain.read(records.rest, row)
+            {
+                if !keys[..request.keys.len()].iter().all(|key| part.keys.push(key)) {
+                    return Err(Stop::TextId);
+                }
                 (records.rest, values) = (&records.rest[length..], &mut values[width..]);
                 part.rows += 1;
                 continue;

@@ -1,4 +1,4 @@
-//! The fast path for rows of nothing but plain decimals, such as `-12.5,0.25`.
+//! The fast path for rows of nothing but plain decimals and words, such as `p7,-12.5,0.25`.
 //!
 //! Splitting and parsing are one pass, eight digits at a time. Whatever is not plain is left to the general path, and
 //! a number that cannot be rounded with certainty to `fast_float2`, so the values are the same either way.
@@ -27,26 +27,73 @@ const RECIPROCALS: [(u64, u32); MOST_DIGITS + 1] = {
     table
 };
 
-/// Fills `values` from the line at the start of `bytes`, and returns its length. On `None` they are arbitrary.
-#[inline]
-pub fn row(bytes: &[u8], delimiter: u8, mark: u8, values: &mut [f64]) -> Option<usize> {
-    let mut at = 0;
-    for (column, value) in values.iter_mut().enumerate() {
-        if column > 0 {
-            (*bytes.get(at)? == delimiter).then_some(())?;
-            at += 1;
+/// Ids in a row: two for an edge.
+const MOST_KEYS: usize = 2;
+
+/// Where the cell of a column goes.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Number(usize),
+    Key(usize),
+    Unused,
+}
+
+/// The shape of the plain rows of one table.
+pub struct PlainRows {
+    roles: Vec<Role>,
+    delimiter: u8,
+    mark: u8,
+}
+
+impl PlainRows {
+    /// For a table of `width` columns, of which some are `numbers` and some `keys`. None if it has no plain rows.
+    pub fn new(width: usize, numbers: &[usize], keys: &[usize], delimiter: u8, mark: u8) -> Option<Self> {
+        (b",;|\t ".contains(&delimiter) && delimiter != mark && keys.len() <= MOST_KEYS).then_some(())?;
+        let mut roles = vec![Role::Unused; width];
+        let uses = numbers.iter().zip((0..).map(Role::Number)).chain(keys.iter().zip((0..).map(Role::Key)));
+        for (&column, role) in uses {
+            (std::mem::replace(roles.get_mut(column)?, role) == Role::Unused).then_some(())?;
         }
-        let rest = bytes.get(at..)?;
-        let general = || (mark == b'.').then(|| fast_float2::parse_partial::<f64, _>(rest).ok())?;
-        let (number, length) = decimal(rest, mark).or_else(|| general().filter(|parsed| parsed.0.is_finite()))?;
-        *value = number;
-        at += length;
+        Some(Self { roles, delimiter, mark })
     }
-    match bytes.get(at..)? {
-        [b'\n', ..] => Some(at + 1),
-        [b'\r', b'\n', ..] => Some(at + 2),
-        _ => None,
+
+    /// Fills `values` from the line at the start of `text`, and returns its length and its keys. On `None` the values
+    /// are arbitrary.
+    #[inline]
+    pub fn read<'a>(&self, text: &'a str, values: &mut [f64]) -> Option<(usize, [&'a str; MOST_KEYS])> {
+        let (bytes, mut at, mut keys) = (text.as_bytes(), 0, [""; MOST_KEYS]);
+        for (column, &role) in self.roles.iter().enumerate() {
+            if column > 0 {
+                (*bytes.get(at)? == self.delimiter).then_some(())?;
+                at += 1;
+            }
+            let rest = bytes.get(at..)?;
+            let length;
+            match role {
+                Role::Number(slot) => (values[slot], length) = self.number(rest)?,
+                Role::Key(slot) => (length, keys[slot]) = word(rest).map(|length| (length, &text[at..at + length]))?,
+                Role::Unused => length = word(rest)?,
+            }
+            at += length;
+        }
+        match bytes.get(at..)? {
+            [b'\n', ..] => Some((at + 1, keys)),
+            [b'\r', b'\n', ..] => Some((at + 2, keys)),
+            _ => None,
+        }
     }
+
+    #[inline(always)]
+    fn number(&self, bytes: &[u8]) -> Option<(f64, usize)> {
+        let general = || (self.mark == b'.').then(|| fast_float2::parse_partial::<f64, _>(bytes).ok())?;
+        decimal(bytes, self.mark).or_else(|| general().filter(|parsed| parsed.0.is_finite()))
+    }
+}
+
+/// The length of a cell that is not empty, and in which nothing needs trimming or unquoting, or starts a comment.
+#[inline(always)]
+fn word(bytes: &[u8]) -> Option<usize> {
+    bytes.iter().position(|byte| !(byte.is_ascii_alphanumeric() || b"._-".contains(byte))).filter(|&length| length > 0)
 }
 
 /// The value and the length of a number without an exponent, if at least eight bytes follow it.

@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use crate::BlockRef;
-use crate::io::Ids;
+use crate::error::ensure_size;
+use crate::io::error::ensure_room;
 use crate::io::formats::npy;
 use crate::io::ids::Keys;
+use crate::io::{Ids, Result};
 
 /// The byte order of this machine, as NumPy spells it.
 const ORDER: char = if cfg!(target_endian = "little") { '<' } else { '>' };
@@ -38,13 +40,14 @@ impl<'a> Array<'a> {
         Self::borrowed("f8", &[values.rows(), values.cols()], values.as_slice())
     }
 
-    /// Complex numbers along two axes. Panics if the parts differ in shape.
-    pub fn complex<'b>(real: impl Into<BlockRef<'b>>, imaginary: impl Into<BlockRef<'b>>) -> Self {
+    /// Complex numbers along two axes, from parts of one shape.
+    pub fn complex<'b>(real: impl Into<BlockRef<'b>>, imaginary: impl Into<BlockRef<'b>>) -> Result<Self> {
         let (real, imaginary) = (real.into(), imaginary.into());
-        assert_eq!((real.rows(), real.cols()), (imaginary.rows(), imaginary.cols()), "the parts differ in shape");
+        ensure_size("the number of rows of the imaginary part", real.rows(), imaginary.rows())?;
+        ensure_size("the number of columns of the imaginary part", real.cols(), imaginary.cols())?;
         let pairs = real.as_slice().iter().zip(imaginary.as_slice());
         let data: Vec<[[u8; 8]; 2]> = pairs.map(|(re, im)| [re.to_ne_bytes(), im.to_ne_bytes()]).collect();
-        Self::owned("c16", &[real.rows(), real.cols()], data.into_flattened().into_flattened())
+        Ok(Self::owned("c16", &[real.rows(), real.cols()], data.into_flattened().into_flattened()))
     }
 
     /// Labels, as 64-bit integers along one axis.
@@ -53,17 +56,18 @@ impl<'a> Array<'a> {
     }
 
     /// Ids, as integers or texts. Under the name `ids`, the readers take them for the ids of the rows.
-    pub fn ids(ids: &Ids) -> Self {
+    pub fn ids(ids: &Ids) -> Result<Self> {
         if let Keys::Integers(values) = &ids.keys {
-            return Self::integers(values.iter().copied());
+            return Ok(Self::integers(values.iter().copied()));
         }
         let width = (0..ids.len()).map(|row| ids.get(row).chars().count()).max().unwrap_or(0).max(1);
-        let mut data = Vec::new();
+        ensure_room("the array of ids, each as wide as the longest", 4.0 * width as f64 * ids.len() as f64)?;
+        let mut data = Vec::with_capacity(4 * width * ids.len());
         for row in 0..ids.len() {
             data.extend(ids.get(row).chars().flat_map(|letter| u32::from(letter).to_ne_bytes()));
             data.resize(4 * width * (row + 1), 0);
         }
-        Self::owned(&format!("U{width}"), &[ids.len()], data)
+        Ok(Self::owned(&format!("U{width}"), &[ids.len()], data))
     }
 
     pub(in crate::io) fn integers(values: impl IntoIterator<Item = i64>) -> Self {

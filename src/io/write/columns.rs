@@ -138,7 +138,7 @@ impl<'a> Columns<'a> {
             let array = match *group {
                 Group::Labels(labels) => Array::labels(labels),
                 Group::Numbers(values) => Array::matrix(values).squeezed(),
-                Group::Complex(real, imaginary) => Array::complex(real, imaginary).squeezed(),
+                Group::Complex(real, imaginary) => Array::complex(real, imaginary)?.squeezed(),
             };
             arrays.push((if is_taken { format!("{name}_{}", arrays.len() + 1) } else { name.into() }, array));
         }

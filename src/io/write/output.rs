@@ -265,7 +265,7 @@ fn write_plain(out: &mut dyn Write, format: Format, columns: &Columns) -> Result
         },
         Format::Npz => {
             let (names, arrays): (Vec<_>, Vec<_>) = columns.to_arrays()?.into_iter().unzip();
-            let ids = columns.ids.map(|ids| ("ids", Array::ids(ids)));
+            let ids = columns.ids.map(Array::ids).transpose()?.map(|ids| ("ids", ids));
             npz::write(out, &names.iter().map(String::as_str).zip(arrays).chain(ids).collect::<Vec<_>>())
         }
         _ => Err(Content::Cloud.refusal()),

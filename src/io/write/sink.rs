@@ -70,6 +70,10 @@ impl Draft {
     }
 
     pub fn commit(self) -> io::Result<()> {
+        // What is replaced must not give way to a file that is not yet on the disk.
+        if self.destination.exists() {
+            File::options().write(true).open(&self.hidden)?.sync_data()?;
+        }
         let registry = unfinished();
         let result =
             registry.as_ref().ok_or_else(interrupted).and_then(|_| Ok(self.hidden.persist(&self.destination)?));

@@ -4,7 +4,7 @@ use pulp::{Arch, Simd};
 
 use super::sliced::{Chunk, Entries, Offset};
 use super::{SLICE, Step};
-use crate::linalg::parallel::prefetch;
+use crate::linalg::prefetch::{self, prefetch};
 
 /// The first row of a chunk in each of the blocks of a step. `previous` may be `next`.
 #[derive(Clone, Copy)]
@@ -65,18 +65,6 @@ impl<O> Slice<'_, O> {
 /// Entries in a cache line.
 const LINE: usize = 8;
 
-/// Asks the second-level cache for a line.
-#[inline(always)]
-fn prefetch_far(address: *const f64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch reads nothing and cannot fault, whatever the address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
-}
-
 /// Runs an expression compiled for the instruction set `$simd`.
 #[cfg(target_arch = "x86_64")]
 macro_rules! on {
@@ -128,13 +116,13 @@ impl<'a, O: Offset> Kernel<'a, O> {
     #[inline(always)]
     fn prefetch_rows(&self, slice: &Slice<O>, width: usize) {
         for at in ((slice.first_row + 2 * SLICE) * width..(slice.first_row + 3 * SLICE) * width).step_by(LINE) {
-            prefetch_far(self.rows.previous.wrapping_add(at));
-            prefetch_far(self.rows.input.wrapping_add(at));
+            prefetch::far(self.rows.previous.wrapping_add(at));
+            prefetch::far(self.rows.input.wrapping_add(at));
         }
         for offsets in slice.later.iter().skip(slice.offsets.len()).take(slice.offsets.len()) {
             for offset in offsets {
                 let row = self.rows.current.wrapping_offset(offset.widen() * width as isize);
-                (0..width / LINE).for_each(|line| prefetch_far(row.wrapping_add(line * LINE)));
+                (0..width / LINE).for_each(|line| prefetch::far(row.wrapping_add(line * LINE)));
             }
         }
     }

@@ -84,7 +84,8 @@ impl Cycle {
     pub fn reserve(&self, depth: usize, width: usize, work: &mut Vec<Vectors>) {
         // Rows that fill whole cache lines are faster: when they nearly do anyway, or are fetched from all over memory.
         let spare_columns = if self.stages.len() == 1 && width > 8 { 15 } else { 5 };
-        let width = Some(width.next_multiple_of(16)).filter(|whole| whole - width <= spare_columns).unwrap_or(width);
+        let whole = width.next_multiple_of(if (6..=8).contains(&width) { 8 } else { 16 });
+        let width = if whole - width <= spare_columns { whole } else { width };
         let empty = || Block::zeros(0, 0);
         work.resize_with(self.stages.len() - depth, || Vectors { b: empty(), x: empty(), spare: empty() });
         for (stage, Vectors { b, x, spare }) in self.stages[depth..].iter().zip(work) {

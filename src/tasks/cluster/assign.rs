@@ -1,7 +1,5 @@
 //! From modes to labels.
 
-use rayon::prelude::*;
-
 use super::level::Level;
 use super::{Assignment, ClusterOptions, labels, refine};
 use crate::linalg::{dense, parallel};
@@ -58,7 +56,7 @@ fn smoothed(graph: &Level, modes: &Block, labels: &[u32], count: usize) -> Vec<u
 /// For each row of the leading modes times `mixing`, the column of the largest `strength`.
 fn strongest(modes: &Block, mixing: faer::MatRef<f64>, strength: fn(f64) -> f64) -> Vec<u32> {
     let mut labels = vec![0; modes.rows()];
-    labels.par_chunks_mut(256).enumerate().for_each(|(task, labels)| {
+    parallel::for_chunks(&mut labels, 256, &|task, labels| {
         let scores = dense::multiply(dense::view(modes).submatrix(task * 256, 0, labels.len(), mixing.nrows()), mixing);
         for (i, label) in labels.iter_mut().enumerate() {
             *label = labels::largest((0..mixing.ncols()).map(|c| strength(scores[(i, c)]))) as u32;
@@ -71,7 +69,7 @@ fn strongest(modes: &Block, mixing: faer::MatRef<f64>, strength: fn(f64) -> f64)
 fn by_pivots(modes: &Block, count: usize, options: &ClusterOptions) -> Result<Vec<u32>> {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let row = |i: usize| &modes.row(i)[..count];
-    let mut residuals: Vec<f64> = (0..modes.rows()).into_par_iter().map(|i| dot(row(i), row(i))).collect();
+    let mut residuals = parallel::tabulate(modes.rows(), |i| dot(row(i), row(i)));
     let (mut pivots, mut axes) = (Vec::new(), Vec::<Vec<f64>>::new());
     for step in 0..count {
         options.modes.monitor.report("pivoted QR", step, step as f64 / count as f64)?;
@@ -83,7 +81,7 @@ fn by_pivots(modes: &Block, count: usize, options: &ClusterOptions) -> Result<Ve
         }
         let length = dot(&axis, &axis).sqrt().max(f64::MIN_POSITIVE);
         axis.iter_mut().for_each(|x| *x /= length);
-        residuals.par_iter_mut().enumerate().for_each(|(i, residual)| *residual -= dot(row(i), &axis).powi(2));
+        residuals = parallel::tabulate(modes.rows(), |i| residuals[i] - dot(row(i), &axis).powi(2));
         residuals[pivot] = f64::NEG_INFINITY;
         pivots.push(pivot);
         axes.push(axis);

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::pipeline::Job;
-use super::{ClusterOptions, Gap, assign, count, labels};
+use super::{ClusterOptions, Gap, assign, count, labels, thin};
 use crate::eigen::Convergence;
 use crate::geometry::neighbors::{Chart, Neighbors, Sites};
 use crate::graph::proximity::KnnReport;
@@ -28,7 +28,8 @@ pub struct Clustering {
     pub sizes: Vec<usize>,
     /// The normalised cut: in the caller's space, or else of (L, D) on the whole graph.
     pub cut: f64,
-    /// The frequencies of the modes that were used.
+    /// The frequencies of the modes that were used. Where those after the k-th are at least eight times as high,
+    /// they are upper bounds that have no residual.
     pub frequencies: Vec<f64>,
     /// The gap after each number of clusters that was considered. Empty if k was given.
     pub evidence: Vec<Gap>,
@@ -55,9 +56,18 @@ impl Clustering {
             let cause = format!("k is {}, but the points take only {} position(s)", options.count, sites.count());
             return Err(Error::input(cause, "ask for fewer clusters"));
         }
-        let (graph, report) = knn.build_on_sites(&sites, began)?;
-        let populations = (0..sites.count()).map(|site| sites.members(site).len() as u32).collect();
-        let mut found = Job { graph: &graph, places: Some(&sites.coordinates), options }.run(populations)?;
+        let lists = knn.search_sites(&sites)?;
+        let (graph, report) = knn.join_sites(&sites, &lists, 1.0, began);
+        let lists = thin::applies(options, &knn, sites.count()).then_some(lists);
+        let run = |graph: &Graph| {
+            let populations = (0..sites.count()).map(|site| sites.members(site).len() as u32).collect();
+            Job { graph, places: Some(&sites.coordinates), options }.run(populations)
+        };
+        let mut found = run(&graph)?;
+        if let Some(lists) = lists {
+            let retry = || run(&knn.join_sites(&sites, &lists, thin::FOCUS, began).0);
+            found = thin::reconsider(found, options.count, retry)?;
+        }
         found.labels = sites.of_points().into_iter().map(|site| found.labels[site as usize]).collect();
         let mut found = found.finished(options).built_with(report);
         found.model = options.keep_model.then(|| Model::of_labeled_sites(chart, sites, &found.labels));
@@ -71,6 +81,14 @@ impl Clustering {
     }
 
     /// Clusters the vertices of an undirected graph.
+    ///
+    /// ```
+    /// use graphmodes::{ClusterOptions, Clustering, Graph};
+    /// let two_triangles = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (4, 5), (3, 5)].map(|(i, j)| (i, j, 1.0));
+    /// let clustering = Clustering::of_graph(&Graph::from_edges(6, two_triangles)?, &ClusterOptions::new(2))?;
+    /// assert_eq!(clustering.labels, [0, 0, 0, 1, 1, 1]);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn of_graph(graph: &Graph, options: &ClusterOptions) -> Result<Self> {
         options.validate(graph.vertex_count())?;
         if graph.is_directed() {
@@ -80,9 +98,17 @@ impl Clustering {
     }
 
     /// Clusters by the modes of any (Δ, Q), as they are: nothing is set aside, regularised or refined.
+    ///
+    /// ```
+    /// # use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+    /// let space = FourierSpace::new(&Graph::path(4)?, Variation::Laplacian, InnerProduct::Identity)?;
+    /// let clustering = graphmodes::Clustering::of_space(&space, &graphmodes::ClusterOptions::plain(2))?;
+    /// assert_eq!(clustering.labels, [0, 0, 1, 1]);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn of_space(space: &FourierSpace, options: &ClusterOptions) -> Result<Self> {
         options.validate(space.vertex_count())?;
-        let basis = space.modes_with(count::modes_needed(options, space.vertex_count()), &options.strict_modes())?;
+        let basis = space.modes_with(count::modes_needed(options, space.vertex_count()), &options.modes)?;
         let mut notes = Vec::new();
         let (count, evidence) = count::choose(options, basis.frequencies(), &mut notes);
         let labels = assign::by_features(basis.modes(), count, options)?;

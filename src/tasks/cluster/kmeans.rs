@@ -2,7 +2,6 @@
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
-use rayon::prelude::*;
 
 use super::labels::renumber;
 use super::tiles::{TILE, Tiles};
@@ -97,7 +96,7 @@ impl KMeans {
             let centers = self.spread_centers(tiles, &mut random::stream(self.seed, index as u64 + 1))?;
             self.settle(tiles, centers, MAX_ROUNDS, index)
         };
-        let runs: Vec<Run> = (0..self.restarts).into_par_iter().map(start).collect::<Result<_>>()?;
+        let runs: Vec<Run> = parallel::map(0..self.restarts, start).into_iter().collect::<Result<_>>()?;
         let mut best =
             runs.into_iter().min_by(|a, b| a.inertia.total_cmp(&b.inertia)).ok_or_else(|| self.no_starts())?;
         if sample.is_some() {
@@ -196,7 +195,7 @@ impl<'a> Features<'a> {
     fn new(rows: BlockRef<'a>, cols: usize, unit: bool) -> Self {
         let length = |i: usize| rows.row(i)[..cols].iter().map(|x| x * x).sum::<f64>().sqrt();
         let factor = |i: usize| if unit { length(i).max(f64::MIN_POSITIVE).recip() } else { 1.0 };
-        Self { rows, cols, factors: (0..rows.rows()).into_par_iter().map(factor).collect() }
+        Self { rows, cols, factors: parallel::tabulate(rows.rows(), factor) }
     }
 
     #[inline]
@@ -213,7 +212,7 @@ impl<'a> Features<'a> {
         });
         let mean: Vec<f64> = sums.into_iter().map(|sum| sum / n as f64).collect();
         let spread = |i: usize| self.row(i).zip(&mean).map(|(x, mean)| (x - mean) * (x - mean)).sum();
-        let spreads = (0..n).into_par_iter().map(spread).collect();
+        let spreads = parallel::tabulate(n, spread);
         (mean, spreads)
     }
 }

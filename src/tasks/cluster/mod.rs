@@ -12,8 +12,10 @@ pub(crate) mod network;
 mod options;
 mod pipeline;
 mod refine;
+mod round;
 mod score;
 pub(crate) mod specks;
+mod thin;
 pub(crate) mod tiles;
 
 pub use clustering::Clustering;

@@ -10,7 +10,8 @@ use crate::{Error, ModeOptions, Monitor, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Assignment {
-    /// Refinement of the cut where that applies, and otherwise k-means: with a shift τ, or in the caller's own space.
+    /// Refinement of the cut, with special care for round and for thin clusters of points. k-means alone behind a wide
+    /// gap, with a shift τ, or in the caller's own space.
     #[default]
     Auto,
     /// k-means on the first k modes.
@@ -54,9 +55,8 @@ pub struct ClusterOptions {
 }
 
 impl ClusterOptions {
-    /// The tolerance of the modes, unless [`modes`](Self::modes) gives another. Where the labels come straight from
-    /// the modes, with no refinement of the cut, a tenth of the tolerance applies.
-    pub const TOLERANCE: f64 = 1e-2;
+    /// The tolerance of the modes, unless [`modes`](Self::modes) gives another.
+    pub const TOLERANCE: f64 = 1e-3;
 
     /// `count` clusters, with the defaults.
     pub fn new(count: usize) -> Self {
@@ -146,10 +146,6 @@ impl ClusterOptions {
     /// k, or a guess at it, for the sizes that must be chosen before the modes are known.
     pub(super) fn expected_count(&self) -> usize {
         if self.automatic { self.count.min(4) } else { self.count }.max(1)
-    }
-
-    pub(super) fn strict_modes(&self) -> ModeOptions {
-        self.modes.clone().tolerance(0.1 * self.modes.tolerance)
     }
 
     pub(super) fn kmeans(&self, count: usize) -> KMeans {

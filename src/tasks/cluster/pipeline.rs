@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::level::Level;
 use super::specks::{self, Core};
-use super::{Assignment, ClusterOptions, Clustering, Regularization, assign, attach, count, labels, network};
-use crate::{Basis, Block, FourierSpace, Graph, InnerProduct, Result, Variation};
+use super::{Assignment, ClusterOptions, Clustering, Regularization, assign, attach, count, labels, network, round};
+use crate::eigen::Spare;
+use crate::{Basis, Block, FourierSpace, Graph, ModeOptions, Result};
 
 /// Times that specks are set aside and the modes found anew.
 const ROUNDS: usize = 2;
@@ -42,7 +43,7 @@ impl Job<'_> {
 
         let lacks_gap = count::gaps(frequencies).iter().any(|gap| gap.count == count && gap.ratio < CLEAR_GAP);
         let are_clusters = components.len() == count && components.iter().all(|&size| size >= SMALLEST_COMPONENT);
-        let labels = if are_clusters && lacks_gap && !options.automatic {
+        let mut labels = if are_clusters && lacks_gap && !options.automatic {
             self.graph.components()
         } else {
             let core_labels = self.assign(&core, &solved, count, &mut notes)?;
@@ -55,7 +56,14 @@ impl Job<'_> {
             )
         }));
         let degrees = self.graph.degrees();
-        let cut = Level::new(self.graph.csr(), &degrees).tally(&labels, count).normalized_cut();
+        let whole = Level::new(self.graph.csr(), &degrees);
+        if let Some(places) = self.places.filter(|_| self.refines(solved.shift))
+            && let Some(straight) = round::straighten(&whole, places, &labels, options)?
+        {
+            notes.push("the clusters are round and overlap, so k-means on the points drew their borders".into());
+            labels = straight;
+        }
+        let cut = whole.tally(&labels, count).normalized_cut();
         let found = Clustering::from_basis(&solved.basis, labels, cut, evidence, notes);
         Ok(Clustering { prepare_time: solved.prepare_time + found.prepare_time, ..found })
     }
@@ -95,14 +103,16 @@ impl Job<'_> {
         let (options, n, began) = (self.options, core.vertices.len(), Instant::now());
         let space = match shift {
             Some(tau) => network::shifted_space(&core.graph, tau)?,
-            None => FourierSpace::new(&core.graph, Variation::Laplacian, InnerProduct::Degree)?,
+            None => FourierSpace::for_modes(&core.graph, &core.components)?,
         };
         let prepare_time = began.elapsed();
         let needed = count::modes_needed(options, n);
         let spare = if self.refines(shift) && !options.automatic { assign::spare_modes(needed) } else { 0 };
-        let modes = if self.refines(shift) { options.modes.clone() } else { options.strict_modes() };
-        let basis = space.modes_with((needed + spare).min(n), &modes)?;
-        Ok(Solved { basis, masses: space.weights().to_vec(), shift, prepare_time })
+        let count = (needed + spare).min(n);
+        // A certificate covers every mode, so none may be left rough.
+        let spare = Spare(if options.modes.certify { 0 } else { count - needed });
+        let basis = space.modes_with(count, &ModeOptions { spare, ..options.modes.clone() })?;
+        Ok(Solved { basis, masses: space.vertex_weights().to_vec(), shift, prepare_time })
     }
 
     fn assign(&self, core: &Core, solved: &Solved, count: usize, notes: &mut Vec<String>) -> Result<Vec<u32>> {
@@ -115,7 +125,8 @@ impl Job<'_> {
             return Ok(attach::group_components(core, self.places, count));
         }
         let modes = solved.basis.modes();
-        if !self.refines(solved.shift) {
+        // Behind a wide gap, the first modes already tell the clusters apart.
+        if !self.refines(solved.shift) || Spare(modes.cols() - count).lie_apart(solved.basis.frequencies()) {
             return assign::by_features(modes, count, self.options);
         }
         // After a choice of k there are more modes than a given k would have had.

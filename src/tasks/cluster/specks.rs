@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::labels;
 use super::level::Level;
 use crate::linalg::csr::Csr;
+use crate::linalg::parallel;
 use crate::{Basis, Graph};
 
 /// A speck holds less than this share of the points of a mean cluster.
@@ -63,7 +62,7 @@ impl<'a> Core<'a> {
         let mut names = vec![NONE; aside.len()];
         kept.iter().enumerate().for_each(|(new, &old)| names[old] = new as u32);
         let edges = |i: usize| self.graph.csr().entries(kept[i]).filter(|edge| !aside[edge.0]);
-        let lengths: Vec<usize> = (0..kept.len()).into_par_iter().map(|i| edges(i).count()).collect();
+        let lengths = parallel::tabulate(kept.len(), |i| edges(i).count());
         let induced = Csr::from_lengths(kept.len(), lengths.into_iter(), |i, indices, weights| {
             indices.iter_mut().zip(weights).zip(edges(i)).for_each(|(slot, (j, w))| (*slot.0, *slot.1) = (names[j], w));
         });
@@ -81,12 +80,12 @@ impl<'a> Core<'a> {
         let (modes, n) = (basis.modes(), level.size());
         let loose = LOOSE.min(2.0 * basis.frequencies().last()?);
         let length = |i: usize, modes_used: usize| modes.row(i).iter().take(modes_used).map(|u| u * u).sum::<f64>();
-        let mut order: Vec<(f64, usize)> = (0..n).into_par_iter().map(|i| (-length(i, usize::MAX), i)).collect();
-        let by_length = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
-        let longest = order.select_nth_unstable_by(n / 10, by_length).0;
-        longest.sort_unstable_by(by_length);
+        // Lengths are ordered as their bits are.
+        let mut order = parallel::tabulate(n, |i| [!length(i, usize::MAX).to_bits(), i as u64]);
+        let longest = order.select_nth_unstable(n / 10).0;
+        longest.sort_unstable();
         let (mut growth, mut aside) = (Growth { group_of: vec![NONE; n], groups: Vec::new() }, vec![false; n]);
-        for &mut (_, i) in longest {
+        for i in longest.iter().map(|entry| entry[1] as usize) {
             let group = growth.add(level, i, self.populations[i] as usize);
             if group.points < least && group.cut <= loose * group.volume {
                 group.unmarked.drain(..).for_each(|member| aside[member] = true);

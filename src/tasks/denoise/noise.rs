@@ -50,7 +50,7 @@ impl<'a> Observations<'a> {
             Some(deviation) => sizes.iter().map(|size| (deviation / size).min(1e50)).collect(),
             None => estimate(space, &entered, both, count, &options.monitor)?,
         };
-        Ok(Self { signals, sizes, entered, noise, mean_weight: space.weights().iter().sum::<f64>() / n as f64 })
+        Ok(Self { signals, sizes, entered, noise, mean_weight: space.vertex_weights().iter().sum::<f64>() / n as f64 })
     }
 
     /// The deviation of the noise in the signals' own units.

@@ -17,6 +17,17 @@ pub(super) struct Trial {
 
 impl FourierSpace {
     /// Removes white noise from each signal, with everything estimated.
+    ///
+    /// ```
+    /// # use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
+    /// let space = FourierSpace::new(&Graph::ring(2000)?, Variation::Laplacian, InnerProduct::Identity)?;
+    /// let clean = |vertex: usize| (vertex as f64 * std::f64::consts::TAU / 2000.0).sin();
+    /// let noise = space.white_noise(0.3, 1, 0)?;
+    /// let noisy: Vec<f64> = (0..2000).map(|vertex| clean(vertex) + noise[(vertex, 0)]).collect();
+    /// let denoised = space.denoise(&noisy)?;
+    /// assert!((0..2000).all(|vertex| (denoised.signals[(vertex, 0)] - clean(vertex)).abs() < 0.2));
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
     pub fn denoise<'a>(&self, signals: impl Into<BlockRef<'a>>) -> Result<Denoised> {
         self.denoise_with(signals, &DenoiseOptions::new())
     }

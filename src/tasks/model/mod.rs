@@ -2,13 +2,12 @@
 
 mod format;
 
-use rayon::prelude::*;
-
 use super::cluster::labels;
 use crate::error::ensure_size;
 use crate::geometry::neighbors::{Chart, Metric, NeighborOptions, Reach, Sites, search};
 use crate::linalg::csr::Csr;
 use crate::linalg::memory;
+use crate::linalg::parallel;
 use crate::{Block, BlockRef, Error, Monitor, Points, Result};
 
 /// Old points that a new one consults, and how fast their say fades with distance.
@@ -134,7 +133,7 @@ impl Model {
             }
             labels[lists.row(site).0[labels::largest(votes.clone().map(|vote| total(vote.0)))] as usize]
         };
-        let winners: Vec<u32> = (0..lists.rows()).into_par_iter().map(winner).collect();
+        let winners = parallel::tabulate(lists.rows(), winner);
         Ok(sites.into_iter().map(|site| winners[site as usize]).collect())
     }
 

@@ -128,9 +128,9 @@ class FourierSpace:
         """The number of vertices."""
         return self._native.vertex_count()
 
-    def weights(self) -> Floats:
+    def vertex_weights(self) -> Floats:
         """The diagonal of Q."""
-        return self._native.weights()
+        return self._native.vertex_weights()
 
     def frequency_bound(self) -> float:
         """A number that no frequency exceeds."""

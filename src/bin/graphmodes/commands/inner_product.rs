@@ -37,8 +37,10 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         }
         // Only degrees are worth building the graph for.
         anyhow::Ok(match inner_product {
-            InnerProduct::Degree | InnerProduct::IdentityPlusDegree => inner_product.weights(input.graph(session)?)?,
-            _ => inner_product.weights(&Graph::from_arcs(input.vertex_count(), [])?)?,
+            InnerProduct::Degree | InnerProduct::IdentityPlusDegree => {
+                inner_product.vertex_weights(input.graph(session)?)?
+            }
+            _ => inner_product.vertex_weights(&Graph::from_arcs(input.vertex_count(), [])?)?,
         })
     })?;
     session.record("total", weights.iter().sum::<f64>());

@@ -93,10 +93,11 @@ fn write(frequencies: &[f64], modes: &Values, residuals: &[f64], input: &Input, 
         Some(Format::Npz) => {
             let arrays = [
                 ("frequencies", Array::vector(frequencies)),
-                ("modes", modes.array()),
+                ("modes", modes.array()?),
                 ("residuals", Array::vector(residuals)),
             ];
-            let arrays: Vec<_> = arrays.into_iter().chain(input.ids().map(|ids| ("ids", Array::ids(ids)))).collect();
+            let ids = input.ids().map(Array::ids).transpose()?;
+            let arrays: Vec<_> = arrays.into_iter().chain(ids.map(|ids| ("ids", ids))).collect();
             session.write(|output| output.write_arrays(&arrays))
         }
         Some(_) => session.write_vertices(input, modes.after(Columns::new())),

@@ -68,7 +68,7 @@ fn write_spectra(frequencies: &[f64], spectra: &Values, session: &Session) -> Re
     let indices: Vec<u32> = (0..frequencies.len() as u32).collect();
     let leading = match session.format() {
         Some(Format::Npz) => {
-            let arrays = [("frequencies", Array::vector(frequencies)), ("spectra", spectra.array())];
+            let arrays = [("frequencies", Array::vector(frequencies)), ("spectra", spectra.array()?)];
             return session.write(|output| output.write_arrays(&arrays));
         }
         // A bare array has no names to tell the frequencies from the spectra.

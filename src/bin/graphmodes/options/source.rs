@@ -80,6 +80,7 @@ impl SourceArgs {
             matrix: None,
             graph_ids: None,
             graph: OnceCell::new(),
+            mesh: OnceCell::new(),
             proximity: self.proximity.clone(),
             pixels: self.pixels.clone(),
         };
@@ -103,6 +104,7 @@ impl SourceArgs {
                     input.graph_ids.as_ref().map_or(Ok(()), |ids| match_by_id(cloud, ids, path))?;
                 }
                 Source::Image(image) => session.notes(&image.notes),
+                _ => {}
             }
             input.source = Some(source);
             let (found, path) = (input.vertex_count(), path.display());

@@ -62,7 +62,7 @@ fn cluster(count: usize, picture: Picture, session: &Session) -> Result<()> {
     let options = ClusterOptions::new(data::ARMS).seed(session.seed()).monitor(session.monitor());
     let found = step("graph, modes and labels", Stage::Solve, session, || Clustering::of_points(&points, &options))?;
     session.count_as(Stage::Graph, found.graph.as_ref().map(|graph| graph.time).unwrap_or_default());
-    session.count_as(Stage::Prepare, found.prepare_time + found.convergence.setup_time);
+    session.count_as(Stage::Prepare, found.prepare_time);
     let plain = KMeans::new(data::ARMS).seed(session.seed()).fit(points.coordinates())?.labels;
     let (score, plain_score) = (adjusted_rand_index(&arms, &found.labels)?, adjusted_rand_index(&arms, &plain)?);
     session.say(&format!("  adjusted Rand index {score:.4}, where 1 is the truth; k-means alone has {plain_score:.4}"));

@@ -87,14 +87,17 @@ impl AreaArgs {
 }
 
 /// The faces of the source, or else the Delaunay triangles of its points.
-pub fn mesh(input: &Input, session: &Session) -> Result<Mesh> {
+pub fn mesh<'a>(input: &'a Input, session: &Session) -> Result<&'a Mesh> {
+    if let Some(mesh) = input.mesh.get() {
+        return Ok(mesh);
+    }
     let Cloud { points, triangles, .. } = cloud(input)?;
     let mesh = if triangles.is_empty() { Mesh::delaunay(points) } else { Mesh::new(points, triangles) }?;
     let bare = mesh.bare_count();
     if bare > 0 {
         session.note(format!("mesh: {bare} points are in no triangle; each takes the least weight of the others"));
     }
-    Ok(mesh)
+    Ok(input.mesh.get_or_init(|| mesh))
 }
 
 fn cloud(input: &Input) -> Result<&Cloud> {

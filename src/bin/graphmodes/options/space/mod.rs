@@ -4,7 +4,7 @@ mod areas;
 
 use anyhow::{Result, bail};
 use graphmodes::fourier::HermitianSpace;
-use graphmodes::io::{self, Matrix, Weights};
+use graphmodes::io::{self, InnerProductFile, MatrixFile};
 use graphmodes::num_complex::Complex64;
 use graphmodes::stiefel::Formulation;
 use graphmodes::{FourierSpace, InnerProduct, Variation};
@@ -121,7 +121,7 @@ impl SpaceArgs {
         session.timed(Stage::Prepare, || {
             let q = self.inner_product(input, session)?;
             Ok(Some(match &input.matrix {
-                Some(Matrix { real, imaginary: Some(imaginary), .. }) => HermitianSpace::from_matrix(
+                Some(MatrixFile { real, imaginary: Some(imaginary), .. }) => HermitianSpace::from_matrix(
                     &real.map(|&re| Complex64::from(re)) + &imaginary.map(|&im| Complex64::I * im),
                     q,
                 )?,
@@ -168,11 +168,11 @@ fn read_inner_product(path: &str, input: &Input, session: &Session) -> Result<In
     }
     let read = || io::read_inner_product(path, &input.reading, input.vertex_count(), input.ids());
     match session.timed(Stage::Read, read)? {
-        Weights::Diagonal(table) if table.imaginary.is_none() => {
+        InnerProductFile::Diagonal(table) if table.imaginary.is_none() => {
             session.notes(&table.notes);
             Ok(InnerProduct::Diagonal(table.values.into_vec()))
         }
-        Weights::Matrix(matrix) if matrix.imaginary.is_none() => {
+        InnerProductFile::Matrix(matrix) if matrix.imaginary.is_none() => {
             session.notes(&matrix.notes);
             Ok(InnerProduct::Matrix(matrix.real))
         }

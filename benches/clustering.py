@@ -1,6 +1,6 @@
 """The quality of `graphmodes cluster` with its defaults, and its growth with the number of points.
 
-    python benches/clustering.py labelled|other|networks|scale [--no-peer]
+    python benches/clustering.py labelled|other|random|networks|scale [--no-peer]
 
 `labelled` and `networks` need GRAPHMODES_DATA. Scores are adjusted Rand indices; noise points are not scored.
 """
@@ -22,6 +22,8 @@ from workloads import workload
 Labels = NDArray[np.int64]
 Sample = tuple[str, NDArray[np.float64], Labels]
 SHAPES = "aggregation atom birch1 chainlink chameleon_t7_10k jain pathbased spiral target wingnut worms_2"
+SMALL_REAL = "digits iris wine breast_cancer"
+FAMILIES = ["round blobs", "uneven blobs", "stretched blobs", "moons", "circles"]
 
 
 def read_labels(name: str) -> Labels:
@@ -39,14 +41,35 @@ def labelled_sets() -> Iterator[Sample]:
 
 
 def other_sets() -> Iterator[Sample]:
-    """Sets that played no part in that choice."""
-    for name in ("digits", "iris", "wine", "breast_cancer"):
-        yield name, *getattr(datasets, f"load_{name}")(return_X_y=True)
-    yield "moons", *datasets.make_moons(3000, noise=0.12, random_state=5)
-    yield "circles", *datasets.make_circles(3000, noise=0.07, factor=0.6, random_state=5)
-    yield "blobs in 2-D", *datasets.make_blobs(3000, 2, centers=12, cluster_std=0.7, random_state=5)
-    yield "blobs in 30-D", *datasets.make_blobs(3000, 30, centers=8, cluster_std=9, random_state=5)
-    yield "uneven blobs", *datasets.make_blobs([2000, 500, 100, 50], 3, cluster_std=[1, 2, 1, 0.5], random_state=5)
+    """The small real sets of scikit-learn, and shapes from its generators."""
+    sets = {name: getattr(datasets, f"load_{name}")(return_X_y=True) for name in SMALL_REAL.split()}
+    sets |= {
+        "moons": datasets.make_moons(3000, noise=0.12, random_state=5),
+        "circles": datasets.make_circles(3000, noise=0.07, factor=0.6, random_state=5),
+        "blobs in 2-D": datasets.make_blobs(3000, 2, centers=12, cluster_std=0.7, random_state=5),
+        "blobs in 30-D": datasets.make_blobs(3000, 30, centers=8, cluster_std=9, random_state=5),
+        "uneven blobs": datasets.make_blobs([2000, 500, 100, 50], 3, cluster_std=[1, 2, 1, 0.5], random_state=5),
+    }
+    return ((name, points, truth) for name, (points, truth) in sets.items())
+
+
+def draw(family: str, seed: int) -> Sample:
+    """A set of random size, shape and noise."""
+    rng = np.random.default_rng(seed)
+    n, k, dimension = int(rng.integers(300, 3000)), int(rng.integers(2, 12)), int(rng.choice([2, 3, 8, 20]))
+    if family == "moons":
+        points, truth = datasets.make_moons(n, noise=rng.uniform(0.05, 0.15), random_state=seed)
+    elif family == "circles":
+        points, truth = datasets.make_circles(n, noise=rng.uniform(0.04, 0.09), factor=0.5, random_state=seed)
+    else:
+        truth = rng.choice(k, n, p=rng.dirichlet(np.full(k, 3 if family == "uneven blobs" else 100)))
+        offsets = rng.normal(size=(n, dimension))
+        if family == "uneven blobs":
+            offsets *= rng.uniform(0.5, 1.5, (k, 1))[truth]
+        if family == "stretched blobs":
+            offsets = np.einsum("nij,nj->ni", rng.normal(0, dimension**-0.5, (k, dimension, dimension))[truth], offsets)
+        points = offsets + rng.normal(0, 4.5 * k ** (1 / dimension) / dimension**0.5, (k, dimension))[truth]
+    return family, points, truth
 
 
 def score(truth: Labels, labels: Labels) -> float:
@@ -83,6 +106,17 @@ def quality_rows(folder: Path, samples: Iterable[Sample], with_peer: bool) -> It
     yield ["mean", *(f"{value:.3f}" for value in np.mean(rows, axis=0)[:4]), "", f"{right} of {len(rows)} right"]
 
 
+def random_rows(folder: Path) -> Iterator[list[object]]:
+    """Ten draws of each family. A difference of up to 0.01 is a tie."""
+    for family in FAMILIES:
+        rows = np.array([judge(folder, draw(family, seed), True) for seed in range(100, 110)])
+        ours, theirs, full, predicted, k, chosen = rows.T
+        lead = ours - theirs
+        outcomes = f"{sum(lead > 0.01)} / {sum(abs(lead) <= 0.01)} / {sum(lead < -0.01)}"
+        counts = [sum(predicted >= full - 0.02), sum(k == chosen)]
+        yield [family, f"{ours.mean():.3f}", f"{theirs.mean():.3f}", outcomes, f"{lead.min():+.3f}", *counts]
+
+
 def network_rows(folder: Path) -> Iterator[list[object]]:
     for name, suffix in (("graphs/pubmed", "txt"), ("directed/polblogs", "mtx")):
         truth, path = read_labels(name), data(f"{name}.{suffix}")
@@ -101,7 +135,7 @@ def scale_rows(folder: Path) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("table", choices=["labelled", "other", "networks", "scale"])
+    parser.add_argument("table", choices=["labelled", "other", "random", "networks", "scale"])
     parser.add_argument("--no-peer", action="store_true", help="leave out scikit-learn, which takes most of the time")
     args = parser.parse_args()
     warnings.simplefilter("ignore")
@@ -109,6 +143,9 @@ def main() -> None:
         folder = Path(name)
         if args.table == "networks":
             print_table(["Graph", "ARI"], network_rows(folder))
+        elif args.table == "random":
+            header = ["Family", "ARI", "scikit-learn", "Won / tied / lost", "Worst", "`predict` close", "k right"]
+            print_table(header, random_rows(folder))
         elif args.table == "scale":
             print_table(["Points", "Seconds", "GB", "λ₇/λ₈", "ARI"], scale_rows(folder))
         else:

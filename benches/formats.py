@@ -217,16 +217,20 @@ def speed() -> None:
         pd.read_csv(path)
         return time.perf_counter() - began
 
-    rows = pd.DataFrame(np.random.default_rng(0).normal(size=(10**5, 3))).to_csv(index=False, header=False)
-    table = []
-    for copies in (10, 100):
-        path = FOLDER / "points.csv"
+    points = pd.DataFrame(np.random.default_rng(0).normal(size=(10**6, 3)), columns=["x", "y", "z"])
+    header, rows = points.to_csv(index=False).split("\n", 1)
+    texts = {
+        "1,000,000": [header, "\n", rows],
+        "1,000,000, with the index of pandas": [points.to_csv()],
+        "1,000,000, with text ids": [points.rename(lambda row: f"p{row}").to_csv(index_label="id")],
+        "10,000,000": [header, "\n", *[rows] * 10],
+    }
+    table, path = [], FOLDER / "points.csv"
+    for name, parts in texts.items():
         with open(path, "w") as file:
-            file.writelines(["x,y,z\n", *[rows] * copies])
-        own = min(with_command(path) for _ in range(3))
-        peer = f"{min(with_pandas(path) for _ in range(3)):.3f}" if copies <= 10 else ""
-        table.append([f"{copies * 10**5:,}", f"{own:.4f}", peer])
-    print_table(["Rows", "graphmodes (s)", "pandas.read_csv (s)"], table)
+            file.writelines(parts)
+        table.append([name, *(f"{min(read(path) for _ in range(3)):.3f} s" for read in (with_command, with_pandas))])
+    print_table(["Rows", "graphmodes", "`pandas.read_csv`"], table)
 
 
 if __name__ == "__main__":

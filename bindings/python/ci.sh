@@ -19,6 +19,7 @@ pip install --quiet 'ruff==0.17.*' 'mypy==2.5.*' maturin pytest pandas pygsp num
 ruff check "$root"
 ruff format --check "$root"
 mypy python/graphmodes
+(cd "$root/benches" && mypy --strict --ignore-missing-imports --allow-untyped-calls .)
 
 rm -rf "$wheels"
 maturin build --quiet --release --out "$wheels"

@@ -1,6 +1,7 @@
 //! Predictions, and the file of a model.
 
 use graphmodes::geometry::neighbors::{Metric, NeighborOptions};
+use graphmodes::tasks::cluster::KMeans;
 use graphmodes::tasks::embed::{EmbedOptions, Embedding};
 use graphmodes::tasks::model::Model;
 use graphmodes::{ClusterOptions, Clustering, Points};
@@ -21,6 +22,16 @@ fn new_points_are_labeled_as_well_as_old_ones() {
         let shares = model.transform(&new).unwrap();
         assert!((0..1500).all(|i| (shares.row(i).iter().sum::<f64>() - 1.0).abs() < 1e-12));
     }
+}
+
+#[test]
+fn new_points_follow_straight_borders_in_high_dimension() {
+    let side = |cloud: &Points| Vec::from_iter((0..cloud.count()).map(|i| u32::from(cloud.point(i)[0] < 0.0)));
+    let [(old, _), (new, _)] = [1, 2].map(|seed| blobs(2000, 30, 2, 1.5, seed));
+    let fit = KMeans::new(2).fit(old.coordinates()).unwrap();
+    let model = Model::of_labels(&old, &fit.labels, &Default::default()).unwrap();
+    assert!(agreement(&side(&new), &model.predict(&new).unwrap()) > 0.9);
+    assert_eq!(model.predict(&old).unwrap(), fit.labels);
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! Labels and coordinates for new points, from a clustering or an embedding of old ones.
 
+mod centers;
 mod format;
 
+use self::centers::Centers;
 use super::cluster::labels;
 use crate::error::ensure_size;
 use crate::geometry::neighbors::{Chart, Metric, NeighborOptions, Reach, Sites, search};
@@ -118,30 +120,37 @@ impl Model {
         if let Values::Labels { count, .. } = self.values { Some(count) } else { None }
     }
 
-    /// The cluster of each point.
+    /// The cluster of each point. Where the vote is split, and the old points all follow their nearest centre, that
+    /// centre decides.
     pub fn predict(&self, points: &Points) -> Result<Vec<u32>> {
         let Values::Labels { labels, .. } = &self.values else {
             return Err(Error::unsupported("the model is of an embedding, and has no labels", "transform the points"));
         };
-        let (lists, sites) = self.consult(points)?;
+        let (lists, new) = self.consult(points)?;
+        let is_contested = |site: usize| {
+            let (nearest, distances) = lists.row(site);
+            distances[0] > 0.0 && nearest.iter().any(|&j| labels[j as usize] != labels[nearest[0] as usize])
+        };
+        let centers = (0..lists.rows()).any(is_contested).then(|| Centers::of(&self.sites, labels)).flatten();
         let winner = |site: usize| {
             let votes = shares(lists.row(site)).map(|(j, share)| (labels[j], share));
             let total = |label: u32| votes.clone().filter(|vote| vote.0 == label).map(|vote| vote.1).sum::<f64>();
-            let first = labels[lists.row(site).0[0] as usize];
-            if lists.row(site).0.iter().all(|&j| labels[j as usize] == first) {
-                return first;
+            match &centers {
+                _ if !is_contested(site) => labels[lists.row(site).0[0] as usize],
+                Some(centers) => centers.nearest(new.coordinates.row(site)),
+                None => labels[lists.row(site).0[labels::largest(votes.clone().map(|vote| total(vote.0)))] as usize],
             }
-            labels[lists.row(site).0[labels::largest(votes.clone().map(|vote| total(vote.0)))] as usize]
         };
         let winners = parallel::tabulate(lists.rows(), winner);
-        Ok(sites.into_iter().map(|site| winners[site as usize]).collect())
+        Ok(new.of_points().into_iter().map(|site| winners[site as usize]).collect())
     }
 
     /// A row a point: its coordinates in the embedding, or the share of the vote that each cluster gets.
     pub fn transform(&self, points: &Points) -> Result<Block> {
         let columns = self.values.columns();
         memory::ensure_room("the result", 8.0 * (points.count() * columns) as f64, "give fewer points")?;
-        let (lists, sites) = self.consult(points)?;
+        let (lists, new) = self.consult(points)?;
+        let sites = new.of_points();
         let mut result = Block::zeros(points.count(), columns);
         result.update_each_row(|i, row| {
             let neighbors = lists.row(sites[i] as usize);
@@ -160,8 +169,8 @@ impl Model {
         Ok(result)
     }
 
-    /// The nearest old points of each distinct new one, and the row of each new point in those lists.
-    fn consult(&self, points: &Points) -> Result<(Csr, Vec<u32>)> {
+    /// The nearest old points of each distinct new one, and those distinct ones.
+    fn consult(&self, points: &Points) -> Result<(Csr, Sites)> {
         if points.dimension() != self.dimension() {
             let (found, expected) = (points.dimension(), self.dimension());
             let cause =
@@ -169,7 +178,7 @@ impl Model {
             return Err(Error::input(cause, "give the same columns as for the fit"));
         }
         let new = Sites::new(&*self.chart.apply(points)?);
-        Ok((nearest(&self.sites, &new.coordinates, NEIGHBORS, &self.monitor)?, new.of_points()))
+        Ok((nearest(&self.sites, &new.coordinates, NEIGHBORS, &self.monitor)?, new))
     }
 }
 

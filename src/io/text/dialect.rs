@@ -82,7 +82,8 @@ impl<'a> Sample<'a> {
 
     /// Whether the delimiter of the `other` sample stands here only inside numbers, as a decimal comma does.
     fn explains(&self, other: &Self) -> bool {
-        self.later_cells().all(|cell| !cell.contains(other.delimiter as char) || is_number(cell))
+        let mark = other.delimiter as char;
+        self.later_cells().all(|cell| !cell.contains(mark) || is_number(cell) && !cell.ends_with(mark))
     }
 
     /// A commoner character beats a `rarer` one only where that finds no numbers, or does not fit the header.

@@ -68,16 +68,18 @@ fn with_checksum(input: &[u8]) -> Vec<u8> {
     [content, &crc32fast::hash(content).to_le_bytes()].concat()
 }
 
+const LATER_ROWS: &str = ",0.5\n1.5,2.5\n3.5,4.5\n5.5,6.5\n7.5,8.5\n9.5,0.5\n";
+
 /// The input is the first cell of a table that takes the fast path for plain numbers.
 fn rows_of_a_number(input: &[u8]) -> Vec<u8> {
-    [b"x,y\n", input, b",0.5\n1.5,2.5\n3.5,4.5\n"].concat()
+    [b"x,y\n", input, LATER_ROWS.as_bytes()].concat()
 }
 
 /// Whatever the standard library takes for a finite number must be read, to the same value.
 fn as_number(path: &Path, _: u32) -> Outcome {
     let table = io::read_table(path, &ReadOptions::new().header(true).delimiter(',').decimal('.').id_column("none"));
     let text = std::fs::read_to_string(path)?;
-    let cell = text.strip_prefix("x,y\n").and_then(|rest| rest.strip_suffix(",0.5\n1.5,2.5\n3.5,4.5\n"));
+    let cell = text.strip_prefix("x,y\n").and_then(|rest| rest.strip_suffix(LATER_ROWS));
     if let Some(number) = cell.and_then(|cell| cell.parse::<f64>().ok()).filter(|number| number.is_finite()) {
         assert_eq!(table.expect("the table is plain").values[(0, 0)], number);
     }

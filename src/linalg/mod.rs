@@ -4,6 +4,7 @@
 //! of threads.
 
 mod block;
+mod communities;
 pub(crate) mod csr;
 pub(crate) mod dense;
 pub(crate) mod memory;

@@ -1,10 +1,13 @@
 //! Renumbering of vertices, so that neighbours lie close together in memory.
 //!
 //! The order is breadth-first, as in Cuthill–McKee. Reversing it or searching for a peripheral root would only help a
-//! banded factorisation, and is left out.
+//! banded factorisation, and is left out. A small world has no band, and is ordered by its communities.
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
+use super::communities::communities;
 use super::csr::Csr;
 use super::memory;
 use super::parallel;
@@ -33,7 +36,17 @@ impl Ordering {
 
     /// Orders the vertices of a matrix with a symmetric pattern.
     pub fn for_locality(matrix: &Csr) -> Self {
-        let (original, components) = breadth_first(matrix);
+        let (mut original, components) = breadth_first(matrix);
+        if has_no_band(matrix, &original) {
+            let labels = communities(matrix);
+            for component in &components {
+                let members = &mut original[component.clone()];
+                let mut keys =
+                    Vec::from_iter(members.iter().map(|&i| u64::from(labels[i as usize]) << 32 | u64::from(i)));
+                keys.par_sort_unstable();
+                members.iter_mut().zip(keys).for_each(|(vertex, key)| *vertex = key as u32);
+            }
+        }
         Self::with_even_rows(matrix, original, components)
     }
 
@@ -100,6 +113,18 @@ impl Ordering {
             }
         })
     }
+}
+
+/// Whether the neighbours of a typical vertex lie farther apart in this `order` than a cache reaches.
+fn has_no_band(matrix: &Csr, order: &[u32]) -> bool {
+    const CACHED_ROWS: usize = 1 << 17;
+    if order.len() <= CACHED_ROWS {
+        return false;
+    }
+    // Breadth-first, the band at a vertex ends with the last of those that it or an earlier one has found.
+    let (head, mut found) = (order.len() / 16, vec![false; order.len()]);
+    order[..head].iter().flat_map(|&i| matrix.row(i as usize).0).for_each(|&j| found[j as usize] = true);
+    found.iter().filter(|&&found| found).count() > (head + CACHED_ROWS).max(4 * head)
 }
 
 /// Rows visited in the order `queue` are scattered over memory: asks early for those that follow `at`.

@@ -4,6 +4,8 @@
 //! a number that cannot be rounded with certainty to `fast_float2`, so the values are the same either way.
 
 const MOST_DIGITS: usize = 19;
+/// Bytes that a number is read from: itself, and the rest of its last word.
+const WINDOW: usize = 40;
 const ONES: u64 = u64::MAX / 255;
 
 /// 10ᵏ.
@@ -96,37 +98,56 @@ fn word(bytes: &[u8]) -> Option<usize> {
     bytes.iter().position(|byte| !(byte.is_ascii_alphanumeric() || b"._-".contains(byte))).filter(|&length| length > 0)
 }
 
-/// The value and the length of a number without an exponent, if at least eight bytes follow it.
+/// The value and the length of a number without an exponent, unless it is near the end of the text.
+///
+/// Its end is found first and without a branch, so that the next number need not wait for the digits of this one.
 #[inline(always)]
 fn decimal(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
-    let negative = *bytes.first()? == b'-';
-    let (start, mut mantissa) = (usize::from(negative), 0);
-    let point = digits(bytes, start, &mut mantissa)?;
-    let end = if *bytes.get(point)? == mark { digits(bytes, point + 1, &mut mantissa)? } else { point };
-    let places = end.saturating_sub(point + 1);
-    if point == start || point - start + places > MOST_DIGITS || *bytes.get(end)? | 0x20 == b'e' {
+    let window: &[u8; WINDOW] = bytes.first_chunk()?;
+    let negative = window[0] == b'-';
+    let (start, stops) = (usize::from(negative), non_digits(window) & !u32::from(negative));
+    let point = stops.trailing_zeros() as usize;
+    let end = if window[point] == mark { (stops & stops.wrapping_sub(1)).trailing_zeros() as usize } else { point };
+    let (whole, places) = (point - start, end.saturating_sub(point + 1));
+    if whole == 0 || whole + places > MOST_DIGITS || window[end] | 0x20 == b'e' {
         return None;
     }
+    let mantissa = digits(window, start, whole) * POWERS[places] + digits(window, point + 1, places);
     Some((f64::from_bits(rounded(mantissa, places)? | u64::from(negative) << 63), end))
 }
 
-/// Appends the digits from `at` on to `mantissa`, which may wrap, and returns where they end.
+/// Eight bytes from `at` on, in which each digit has its value.
 #[inline(always)]
-fn digits(bytes: &[u8], mut at: usize, mantissa: &mut u64) -> Option<usize> {
-    loop {
-        let word = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) ^ (ONES * 0x30);
-        let beyond_nine = (word.wrapping_add(ONES * 0x76) | word) & (ONES << 7);
-        let count = beyond_nine.trailing_zeros() as usize / 8;
+fn word_at(window: &[u8; WINDOW], at: usize) -> u64 {
+    window[at..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word) ^ (ONES * 0x30))
+}
+
+/// A bit for each of the first 24 bytes that is no digit, and set ones for the next two. After a byte that is not ASCII,
+/// bits may be wrong.
+#[inline(always)]
+fn non_digits(window: &[u8; WINDOW]) -> u32 {
+    [0, 8, 16].into_iter().fold(3 << 24, |bits, at| {
+        let word = word_at(window, at);
+        let beyond_nine = (word.wrapping_add(ONES * 0x76) | word) >> 7 & ONES;
+        bits | ((beyond_nine.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32) << at
+    })
+}
+
+/// The value of `count` digits from `at` on. There are at most `MOST_DIGITS`.
+#[inline(always)]
+fn digits(window: &[u8; WINDOW], at: usize, count: usize) -> u64 {
+    let up_to_eight = |at: usize, count: usize| {
         // The digits move to the top; then neighbours merge into pairs, fours and the whole.
-        let word = word.unbounded_shl(64 - 8 * count as u32);
+        let word = word_at(window, at).unbounded_shl(64 - 8 * count as u32);
         let word = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
         let word = (word.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-        *mantissa = mantissa.wrapping_mul(POWERS[count]).wrapping_add(word.wrapping_mul(10_000 << 32 | 1) >> 32);
-        if count < 8 {
-            return Some(at + count);
-        }
-        at += 8;
+        word.wrapping_mul(10_000 << 32 | 1) >> 32
+    };
+    if count <= 8 {
+        return up_to_eight(at, count);
     }
+    let (second, third) = ((count - 8).min(8), count.saturating_sub(16));
+    (up_to_eight(at, 8) * POWERS[second] + up_to_eight(at + 8, second)) * POWERS[third] + up_to_eight(at + 16, third)
 }
 
 /// The bits of the float nearest to `mantissa` · 10^−`places`, unless that is too near a tie to tell.

@@ -35,10 +35,9 @@ pub struct Picture(Handle, plot::PictureFormat);
 impl Session {
     pub fn start(command: &str, args: &RunArgs) -> Result<Self> {
         let mut report = Report::new(command);
-        if let Some(threads) = args.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-            pool.build_global().context("could not start the threads (see --threads)")?;
-        }
+        // As one of the workers, this thread begins each parallel loop itself, and waits for no other to wake.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, Into::into)).use_current_thread();
+        pool.build_global().context("could not start the threads (see --threads)")?;
         report.set("seed", args.seed.into());
         report.set("threads", rayon::current_num_threads().into());
         let mut outputs = Outputs::default();

@@ -126,7 +126,8 @@ impl<'a> Parser<'_, 'a> {
     fn parse_as(&self, text: &'a str, integers: bool) -> std::result::Result<Body, Stop> {
         let (width, tasks) = (self.request.numbers.len(), tasks(text));
         // A row takes a line, and a byte for each field.
-        let most_rows = |task: &&str| count_lines(task.as_bytes()).min(task.len() / self.layout.names.len()) + 1;
+        let lines = |task: &str| count_lines(task.as_bytes()) + usize::from(!task.ends_with('\n'));
+        let most_rows = |task: &&str| lines(task).min(task.len() / self.layout.names.len() + 1);
         let capacities: Vec<usize> = tasks.par_iter().map(most_rows).collect();
         let capacity: usize = capacities.iter().sum();
         let key_bytes = if integers || self.request.keys.is_empty() { 0 } else { 2 * text.len() };
@@ -144,7 +145,9 @@ impl<'a> Parser<'_, 'a> {
         let (mut keys, mut blanks, mut rows, mut start) = (Keys::empty(integers), Vec::new(), 0, 0);
         for (part, capacity) in parts.into_iter().zip(capacities) {
             let part = part?;
-            values.as_mut_slice().copy_within(start * width..(start + part.rows) * width, rows * width);
+            if rows < start {
+                values.as_mut_slice().copy_within(start * width..(start + part.rows) * width, rows * width);
+            }
             keys.append(&part.keys);
             blanks.extend(part.blanks.iter().map(|blank| Blank { after: rows + blank.after, ..*blank }));
             (rows, start) = (rows + part.rows, start + capacity);

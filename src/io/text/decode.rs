@@ -64,6 +64,9 @@ fn western(bytes: &[u8], notes: &mut Vec<String>) -> Result<String> {
 fn with_line_feeds(mut text: String) -> String {
     // DOS ended a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());
+    if !super::contains(&text, b'\r') {
+        return text;
+    }
     let is_lone = |bytes: &[u8], at: usize| bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');
     let Some(first) = memchr::memchr_iter(b'\r', text.as_bytes()).find(|&at| is_lone(text.as_bytes(), at)) else {
         return text;

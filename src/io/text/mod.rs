@@ -15,6 +15,9 @@ pub mod records;
 pub use decode::decode;
 
 use super::Place;
+use crate::linalg::parallel;
+
+const TASK_BYTES: usize = 1 << 20;
 
 /// The line, from 1, on which `part` starts. It must be a slice of `text`.
 pub fn line_of(text: &str, part: &str) -> usize {
@@ -36,15 +39,20 @@ pub fn count_lines(bytes: &[u8]) -> usize {
     bytes.chunks(192).map(|piece| usize::from(in_piece(piece))).sum()
 }
 
+/// Whether the byte occurs at all, sought on all threads.
+fn contains(text: &str, byte: u8) -> bool {
+    parallel::map(text.as_bytes().chunks(TASK_BYTES), |piece| memchr::memchr(byte, piece).is_some()).contains(&true)
+}
+
 /// Cuts text into tasks of whole lines, never between a pair of quotes.
 pub fn tasks(mut text: &str) -> Vec<&str> {
-    const TASK_BYTES: usize = 1 << 20;
+    let has_quotes = contains(text, b'"');
     let quotes = |bytes: &[u8]| memchr::memchr_iter(b'"', bytes).fold(0, |count, _| count + 1);
     let mut tasks = Vec::new();
     while !text.is_empty() {
         let bytes = text.as_bytes();
         let mut end = TASK_BYTES.min(bytes.len());
-        let mut seen = quotes(&bytes[..end]);
+        let mut seen = if has_quotes { quotes(&bytes[..end]) } else { 0 };
         while end < bytes.len() && (bytes[end - 1] != b'\n' || seen % 2 == 1) {
             let next = memchr::memchr(b'\n', &bytes[end..]).map_or(bytes.len(), |at| end + at + 1);
             seen += quotes(&bytes[end..next]);

@@ -74,3 +74,15 @@ fn newer_truncated_and_corrupt_models_are_refused() {
     assert!(refusal(&flipped(8, 3)).contains("version 2") && refusal(&flipped(110, 1)).contains("corrupt"));
     assert!(refusal(b"x,y\n1,2\n").contains("not a graphmodes model"));
 }
+
+#[test]
+fn a_label_in_the_billions_costs_no_memory() {
+    const COUNT: usize = 56;
+    const FIRST_LABEL: usize = 168;
+    let mut bytes = VERSION_1[..VERSION_1.len() - 4].to_vec();
+    bytes[COUNT..][..4].copy_from_slice(&4_000_000_001u32.to_le_bytes());
+    bytes[FIRST_LABEL..][..4].copy_from_slice(&4_000_000_000u32.to_le_bytes());
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    let near_the_first = Points::from_vec(2, vec![0.1, 0.1]).unwrap();
+    assert_eq!(Model::from_bytes(&bytes).unwrap().predict(&near_the_first).unwrap(), [4_000_000_000]);
+}

@@ -3,6 +3,8 @@
 //! Round clusters that overlap have straight borders. A vote of a few neighbours only blurs those, the more so the
 //! higher the dimension, so new points near such a border go by the centres too.
 
+use std::collections::BTreeMap;
+
 use crate::Block;
 use crate::geometry::neighbors::squared_distance;
 use crate::linalg::parallel;
@@ -20,15 +22,14 @@ pub(super) struct Centers {
 impl Centers {
     /// The centres of the clusters, if they account for the labels.
     pub fn of(sites: &Block, labels: &[u32]) -> Option<Self> {
-        let mut sums = vec![(0u32, Vec::new()); labels::count(labels)];
+        // A file may use any numbers as labels, so they index nothing.
+        let mut sums = BTreeMap::new();
         for (site, &label) in labels.iter().enumerate() {
-            let (size, sum) = &mut sums[label as usize];
-            *size += 1;
-            sum.resize(sites.cols(), 0.0);
+            let (size, sum) = sums.entry(label).or_insert_with(|| (0.0, vec![0.0; sites.cols()]));
+            *size += 1.0;
             sum.iter_mut().zip(sites.row(site)).for_each(|(sum, x)| *sum += x);
         }
-        let used = (0..).zip(sums).filter(|(_, (size, _))| *size > 0);
-        let means = used.map(|(label, (size, sum))| (label, sum.iter().map(|x| x / f64::from(size)).collect()));
+        let means = sums.into_iter().map(|(label, (size, sum))| (label, sum.iter().map(|x| x / size).collect()));
         let (centers, step) = (Self { means: means.collect() }, labels.len().div_ceil(SAMPLE));
         let is_wrong = |i: usize| u8::from(centers.nearest(sites.row(i * step)) != labels[i * step]);
         let wrong = parallel::tabulate(labels.len().div_ceil(step), is_wrong);

@@ -86,3 +86,15 @@ fn a_label_in_the_billions_costs_no_memory() {
     let near_the_first = Points::from_vec(2, vec![0.1, 0.1]).unwrap();
     assert_eq!(Model::from_bytes(&bytes).unwrap().predict(&near_the_first).unwrap(), [4_000_000_000]);
 }
+
+#[test]
+fn a_factor_that_would_overflow_is_refused() {
+    const FIRST_FACTOR: usize = 96;
+    let line = Points::from_vec(1, vec![0.0, 1.0, 3.0]).unwrap();
+    let mut bytes = Model::of_coordinates(&line, &[1e200, 2e200, 4e200], &NeighborOptions::new()).unwrap().to_bytes();
+    assert!(Model::from_bytes(&bytes).is_ok());
+    bytes.truncate(bytes.len() - 4);
+    bytes[FIRST_FACTOR..][..8].copy_from_slice(&1e200f64.to_le_bytes());
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    assert!(Model::from_bytes(&bytes).unwrap_err().to_string().contains("out of range"));
+}

@@ -1,6 +1,6 @@
 //! The bytes of a saved model. `docs/clustering.md` gives the layout.
 
-use super::{Model, Values};
+use super::{MOST_GAIN, Model, Values};
 use crate::geometry::neighbors::{Chart, Metric};
 use crate::{Block, Error, Points, Result};
 
@@ -72,7 +72,9 @@ impl Model {
         let are_finite = |numbers: &[f64]| numbers.iter().all(|number| number.is_finite());
         let values = match &self.values {
             Values::Labels { labels, count } => labels.iter().all(|&label| (label as usize) < *count),
-            Values::Coordinates { rows, gains } => are_finite(rows.as_slice()) && are_finite(gains),
+            Values::Coordinates { rows, gains } => {
+                are_finite(rows.as_slice()) && gains.iter().all(|gain| (1.0..=MOST_GAIN).contains(gain))
+            }
         };
         let moments = self.chart.moments.iter().all(|moments| are_finite(moments) && moments[1] > 0.0);
         let names = self.names.is_empty() || self.names.len() == self.dimension();

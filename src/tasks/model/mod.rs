@@ -17,6 +17,7 @@ const NEIGHBORS: usize = 10;
 const SHARPNESS: f64 = 2.0;
 /// Old points on which the shrinkage of averaging is measured.
 const SAMPLE: usize = 1000;
+const MOST_GAIN: f64 = 4.0;
 
 /// The points of a fit with their labels or coordinates. A new point takes a weighted vote, or mean, of the nearest;
 /// a point of the fit gets its own value back.
@@ -161,7 +162,7 @@ impl Model {
                 Values::Coordinates { rows, gains } => {
                     average(rows, neighbors, row);
                     if neighbors.1[0] > 0.0 {
-                        row.iter_mut().zip(gains).for_each(|(x, gain)| *x *= gain);
+                        row.iter_mut().zip(gains).for_each(|(x, gain)| *x = (*x * gain).clamp(f64::MIN, f64::MAX));
                     }
                 }
             }
@@ -226,7 +227,8 @@ fn gains(sites: &Block, rows: &Block, monitor: &Monitor) -> Result<Vec<f64>> {
             *sum = (sum.0 + x * mean, sum.1 + mean * mean);
         }
     }
-    let gain =
-        |(cross, square): (f64, f64)| if (cross / square).is_finite() { (cross / square).clamp(1.0, 4.0) } else { 1.0 };
+    let gain = |(cross, square): (f64, f64)| {
+        if (cross / square).is_finite() { (cross / square).clamp(1.0, MOST_GAIN) } else { 1.0 }
+    };
     Ok(sums.into_iter().map(gain).collect())
 }

@@ -117,7 +117,7 @@ struct Kernel<'a, T> {
 
 /// What is fetched along with each row.
 struct Streams {
-    /// The rows of `x` that no earlier row has used. In order they come from memory twice as fast as when gathered.
+    /// The rows of `x` that no earlier row has used. In order they come from memory faster than when gathered.
     frontier: Trickle,
     others: [Trickle; 4],
 }

@@ -30,7 +30,7 @@ pub enum Error {
     /// M gives some signal a negative variation.
     #[error(
         "M is indefinite: a signal has the negative variation {variation:.3e}; give a positive semi-definite \
-         matrix, such as a Laplacian rather than an adjacency matrix"
+         matrix: a Laplacian rather than an adjacency matrix, and negate the −L that mesh libraries hand out"
     )]
     Indefinite { variation: f64 },
 

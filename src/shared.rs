@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use crate::eigen::{Convergence, Stop, problem, request};
+use crate::eigen::{self, Completeness, Convergence, Stop};
 use crate::linalg::csr::{self, Csr};
 use crate::linalg::{memory, reorder};
 use crate::tasks::cluster::tiles::{TILE, Tiles};
@@ -25,12 +25,13 @@ pub fn solver_defaults() -> (f64, usize) {
 
 /// The residual that counts as converged, given the top of the spectrum and a typical entry of the diagonal.
 pub fn residual_threshold(tolerance: f64, (top, typical): (f64, f64), frequencies: &[f64]) -> f64 {
-    request::residual_threshold(tolerance, request::rounding_scale(top, typical), frequencies)
+    let largest = frequencies.iter().copied().fold(0.0, f64::max);
+    eigen::residual_threshold(tolerance, eigen::rounding_scale(top, typical), largest)
 }
 
 /// The width of a block for `wanted` modes and their guard vectors.
 pub fn block_width(wanted: usize) -> usize {
-    problem::block_width(wanted)
+    eigen::block_width(wanted)
 }
 
 /// The record of a solver that has not run yet.
@@ -42,6 +43,8 @@ pub fn blank_convergence() -> Convergence {
         stop: Stop::Converged,
         residuals: Vec::new(),
         threshold: 0.0,
+        converged_modes: 0,
+        completeness: Completeness::Unchecked,
         certified: false,
         setup_time: Duration::ZERO,
         phases: Vec::new(),

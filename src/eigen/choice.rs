@@ -1,107 +1,201 @@
-//! Which method solves a problem, how each is set up, and what follows when one stalls.
+//! Which method solves a problem, what follows when one stalls, and how the result is checked for a missed mode.
 
+use super::cost::{self, Job};
 use super::lobpcg::{self, Preconditioning};
-use super::problem::{Outcome, Problem, ROUNDING};
-use super::referee::Referee;
-use super::{Solver, Stop, lanczos};
-use crate::solve::System;
-use crate::solve::factor::Analysis;
+use super::outcome::{Method, Outcome};
+use super::problem::block_width;
+use super::request::Request;
+use super::stopping::{Rivals, StoppingTest};
+use super::subspace::Ritz;
+use super::verification::{Verified, verify};
+use super::{Completeness, Solver, Stop, Target, accuracy, dense, folding, guard, inertia, shift_invert};
+use crate::linalg::{memory, tall};
+use crate::solve::Definiteness;
 use crate::{Block, Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Method {
+enum Attempt {
+    Dense,
     Lobpcg(Preconditioning),
     Lanczos,
+    /// Where it is predicted to cost less than the next attempt, or than going on with the last.
     ShiftInvert,
 }
 
-/// The methods to try in turn, and the reason for the first.
-fn plan(system: &System, solver: Solver) -> (Vec<Method>, &'static str) {
-    use Method::{Lanczos, ShiftInvert};
-    let [multigrid, polynomial, given] =
-        [Preconditioning::Multigrid, Preconditioning::Polynomial, Preconditioning::Given].map(Method::Lobpcg);
-    let matrix = system.matrix.stored().filter(|_| !system.smooth.is_empty());
-    let (mut methods, reason) = match (solver, matrix) {
-        (Solver::Lanczos, _) => return (vec![Lanczos], "as asked"),
-        (Solver::ShiftInvert, _) => return (vec![ShiftInvert], "as asked"),
-        _ if system.preconditioner.is_some() => (vec![given, Lanczos], "the operator comes with a preconditioner"),
-        (Solver::Lobpcg, None) => (vec![given], "as asked"),
-        (_, None) => (vec![Lanczos, ShiftInvert, Lanczos], "there is nothing to precondition with"),
-        _ if system.expands_quickly() => (
-            vec![polynomial, multigrid, ShiftInvert, polynomial],
-            "neighbourhoods grow fast, so the gaps should be wide",
-        ),
-        _ => (vec![multigrid, ShiftInvert, multigrid], "neighbourhoods grow slowly, as in few dimensions"),
-    };
-    if solver == Solver::Lobpcg {
-        methods.retain(|method| !matches!(method, Lanczos | ShiftInvert));
-    } else if system.matrix.stored().is_none() {
-        methods.retain(|&method| method != ShiftInvert);
-    }
-    methods.dedup();
-    (methods, reason)
-}
-
-/// The lowest pairs of a problem. Each method of the plan starts from where the one before it stalled.
-pub(super) fn lowest(problem: &Problem, mut start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
-    let (methods, reason) = plan(problem.system, referee.options.solver);
-    let mut explanation = format!("{reason}: ");
-    for (turn, &method) in methods.iter().enumerate() {
-        let is_last = turn + 1 == methods.len();
-        referee.begin_method(!is_last);
-        let mut outcome = match method {
-            Method::ShiftInvert => match analyze(problem, !is_last, referee) {
-                Ok(analysis) => shift_invert(problem, &analysis, start.take(), referee)?,
-                Err(Error::OutOfMemory { .. } | Error::Unsupported { .. }) if !is_last => {
-                    explanation += "a factorisation would be too large; ";
-                    continue;
-                }
-                Err(error) => return Err(error),
-            },
-            Method::Lanczos => {
-                let (pairs, stop) =
-                    lanczos::filtered(problem, problem.start(start.take(), None, referee.options.seed)?, referee)?;
-                Outcome { pairs, stop, solver: "lanczos", explanation: "Lanczos on a Chebyshev filter".into() }
-            }
-            Method::Lobpcg(kind) => lobpcg::solve(problem, kind, start.take(), referee)?,
-        };
-        explanation += &outcome.explanation;
-        // No method gets below the rounding level.
-        let is_hopeless = problem.threshold(&outcome.pairs.values) < 0.5 * ROUNDING * problem.scale;
-        if outcome.stop != Stop::Stalled || is_last || is_hopeless {
-            outcome.explanation = explanation;
-            return Ok(outcome);
+/// The attempts to make in turn, and the reason for them.
+fn plan(request: &Request, solver: Solver) -> (Vec<Attempt>, &'static str) {
+    use Attempt::{Dense, Lanczos, ShiftInvert};
+    const ALWAYS_DENSE: usize = 200;
+    let (system, mass, count) = (&request.problem.system, request.problem.mass.as_ref(), request.count);
+    let widest = if matches!(request.target, Target::Nearest(_)) { block_width(block_width(count)) } else { block_width(count) };
+    let (is_stored, is_definite) = (system.matrix.stored().is_some(), request.problem.rank() == system.size());
+    let can_iterate = request.room() >= 5 * widest && request.test.top > 0.0;
+    let (mut attempts, reason) = match solver {
+        Solver::Dense => (vec![Dense, ShiftInvert], "as asked"),
+        _ if !can_iterate || (solver == Solver::Auto && system.size() <= ALWAYS_DENSE) => {
+            let is_choice = solver == Solver::Auto && system.size() > ALWAYS_DENSE;
+            let rescue = if is_stored || !can_iterate { ShiftInvert } else { Lanczos };
+            ([&[ShiftInvert][..usize::from(is_choice)], &[Dense, rescue]].concat(), "there are few vertices for so many modes")
         }
-        explanation += ", which was too slow; ";
-        start = Some(outcome.pairs.vectors);
+        Solver::ShiftInvert => return (vec![ShiftInvert], "as asked"),
+        Solver::Lanczos => return (vec![Lanczos], "as asked"),
+        _ if request.target != Target::Lowest => match solver {
+            Solver::Lobpcg => return (vec![Attempt::Lobpcg(Preconditioning::Given)], "as asked"),
+            // Products alone would need a factor too, that of Q.
+            _ if is_stored && mass.is_some() => (vec![ShiftInvert], "Q is sparse"),
+            _ => (vec![ShiftInvert, Lanczos, ShiftInvert, Lanczos], "there is nothing to precondition with"),
+        },
+        _ => {
+            let (kinds, reason) = lobpcg::candidates(request, solver == Solver::Lobpcg);
+            let iterations = kinds.into_iter().map(|kind| kind.map_or(Lanczos, Attempt::Lobpcg));
+            let factors = (solver == Solver::Auto).then_some(ShiftInvert);
+            (iterations.flat_map(|attempt| factors.into_iter().chain([attempt])).collect(), reason)
+        }
+    };
+    if is_stored && !is_definite {
+        attempts.retain(|attempt| !matches!(attempt, Dense | Lanczos));
+    } else if !is_stored {
+        attempts.retain(|&attempt| attempt != ShiftInvert);
     }
-    unreachable!("a plan's last method always returns")
+    (attempts, reason)
 }
 
-/// The ordering for a factorisation. As a fallback it may cost no more than some hundreds of iterations.
-fn analyze(problem: &Problem, is_fallback: bool, referee: &mut Referee) -> Result<Analysis> {
-    let factorization = referee.options.factorization;
-    let analysis = referee.setup("ordering the matrix", || Analysis::new(&problem.system.matrix, factorization))?;
-    let affordable = 1e10 + 1e4 * (problem.system.size() * problem.width().pow(2)) as f64;
-    if is_fallback && analysis.work > affordable {
-        return Err(Error::unsupported("the factorisation would take too long", "iterate instead"));
-    }
-    Ok(analysis)
+/// The predicted seconds of an attempt that needs no factor: of one iteration, and of all its work.
+fn predict(request: &Request, attempt: Attempt) -> (f64, f64) {
+    let digits = -request.test.tolerance.clamp(1e-14, 0.1).log10();
+    let (iteration, iterations, setup) = match attempt {
+        Attempt::Dense => (0.0, 0.0, cost::dense(request.problem.size())),
+        Attempt::Lobpcg(kind) => lobpcg::predict(request, kind, digits),
+        // Inside the spectrum, polynomials need degrees in the thousands.
+        _ if matches!(request.target, Target::Nearest(_)) => (cost::iteration(request.problem, request.count, 2e4), 20.0, 0.0),
+        _ => (cost::iteration(request.problem, request.count, 150.0), digits, 0.0),
+    };
+    (iteration, setup + iterations * iteration)
 }
 
-fn shift_invert(
-    problem: &Problem,
-    analysis: &Analysis,
-    start: Option<Block>,
-    referee: &mut Referee,
-) -> Result<Outcome> {
-    let factor = referee.setup("factorising the matrix", || analysis.factor_beyond(0.0, -1e-12 * problem.scale))?;
-    // A negative pivot may be rounding beside very large entries; the Ritz values then show whether it is.
-    if factor.count_below() > 0 && analysis.factor_beyond(0.0, -1e-11 * problem.top)?.count_below() > 0 {
-        return Err(Error::Indefinite { variation: -1e-11 * problem.top });
+/// The `k` modes of the result. Each attempt starts from where the one before it ended.
+pub(super) fn solve(request: &Request, k: usize, mut start: Option<Block>, stopping: &mut StoppingTest) -> Result<Verified> {
+    let problem = request.problem;
+    if request.count == 0 {
+        let components = problem.pencil().null_space.dimension();
+        let explanation = format!("the graph has {components} components, each with a mode of frequency 0");
+        let none = Ritz { values: Vec::new(), vectors: Block::zeros(problem.size(), 0) };
+        let verified = verify(request, &Outcome::new(Method::Components, none, Stop::Converged, explanation), k)?;
+        return Ok(Verified { completeness: Completeness::Exhaustive, ..verified });
     }
-    let (pairs, stop) =
-        lanczos::shift_invert(problem, &factor, problem.start(start, None, referee.options.seed)?, referee)?;
-    let explanation = format!("Lanczos on a factor of {:.0} entries", analysis.fill);
-    Ok(Outcome { pairs, stop, solver: "shift-invert", explanation })
+    let (attempts, reason) = plan(request, stopping.options.solver);
+    let (mut story, mut best, mut to_go_on) = (format!("{reason}: "), None, 0.0);
+    let mut distrust_start = start.is_some();
+    for (turn, &attempt) in attempts.iter().enumerate() {
+        let later = &attempts[turn + 1..];
+        let successor = later.iter().copied().find(|&next| next != Attempt::ShiftInvert);
+        let outcome = if attempt == Attempt::ShiftInvert {
+            let alternative = successor.map_or(f64::INFINITY, |next| predict(request, next).1);
+            match stopping.analysis_within(Job::Modes, alternative.max(to_go_on)) {
+                Ok(Some(analysis)) => {
+                    if best.is_none() && successor.is_some() {
+                        story = "a factorisation is predicted to cost less than iterating: ".into();
+                    }
+                    shift_invert::solve(request, analysis, start.take(), stopping)
+                }
+                Ok(None) => continue,
+                Err(error) => Err(error),
+            }
+        } else {
+            let another_iteration = successor.is_some_and(|next| next != attempt);
+            let rivals = Rivals { another_iteration, factorization: later.contains(&Attempt::ShiftInvert) };
+            stopping.begin_method(rivals, predict(request, attempt).0);
+            iterate(request, attempt, (start.take(), distrust_start), stopping)
+        };
+        let mut outcome = match outcome {
+            Err(Error::OutOfMemory { .. } | Error::Unsupported { .. })
+                if attempt == Attempt::ShiftInvert && (successor.is_some() || best.is_some()) => continue,
+            outcome => outcome?,
+        };
+        to_go_on = stopping.remaining().unwrap_or(0.0) * stopping.iteration_cost;
+        drop(best.take());
+        outcome.explanation.insert_str(0, &story);
+        let mut verified = stopping.phases.time("verifying", || verify(request, &outcome, k))?;
+        let mut sighting = None;
+        if matches!(verified.stop, Stop::Converged | Stop::IllConditioned) {
+            sighting = check_completeness(request, &mut outcome, &mut verified, stopping)?;
+        }
+        // No method gets below the rounding level.
+        let is_hopeless = request.test.tolerance < 0.5 * accuracy::ROUNDING || outcome.method == Method::ShiftInvert;
+        if !matches!(verified.stop, Stop::Stalled | Stop::MissedMode) || is_hopeless {
+            return Ok(verified);
+        }
+        let fault = match (verified.stop, outcome.stop) {
+            (Stop::MissedMode, _) => "missed a mode",
+            (_, Stop::Converged) => "was not accurate enough",
+            _ => "was too slow",
+        };
+        if outcome.stop == Stop::Converged {
+            (to_go_on, distrust_start) = (10.0 * stopping.spent.max(1.0), true);
+        }
+        story = format!("{}, which {fault}; ", outcome.explanation);
+        // The next method projects on this block, and so finds the missed mode's place in it.
+        start = Some(match sighting {
+            Some(sighting) => tall::side_by_side(&[&outcome.pairs.vectors, &sighting]),
+            None => outcome.pairs.vectors,
+        });
+        best = Some(verified);
+    }
+    Ok(best.expect("the last attempt of a plan is made at any cost"))
+}
+
+fn iterate(request: &Request, attempt: Attempt, start: (Option<Block>, bool), stopping: &mut StoppingTest) -> Result<Outcome> {
+    if attempt == Attempt::Dense {
+        return dense::solve(request);
+    }
+    let (blocks, widest) = match request.target {
+        Target::Lowest => (5.0, block_width(request.count)),
+        Target::Highest => (8.0, block_width(request.count)),
+        Target::Nearest(_) => (8.0, block_width(block_width(request.count))),
+    };
+    let bytes = blocks * 8.0 * request.problem.size() as f64 * widest as f64;
+    memory::ensure_room("the block of modes", bytes, "ask for fewer modes")?;
+    folding::solve(request, if let Attempt::Lobpcg(kind) = attempt { Some(kind) } else { None }, start, stopping)
+}
+
+/// Records how it is known that no mode was missed, or that one was. Returns a signal that shows the missed mode, if
+/// the check found one.
+fn check_completeness(
+    request: &Request,
+    outcome: &mut Outcome,
+    verified: &mut Verified,
+    stopping: &mut StoppingTest,
+) -> Result<Option<Block>> {
+    /// A count is affordable up to this share of the time that the iteration took, or up to these seconds.
+    const AFFORDABLE: [f64; 2] = [0.3, 0.1];
+    let options = stopping.options;
+    let needs_check = request.is_from_caller() && request.target == Target::Lowest;
+    verified.completeness = match outcome.method {
+        Method::Components | Method::Dense => Completeness::Exhaustive,
+        Method::ShiftInvert => Completeness::Inertia,
+        Method::Lobpcg | Method::Lanczos => Completeness::Guard,
+    };
+    if verified.completeness != Completeness::Guard || !(options.certify || needs_check) {
+        return Ok(None);
+    }
+    let budget = if options.certify { f64::INFINITY } else { (AFFORDABLE[0] * stopping.spent).max(AFFORDABLE[1]) };
+    let (mut is_complete, mut sighting) = (true, None);
+    if let Some(analysis) = stopping.analysis_within(Job::Certificate, budget)? {
+        let (found, among) = (std::mem::take(&mut verified.frequencies), (request.target, request.problem.rank()));
+        options.monitor.report("counting the modes by inertia", 0, 0.0)?;
+        is_complete = stopping.phases.time("counting", || inertia::is_complete(analysis, found, among, &options.monitor))?;
+        verified.completeness = Completeness::Inertia;
+    } else if let Some(preconditioner) = outcome.preconditioner.take() {
+        let most_steps = 60 + 6 * stopping.iterations;
+        let search = || guard::search_below(request, &outcome.pairs, preconditioner, most_steps, options);
+        match stopping.phases.time("guarding", search)? {
+            Definiteness::Positive(_) => {}
+            Definiteness::Violated(signal) => (is_complete, sighting) = (false, Some(signal)),
+            Definiteness::Unknown => is_complete = false,
+        }
+    }
+    if !is_complete {
+        (verified.stop, verified.completeness) = (Stop::MissedMode, Completeness::Unchecked);
+    }
+    Ok(sighting)
 }

@@ -14,8 +14,37 @@ pub enum Stop {
     TimeLimit,
     /// The residuals stopped falling, as they do when the tolerance is below the rounding level.
     Stalled,
-    /// The residuals are small, but a count by inertia shows that a mode was missed.
+    /// The residuals are small, but a check shows that a mode was missed, or cannot rule it out.
     MissedMode,
+    /// Rounding the entries of M can move a frequency by over 5%, so the matrix does not determine it.
+    IllConditioned,
+}
+
+/// How it is known that the target ranks no other mode before those returned.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Completeness {
+    /// It is not: the run fell short, or the variation is not quadratic.
+    Unchecked,
+    /// Guard vectors from a random start found none. After a preconditioned iteration on a matrix or operator of the
+    /// caller's, neither did a search that holds whatever the preconditioner. That is strong evidence, but no proof.
+    Guard,
+    /// A count by the inertia of a factor proves it.
+    Inertia,
+    /// The method found all modes, or all those of frequency 0.
+    Exhaustive,
+}
+
+impl Completeness {
+    /// As the command's report has it: `unchecked`, `guard`, `inertia` or `exhaustive`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unchecked => "unchecked",
+            Self::Guard => "guard",
+            Self::Inertia => "inertia",
+            Self::Exhaustive => "exhaustive",
+        }
+    }
 }
 
 /// How a set of modes was found, and how far it can be trusted.
@@ -32,9 +61,13 @@ pub struct Convergence {
     pub stop: Stop,
     /// ‖Mu − λQu‖ in the Q⁻¹-norm for each mode, recomputed from the operator.
     pub residuals: Vec<f64>,
-    /// The largest residual that counts as converged.
+    /// The largest residual that counts as converged. It rises to that of a mode which is at its own rounding level.
     pub threshold: f64,
-    /// Whether a count by inertia has proved that no mode was missed.
+    /// The number of modes, from the first on, that have converged.
+    pub converged_modes: usize,
+    /// How it is known that no mode was missed.
+    pub completeness: Completeness,
+    /// Whether it is proved that no mode was missed.
     pub certified: bool,
     /// The part of the time that went into multigrid levels or a factorisation.
     pub setup_time: Duration,
@@ -43,7 +76,7 @@ pub struct Convergence {
 }
 
 impl Convergence {
-    /// Whether every mode met the tolerance.
+    /// Whether every required mode met the tolerance.
     pub fn converged(&self) -> bool {
         self.stop == Stop::Converged
     }

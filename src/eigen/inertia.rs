@@ -1,63 +1,52 @@
 //! Counts of eigenvalues by Sylvester's law of inertia, and the certificate that rests on them.
 
-use super::{Factorization, Target};
-use crate::solve::System;
-use crate::solve::factor::Analysis;
-use crate::{Error, Result};
+use std::sync::Arc;
+
+use super::accuracy::ConvergenceTest;
+use super::survey::{Frequency, Step, Survey};
+use super::{ModeOptions, Target};
+use crate::solve::Eigenproblem;
+use crate::solve::factor::{Analysis, Factor};
+use crate::{Error, Monitor, Result};
 
 /// The number of eigenvalues in `low..=high`. One within rounding of an end counts as inside.
-pub(crate) fn count_between(system: &System, low: f64, high: f64, factorization: Factorization) -> Result<usize> {
+pub(crate) fn count_between(problem: &Eigenproblem, low: f64, high: f64, options: &ModeOptions) -> Result<usize> {
+    /// A frequency this near an end, as a share of it or of a typical diagonal entry, is on it.
+    const ON_THE_END: [f64; 2] = [1e-12, 8.0 * f64::EPSILON];
     if low.is_nan() || high.is_nan() || low > high {
         return Err(Error::option("the interval", format!("{low} to {high}"), "two numbers in ascending order"));
     }
-    let counter = Counter::new(system, factorization)?;
-    Ok(counter.below(high, 1.0)?.0.saturating_sub(counter.below(low, -1.0)?.0))
-}
-
-/// Whether the ascending `values` leave out no eigenvalue that the target ranks clearly before one of them.
-/// "Clearly" is by more than twice the norm of the residuals, within which each value has an eigenvalue of its own.
-pub(super) fn is_complete(
-    system: &System,
-    values: &[f64],
-    residuals: &[f64],
-    target: Target,
-    factorization: Factorization,
-) -> Result<bool> {
-    let counter = Counter::new(system, factorization)?;
-    let error = residuals.iter().map(|residual| residual * residual).sum::<f64>().sqrt() + counter.rounding;
-    let (first, last) = (values[0], values[values.len() - 1]);
-    let (low, high) = match target {
-        Target::Lowest => (f64::NEG_INFINITY, last),
-        Target::Highest => (first, f64::INFINITY),
-        Target::Nearest(center) => (first.min(2.0 * center - last), last.max(2.0 * center - first)),
-    };
-    let (below_low, low) = counter.below(low + 2.0 * error, 1.0)?;
-    let (below_high, high) = counter.below(high - 2.0 * error, -1.0)?;
-    let found = values.iter().filter(|value| (low - error..=high + error).contains(value)).count();
-    Ok(below_high.saturating_sub(below_low) <= found)
-}
-
-struct Counter {
-    analysis: Analysis,
-    size: usize,
-    bound: f64,
-    rounding: f64,
-}
-
-impl Counter {
-    fn new(system: &System, factorization: Factorization) -> Result<Self> {
-        let analysis = Analysis::new(&system.matrix, factorization)?;
-        let typical = system.matrix.stored().map_or(0.0, |matrix| matrix.typical_diagonal());
-        let bound = system.bound.unwrap_or(f64::MAX);
-        Ok(Self { analysis, size: system.size(), bound, rounding: (1e-12 * typical).max(1e-200) })
-    }
-
-    /// The number of eigenvalues below a point just beyond `limit` on the given `side` (±1), and that point.
-    fn below(&self, limit: f64, side: f64) -> Result<(usize, f64)> {
-        if limit.abs() > 2.0 * self.bound || self.bound == 0.0 {
-            return Ok((if limit > 0.0 || (limit == 0.0 && side > 0.0) { self.size } else { 0 }, limit));
+    let mass = problem.mass.as_ref().map(|mass| &mass.matrix);
+    let analysis = Analysis::new(&problem.system.matrix, mass, options.factorization, &options.monitor)?;
+    let (mut factor, test) = (Factor::allocate(Arc::new(analysis)), ConvergenceTest::new(problem, options.tolerance)?);
+    // The number of eigenvalues below a point just beyond `end`, on the given `side` (±1).
+    let mut below = |end: f64, side: f64| {
+        if end.abs() > 1e20 * test.top || test.top == 0.0 {
+            return Ok(if end > 0.0 || (end == 0.0 && side > 0.0) { problem.rank() } else { 0 });
         }
-        let factor = self.analysis.factor_beyond(limit, side * self.rounding)?;
-        Ok((factor.count_below(), factor.shift))
+        let step = ON_THE_END[0] * end.abs() + ON_THE_END[1] * test.typical;
+        factor.move_beyond(end, side * step, options.seed, &options.monitor).map(|_| factor.count_below())
+    };
+    Ok(below(high, 1.0)?.saturating_sub(below(low, -1.0)?))
+}
+
+/// Whether the frequencies `found` leave out none that the target ranks clearly before one of them.
+pub(super) fn is_complete(
+    analysis: Arc<Analysis>,
+    found: Vec<Frequency>,
+    (target, total): (Target, usize),
+    monitor: &Monitor,
+) -> Result<bool> {
+    let (mut survey, mut factor) = (Survey::new(target, found.len(), total), Factor::allocate(analysis));
+    survey.add_found(found);
+    loop {
+        match survey.next_step() {
+            Step::Done => return Ok(true),
+            Step::Search(_) => return Ok(false),
+            Step::Count { end, step } => {
+                factor.move_beyond(end, step, 0, monitor)?;
+                survey.add_count(factor.shift, factor.count_below(), Some(end));
+            }
+        }
     }
 }

@@ -1,30 +1,42 @@
 //! Eigensolvers for the modes of a quadratic variation.
 //!
 //! A mode has converged when ‖Mu − λQu‖, in the Q⁻¹-norm, is at most the tolerance times the largest frequency asked
-//! for, or is at the rounding level of Z. Every solver works on a block wider than k, so that a repeated frequency is
-//! found as often as it occurs.
+//! for, or is at that mode's own rounding level. The [record](Convergence) says how it was checked that no mode was
+//! missed.
 
+mod accuracy;
 mod choice;
 mod convergence;
+mod cost;
 mod dense;
 mod driver;
+mod folding;
+mod guard;
 mod inertia;
-mod interior;
 mod lanczos;
 mod lobpcg;
+mod near_null;
 mod options;
+mod outcome;
 mod phases;
 mod polynomial;
-pub(crate) mod problem;
-mod referee;
-pub(crate) mod request;
-mod spare;
+mod problem;
+mod request;
+mod required;
+mod shift_invert;
+mod stopping;
 mod subspace;
+mod survey;
+mod verification;
 
-pub use convergence::{Convergence, Stop};
-pub(crate) use driver::{Eigenpairs, solve};
+pub(crate) use accuracy::{residual_threshold, rounding_scale};
+pub use convergence::{Completeness, Convergence, Stop};
+pub(crate) use driver::{Eigenpairs, measure, solve};
 pub(crate) use inertia::count_between;
+pub use near_null::near_null_from_nodes;
 pub use options::{ModeOptions, Solver, Target};
-pub(crate) use spare::Spare;
+pub(crate) use problem::block_width;
+pub(crate) use request::Hints;
+pub(crate) use required::has_wide_gap;
 
 pub use crate::solve::factor::Factorization;

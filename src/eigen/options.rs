@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::spare::Spare;
 use crate::error::ensure_positive;
 use crate::solve::factor::Factorization;
 use crate::{Block, Error, Monitor, Result};
@@ -12,14 +11,14 @@ use crate::{Block, Error, Monitor, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Solver {
-    /// Chooses from cheap measurements of the graph, and changes method if its choice stalls.
+    /// Chooses the method of least predicted cost, and changes it if the observed rate says otherwise.
     #[default]
     Auto,
     /// Block LOBPCG, preconditioned by multigrid, by a polynomial, or by the caller's operator.
     Lobpcg,
     /// Restarted block Lanczos on a Chebyshev polynomial of the matrix. It needs products only.
     Lanczos,
-    /// Restarted block Lanczos on the inverse of the shifted matrix. It needs a sparse factorisation.
+    /// Block Lanczos on the inverse of M − σQ, for one shift σ or several. It needs a sparse factorisation.
     ShiftInvert,
     /// A full dense eigendecomposition.
     Dense,
@@ -36,6 +35,17 @@ pub enum Target {
     Highest,
     /// Those whose frequencies are nearest to this one.
     Nearest(f64),
+}
+
+impl Target {
+    /// The lower this is, the more a mode of this frequency is wanted.
+    pub(crate) fn rank(self, frequency: f64) -> f64 {
+        match self {
+            Self::Lowest => frequency,
+            Self::Highest => -frequency,
+            Self::Nearest(center) => (frequency - center).abs(),
+        }
+    }
 }
 
 /// Options of [`FourierSpace::modes_with`](crate::FourierSpace::modes_with).
@@ -58,7 +68,8 @@ pub struct ModeOptions {
     pub(crate) certify: bool,
     pub(crate) accept_unconverged: bool,
     pub(crate) monitor: Monitor,
-    pub(crate) spare: Spare,
+    pub(crate) required: Option<usize>,
+    pub(crate) near_null: Option<Arc<Block>>,
 }
 
 impl Default for ModeOptions {
@@ -75,7 +86,8 @@ impl Default for ModeOptions {
             certify: false,
             accept_unconverged: false,
             monitor: Monitor::default(),
-            spare: Spare(0),
+            required: None,
+            near_null: None,
         }
     }
 }
@@ -101,7 +113,8 @@ impl ModeOptions {
         Self { target, ..self }
     }
 
-    /// The largest residual ‖Mu − λQu‖ in the Q⁻¹-norm, relative to the largest frequency returned.
+    /// The largest residual ‖Mu − λQu‖ in the Q⁻¹-norm, relative to the largest frequency returned. For a matrix or
+    /// operator of the caller's, it is also relative to at most 1000 times the mode's own frequency.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
@@ -124,6 +137,20 @@ impl ModeOptions {
     /// Starts from earlier modes, a row a vertex. They may be fewer or more than k, and need not be independent.
     pub fn start(self, modes: Block) -> Self {
         Self { start: Some(Arc::new(modes)), ..self }
+    }
+
+    /// Signals of little variation, as columns, which multigrid keeps on every level: the rigid motions of a solid, for
+    /// example, from [`near_null_from_nodes`](super::near_null_from_nodes). They change only the speed. Without them
+    /// the solver finds its own.
+    pub fn near_null(self, vectors: Block) -> Self {
+        Self { near_null: Some(Arc::new(vectors)), ..self }
+    }
+
+    /// Requires only the lowest `count` modes of a graph to converge. The others are pursued unless they are over eight
+    /// times as high, and then come back with upper bounds for frequencies.
+    /// [`Convergence::converged_modes`](super::Convergence::converged_modes) says which happened.
+    pub fn required(self, count: usize) -> Self {
+        Self { required: Some(count), ..self }
     }
 
     /// Proves by inertia that no mode was missed, at the cost of a factorisation.

@@ -29,7 +29,7 @@ impl LowPass {
         let (last, guard) = (values[problem.wanted - 1], values[values.len() - 1]);
         let top = problem.top.max(1.01 * guard).max(f64::MIN_POSITIVE);
         let rate = |value: f64| growth_rate(value, guard, top);
-        let at_zero = if problem.system.null_space.dimension() > 0 { NULL_GAIN } else { 8.0 * NULL_GAIN };
+        let at_zero = if problem.pencil.null_space.dimension() > 0 { NULL_GAIN } else { 8.0 * NULL_GAIN };
         let limits = [GAIN / rate(last), SPREAD / (rate(values[0]) - rate(last)), at_zero / rate(0.0)];
         let degree = (limits.into_iter().fold(max_degree as f64, f64::min).ceil() as usize).max(1);
         // Where one frequency fills the block's end, the cut must lie beyond it for the filter to gain at all.

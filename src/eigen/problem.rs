@@ -1,35 +1,33 @@
 //! The one problem that the iterative solvers know: the lowest eigenpairs outside a known null space.
 
 use super::Stop;
-use super::referee::Referee;
+use super::accuracy::ROUNDING;
+use super::stopping::StoppingTest;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz, starting_pairs};
-use crate::solve::System;
+use crate::linalg::{Pencil, random};
+use crate::solve::{Eigenproblem, Origin};
 use crate::{Block, Error, Result};
 
-/// Residuals below this share of the matrix's scale are rounding.
-pub(super) const ROUNDING: f64 = 100.0 * f64::EPSILON;
+/// The residual norm that each pair must reach, from the pairs, their residual norms and, if at hand, the residuals.
+pub(super) type Limits<'a> = &'a dyn Fn(&Ritz, &[f64], Option<&Block>) -> Vec<f64>;
 
+#[derive(Clone, Copy)]
 pub(super) struct Problem<'a> {
-    pub system: &'a System,
-    /// The number of pairs that must converge.
+    pub source: &'a Eigenproblem,
+    pub pencil: Pencil<'a>,
+    /// The number of pairs to find, and of those that must converge.
     pub wanted: usize,
+    pub required: usize,
     /// The top of the spectrum: the system's bound, or else an estimate from above.
     pub top: f64,
     /// The size of the matrix that rounding is measured against.
     pub scale: f64,
-    /// The residual that counts as converged, from the wanted Ritz values.
-    pub threshold: &'a dyn Fn(&[f64]) -> f64,
-    /// Whether the start came from the caller, and so may be exact modes that are not the lowest.
+    /// The diagonal, if some of it is far above that scale.
+    pub stiff_diagonal: Option<&'a [f64]>,
+    pub limits: Limits<'a>,
+    /// Whether the start may be exact modes that are not the lowest.
     pub distrust_start: bool,
-}
-
-/// What a solver hands back.
-pub(super) struct Outcome {
-    /// The wanted pairs come first.
-    pub pairs: Ritz,
-    pub stop: Stop,
-    pub solver: &'static str,
-    pub explanation: String,
+    pub near_null: Option<&'a Block>,
 }
 
 /// The width of a block for `wanted` pairs. The guard vectors widen the gap that sets the rate of convergence.
@@ -37,55 +35,91 @@ pub(crate) fn block_width(wanted: usize) -> usize {
     (wanted + (wanted / 8).max(4)).next_multiple_of(4)
 }
 
+/// The residuals of a block, against their limits.
+pub(super) struct Standing {
+    pub norms: Vec<f64>,
+    pub limits: Vec<f64>,
+    /// The number of pairs, from the first on, that are still worth converging.
+    pub pursued: usize,
+}
+
+impl Standing {
+    pub fn excess_of(&self, pair: usize) -> f64 {
+        if self.norms[pair] == 0.0 { 0.0 } else { self.norms[pair] / self.limits[pair] }
+    }
+
+    /// The worst ratio of a residual to its limit.
+    pub fn excess(&self) -> f64 {
+        (0..self.pursued).map(|pair| self.excess_of(pair)).fold(0.0, f64::max)
+    }
+
+    pub fn worst_norm(&self) -> f64 {
+        self.norms[..self.pursued].iter().fold(0.0, |most, norm| norm.max(most))
+    }
+
+    pub fn least_limit(&self) -> f64 {
+        self.limits[..self.pursued].iter().fold(f64::MAX, |least, limit| limit.min(least))
+    }
+}
+
 impl Problem<'_> {
     pub fn width(&self) -> usize {
         block_width(self.wanted)
     }
 
+    /// Random vectors to which no stiff row gives more energy than the others do. Rounding would hide all else.
+    pub fn random_block(&self, seed: u64) -> Block {
+        let mut block = random::uniform_block(self.pencil.size(), self.width(), seed);
+        if let Some(diagonal) = self.stiff_diagonal {
+            let scale = |row: usize| (self.scale / diagonal[row]).min(1.0).sqrt();
+            block.update_each_row(|row, values| values.iter_mut().for_each(|value| *value *= scale(row)));
+        }
+        block
+    }
+
     /// A block to iterate on: the best of the `given` vectors, with guard vectors from the solver's `own` guess.
     pub fn start(&self, given: Option<Block>, own: Option<Block>, seed: u64) -> Result<Ritz> {
-        let System { matrix, null_space, .. } = self.system;
-        let own = starting_pairs(matrix, null_space, own, self.width(), seed)?;
+        let pencil = self.pencil;
+        let own = starting_pairs(pencil, own.unwrap_or_else(|| self.random_block(seed)), self.width(), seed)?;
         let Some(given) =
-            given.map(|given| orthonormalize(given, &[], null_space)).transpose()?.filter(|given| given.cols() > 0)
+            given.map(|given| orthonormalize(given, &[], pencil)).transpose()?.filter(|given| given.cols() > 0)
         else {
             return Ok(own);
         };
-        let given =
-            rayleigh_ritz(matrix, &[&given], if self.distrust_start { self.wanted } else { self.width() })?.vectors;
-        let others = orthonormalize(own.vectors, &[&given], null_space)?;
-        rayleigh_ritz(matrix, &[&given, &others], self.width())
+        let given = rayleigh_ritz(pencil, &[&given], if self.distrust_start { self.wanted } else { self.width() })?.vectors;
+        let others = orthonormalize(own.vectors, &[&given], pencil)?;
+        rayleigh_ritz(pencil, &[&given, &others], self.width())
     }
 
-    /// Why to stop at these Ritz values and residual norms, if at all.
-    pub fn judge(&self, referee: &mut Referee, values: &[f64], norms: &[f64]) -> Result<Option<Stop>> {
-        ensure_semidefinite(values[0], self.top)?;
-        let worst = largest(&norms[..self.wanted]);
-        let mut excess = if worst == 0.0 { 0.0 } else { worst / self.threshold(values) };
-        if self.distrust_start {
+    /// The limits are a little under those of the final test, so that the residuals still meet it when recomputed.
+    pub fn standing(&self, pairs: &Ritz, norms: Vec<f64>, residuals: Option<&Block>) -> Standing {
+        let limits = (self.limits)(pairs, &norms, residuals).into_iter().map(|limit| 0.98 * limit).collect();
+        Standing { norms, limits, pursued: self.wanted }
+    }
+
+    /// Why to stop at these Ritz values and residuals, if at all.
+    pub fn judge(&self, stopping: &mut StoppingTest, values: &[f64], standing: &Standing) -> Result<Option<Stop>> {
+        ensure_semidefinite(self.source, values[0], self.top)?;
+        let (guard, worst, mut excess) = (self.wanted, standing.worst_norm(), standing.excess());
+        let is_pursued = standing.pursued == self.wanted;
+        if is_pursued && (self.distrust_start || self.source.origin != Origin::Graph) {
             // The first guard began elsewhere. Once it is near a mode, it has found no lower one.
-            let settled = (0.03 * values[self.wanted]).max(ROUNDING * self.scale).max(self.threshold(values));
-            excess = excess.max(norms[self.wanted] / settled);
+            let slack = (0.03 / stopping.options.tolerance).max(1.0);
+            let settled = (0.03 * values[guard]).max(ROUNDING * self.scale).max(slack * standing.limits[guard]);
+            excess = excess.max(standing.norms[guard] / settled);
         }
-        referee.judge(
-            &values[..self.wanted],
-            excess,
-            worst < 10.0 * ROUNDING * self.scale && norms[self.wanted] <= values[self.wanted].abs().max(worst),
-        )
-    }
-
-    /// A little under the threshold, so that the residuals still meet it when they are recomputed.
-    pub fn threshold(&self, values: &[f64]) -> f64 {
-        0.98 * (self.threshold)(&values[..self.wanted])
+        let guard_has_settled = !is_pursued || standing.norms[guard] <= values[guard].abs().max(worst);
+        let at_rounding = worst < 10.0 * ROUNDING * self.scale && guard_has_settled;
+        stopping.judge(&values[..self.wanted], excess, at_rounding)
     }
 }
 
-/// The largest of some values that are not negative, or 0.
-pub(super) fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.max(most))
-}
-
-/// A Ritz value is the variation of an actual signal, so one below the rounding level proves M indefinite.
-pub(super) fn ensure_semidefinite(lowest: f64, top: f64) -> Result<()> {
-    if lowest < -1e-11 * top.abs() { Err(Error::Indefinite { variation: lowest }) } else { Ok(()) }
+/// A Ritz value is the variation of an actual signal, so one far below 0 proves M indefinite. `energy` is at least
+/// that signal's diagonal energy.
+pub(super) fn ensure_semidefinite(problem: &Eigenproblem, value: f64, energy: f64) -> Result<()> {
+    let rounding = match problem.origin {
+        Origin::Caller { precision } if problem.system.matrix.stored().is_some() => (4.0 * precision).max(1e-5),
+        _ => 1e-11,
+    };
+    if value < -rounding * energy.abs() { Err(Error::Indefinite { variation: value }) } else { Ok(()) }
 }

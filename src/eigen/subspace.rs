@@ -4,16 +4,15 @@ use std::ops::Range;
 
 use faer::{Mat, MatRef};
 
-use crate::linalg::dense::{multiply, symmetric_eigen};
-use crate::linalg::null_space::NullSpace;
+use crate::linalg::dense::{congruence, multiply, orthonormalizer, symmetric_eigen};
 use crate::linalg::simd::vectorized;
-use crate::linalg::{Symmetric, parallel, random, tall};
+use crate::linalg::{Pencil, Symmetric, parallel, random, tall};
 use crate::{Block, BlockRef, Result};
 
 /// Rows of a sparse product that is interleaved with other work.
 const FEW_ROWS: usize = 32;
 
-/// Orthonormal vectors X with XᵀSX = diag(values).
+/// Vectors X with XᵀBX = I and XᵀAX = diag(values).
 pub(super) struct Ritz {
     pub values: Vec<f64>,
     pub vectors: Block,
@@ -28,37 +27,37 @@ impl Ritz {
         }
     }
 
-    /// ‖Sx − θx‖ for each pair.
-    pub fn residual_norms(&self, matrix: &Symmetric) -> Vec<f64> {
-        if matrix.stored().is_none() {
-            return self.residuals(matrix, &mut Block::zeros(0, 0));
+    /// ‖Ax − θBx‖ for each pair.
+    pub fn residual_norms(&self, pencil: Pencil) -> Vec<f64> {
+        if pencil.matrix.stored().is_none() {
+            return self.residuals(pencil, &mut Block::zeros(0, 0));
         }
-        self.norms(parallel::map_rows(self.vectors.rows(), |task| self.residual_squares(matrix, task, None)))
+        self.norms(parallel::map_rows(self.vectors.rows(), |task| self.residual_squares(pencil, task, None)))
     }
 
     /// The same norms. `residuals` receives the vectors themselves.
-    pub fn residuals(&self, matrix: &Symmetric, residuals: &mut Block) -> Vec<f64> {
+    pub fn residuals(&self, pencil: Pencil, residuals: &mut Block) -> Vec<f64> {
         let x = &self.vectors;
         residuals.reshape(x.rows(), x.cols());
-        if let Symmetric::Free(operator) = matrix {
+        if let Symmetric::Free(operator) = pencil.matrix {
             operator.apply(x, residuals);
         }
         let size = parallel::task_rows(x.rows());
-        self.norms(residuals.map_rows_mut(size, |task, out| self.residual_squares(matrix, task, Some(out))))
+        self.norms(residuals.map_rows_mut(size, |task, out| self.residual_squares(pencil, task, Some(out))))
     }
 
     fn norms(&self, squares: Vec<Vec<f64>>) -> Vec<f64> {
         parallel::add_in_order(self.values.len(), squares).into_iter().map(f64::sqrt).collect()
     }
 
-    /// The column sums of the squared residuals over `task`. For a matrix-free S, `out` already holds the product.
-    fn residual_squares(&self, matrix: &Symmetric, task: Range<usize>, mut out: Option<&mut [f64]>) -> Vec<f64> {
+    /// The column sums of the squared residuals over `task`. For a matrix-free A, `out` already holds the product.
+    fn residual_squares(&self, pencil: Pencil, task: Range<usize>, mut out: Option<&mut [f64]>) -> Vec<f64> {
         // Flat loops over a few rows at a time vectorise whatever the width.
         let (x, width, values) = (&self.vectors, self.values.len(), self.values.repeat(FEW_ROWS));
-        let (mut tile, mut squares) = (Block::zeros(0, 0), vec![0.0; FEW_ROWS * width]);
+        let (mut tile, mut weighed, mut squares) = (Block::zeros(0, 0), Block::zeros(0, 0), vec![0.0; FEW_ROWS * width]);
         for rows in parallel::pieces(task.clone(), FEW_ROWS) {
             let place = (rows.start - task.start) * width..(rows.end - task.start) * width;
-            if let Some(matrix) = matrix.stored() {
+            if let Some(matrix) = pencil.matrix.stored() {
                 let next = out.as_deref().map_or(&[][..], |out| &out[place.clone()]);
                 matrix.multiply_rows(rows.clone(), x, &mut tile, [next, &[]]);
             }
@@ -70,12 +69,12 @@ impl Ritz {
                 }
                 None => tile.as_mut_slice(),
             };
-
+            let weighed = weigh_rows(pencil, rows, x, &mut weighed).as_slice();
             vectorized(
                 #[inline(always)]
                 || {
                     for (((entry, x), value), square) in
-                        residuals.iter_mut().zip(x.span(rows)).zip(&values).zip(&mut squares)
+                        residuals.iter_mut().zip(weighed).zip(&values).zip(&mut squares)
                     {
                         *entry -= value * x;
                         *square += *entry * *entry;
@@ -91,26 +90,63 @@ pub(super) fn views<'a>(blocks: &[&'a Block]) -> Vec<BlockRef<'a>> {
     blocks.iter().map(|block| block.view()).collect()
 }
 
-/// The Gram matrix VᵀV and the stiffness matrix VᵀSV of a basis V, or some of their columns.
+/// Some rows of Bx, in `tile` unless B is the identity.
+fn weigh_rows<'a>(pencil: Pencil, rows: Range<usize>, x: &'a Block, tile: &'a mut Block) -> BlockRef<'a> {
+    let Some(mass) = pencil.mass else { return x.view().part(rows) };
+    mass.multiply_rows(rows, x, tile, [&[]; 2]);
+    tile.view()
+}
+
+/// `[basis last]ᵀ B last`, in one pass that never stores the product.
+pub(super) fn gram_with(pencil: Pencil, basis: &[&Block], last: &Block) -> Mat<f64> {
+    const ROWS: usize = 128;
+    let (height, width) = (tall::total_width(basis) + last.cols(), last.cols());
+    let sums = parallel::sum_rows(last.rows(), height * width, &|task, sums| {
+        let mut tile = Block::zeros(0, 0);
+        for rows in parallel::pieces(task, ROWS) {
+            let (weighed, blocks) = (weigh_rows(pencil, rows.clone(), last, &mut tile), basis.iter().chain([&last]));
+            blocks.fold(&mut *sums, |sums, block| tall::add_gram(block.view().part(rows.clone()), weighed, sums));
+        }
+    });
+    MatRef::from_row_major_slice(&sums, height, width).to_owned()
+}
+
+/// Scales each column to unit length.
+pub(super) fn normalize(block: &mut Block, pencil: Pencil) {
+    let squares = parallel::sum_rows(block.rows(), block.cols(), &|task, sums| {
+        let mut tile = Block::zeros(0, 0);
+        for rows in parallel::pieces(task, FEW_ROWS) {
+            let weighed = weigh_rows(pencil, rows.clone(), block, &mut tile);
+            for (at, row) in rows.enumerate() {
+                sums.iter_mut().zip(block.row(row)).zip(weighed.row(at)).for_each(|((sum, a), b)| *sum += a * b);
+            }
+        }
+    });
+    let scales = squares.into_iter().map(|square| if square > 0.0 { square.sqrt().recip() } else { 1.0 });
+    tall::scale_columns(block, &Vec::from_iter(scales));
+}
+
+/// The Gram matrix VᵀBV and the stiffness matrix VᵀAV of a basis V, or some of their columns.
 pub(super) struct Projection {
     pub gram: Mat<f64>,
     pub stiffness: Mat<f64>,
 }
 
 impl Projection {
-    /// The columns that belong to the last block, in one pass that never stores its product with a stored S.
-    pub fn onto_last(matrix: &Symmetric, blocks: &[&Block]) -> Self {
+    /// The columns that belong to the last block, in one pass that never stores its product with a stored A.
+    pub fn onto_last(pencil: Pencil, blocks: &[&Block]) -> Self {
         let last = blocks[blocks.len() - 1];
         let (height, width) = (tall::total_width(blocks), last.cols());
-        let product = matrix.stored().is_none().then(|| matrix.times(last));
+        let product = pencil.matrix.stored().is_none().then(|| pencil.matrix.times(last));
         let sums = parallel::sum_rows(last.rows(), 2 * height * width, &|task, sums| {
-            let (mut tile, (gram, stiffness)) = (Block::zeros(0, 0), sums.split_at_mut(height * width));
+            let (gram, stiffness) = sums.split_at_mut(height * width);
+            let (mut tile, mut weighed) = (Block::zeros(0, 0), Block::zeros(0, 0));
             for rows in parallel::pieces(task, tall::tile_rows(height)) {
-                if let Some(matrix) = matrix.stored() {
+                if let Some(matrix) = pencil.matrix.stored() {
                     matrix.multiply_rows(rows.clone(), last, &mut tile, [&[]; 2]);
                 }
                 let image = product.as_ref().map_or(tile.view(), |product| product.view().part(rows.clone()));
-                let (own, mut sums) = (last.view().part(rows.clone()), (&mut *gram, &mut *stiffness));
+                let (own, mut sums) = (weigh_rows(pencil, rows.clone(), last, &mut weighed), (&mut *gram, &mut *stiffness));
                 for part in blocks.iter().map(|block| block.view().part(rows.clone())) {
                     sums = (tall::add_gram(part, own, sums.0), tall::add_gram(part, image, sums.1));
                 }
@@ -120,10 +156,10 @@ impl Projection {
         Self { gram: gram.to_owned(), stiffness: stiffness.to_owned() }
     }
 
-    pub fn full(matrix: &Symmetric, blocks: &[&Block]) -> Self {
+    pub fn full(pencil: Pencil, blocks: &[&Block]) -> Self {
         let empty = Self { gram: Mat::new(), stiffness: Mat::new() };
         let ends = (1..=blocks.len()).filter(|&end| blocks[end - 1].cols() > 0);
-        ends.fold(empty, |known, end| known.bordered(&Self::onto_last(matrix, &blocks[..end])))
+        ends.fold(empty, |known, end| known.bordered(&Self::onto_last(pencil, &blocks[..end])))
     }
 
     /// The projection on a basis with one more block, whose columns are `last`.
@@ -136,9 +172,9 @@ impl Projection {
         Self { gram: border(&self.gram, &last.gram), stiffness: border(&self.stiffness, &last.stiffness) }
     }
 
-    /// The eigenpairs of S on the span of V·`basis`, which must be orthonormal. The vectors are in terms of `basis`.
+    /// The eigenpairs of A on the span of V·`basis`, which must be orthonormal. The vectors are in terms of `basis`.
     pub fn eigen(&self, basis: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
-        symmetric_eigen(multiply(basis.transpose(), multiply(self.stiffness.as_ref(), basis).as_ref()).as_ref())
+        symmetric_eigen(congruence(basis, self.stiffness.as_ref()).as_ref())
     }
 }
 
@@ -148,10 +184,13 @@ pub(super) struct Complement {
     pub coefficients: Mat<f64>,
     /// The squared sine of the smallest angle that a kept direction had. Rounding grows by its reciprocal.
     pub independence: f64,
+    /// The way back: W = V·`overlap` + (the new block)·`inverse`, but for what was left out.
+    pub overlap: Mat<f64>,
+    pub inverse: Mat<f64>,
 }
 
 impl Complement {
-    /// `gram` is [V W]ᵀW. Directions of squared sine at most `drop` are left out.
+    /// `gram` is [V W]ᵀBW. Directions of squared sine at most `drop` are left out.
     pub fn new(gram: MatRef<f64>, drop: f64) -> Result<Self> {
         /// Below this a squared sine is only rounding, and the direction needs a second pass.
         const RESOLVED: f64 = 1e-15;
@@ -171,20 +210,32 @@ impl Complement {
         Ok(Self {
             coefficients: Mat::from_fn(gram.nrows(), on_w.ncols(), entry),
             independence: sines.get(first).map_or(1.0, |&sine| sine),
+            overlap: overlap.to_owned(),
+            inverse: Mat::from_fn(width - first, width, |i, j| {
+                sines[first + i].max(RESOLVED).sqrt() * directions[(j, first + i)] * own[(j, j)].max(0.0).sqrt()
+            }),
         })
     }
 }
 
+/// One pass towards a `block` that is orthonormal, and outside the orthonormal `basis` and the null space.
+pub(super) fn orthogonalize(block: &mut Block, basis: &[&Block], pencil: Pencil, drop: f64) -> Result<Complement> {
+    pencil.null_space.project_out(block);
+    let complement = Complement::new(gram_with(pencil, basis, block).as_ref(), drop)?;
+    tall::combine_onto(&views(basis), block, complement.coefficients.as_ref());
+    Ok(complement)
+}
+
 /// An orthonormal basis of the part of `block` outside the orthonormal `basis` and the null space. It may be narrower.
-pub(super) fn orthonormalize(mut block: Block, basis: &[&Block], null_space: &NullSpace) -> Result<Block> {
+pub(super) fn orthonormalize(mut block: Block, basis: &[&Block], pencil: Pencil) -> Result<Block> {
     // A direction that one pass cannot resolve is kept for the next, and dropped only if it stays unresolved.
     for drop in [-1.0, 1e-14, 1e-10, 1e-3] {
-        null_space.project_out(&mut block);
-        let all = [views(basis), vec![block.view()]].concat();
-        let complement = Complement::new(tall::gram_of(&all, block.view()).as_ref(), drop)?;
-        block = tall::combine(&all, complement.coefficients.as_ref());
+        if block.cols() == 0 {
+            break;
+        }
+        let complement = orthogonalize(&mut block, basis, pencil, drop)?;
         // Projecting a vector that lay in the null space leaves noise that is not orthogonal to it: hence two passes.
-        if complement.independence > 1e-2 && (drop > 0.0 || null_space.dimension() == 0) {
+        if complement.independence > 1e-2 && (drop > 0.0 || pencil.null_space.dimension() == 0) {
             break;
         }
     }
@@ -192,25 +243,21 @@ pub(super) fn orthonormalize(mut block: Block, basis: &[&Block], null_space: &Nu
 }
 
 /// The lowest `count` Ritz pairs on the span of `blocks`, or as many as it has well-separated directions.
-pub(super) fn rayleigh_ritz(matrix: &Symmetric, blocks: &[&Block], count: usize) -> Result<Ritz> {
-    let (values, coefficients) = ritz_coefficients(matrix, blocks, count)?;
+pub(super) fn rayleigh_ritz(pencil: Pencil, blocks: &[&Block], count: usize) -> Result<Ritz> {
+    let (values, coefficients) = ritz_coefficients(pencil, blocks, count)?;
     Ok(Ritz { values, vectors: tall::combine(&views(blocks), coefficients.as_ref()) })
 }
 
 /// The same for one block, whose memory it reuses where the width stays.
-fn rayleigh_ritz_in_place(matrix: &Symmetric, mut block: Block, count: usize) -> Result<Ritz> {
-    let (values, coefficients) = ritz_coefficients(matrix, &[&block], count)?;
-    if values.len() == block.cols() {
-        tall::multiply_in_place(&mut block, coefficients.as_ref());
-    } else {
-        block = tall::multiply(block.view(), coefficients.as_ref());
-    }
+fn rayleigh_ritz_in_place(pencil: Pencil, mut block: Block, count: usize) -> Result<Ritz> {
+    let (values, coefficients) = ritz_coefficients(pencil, &[&block], count)?;
+    tall::combine_onto(&[], &mut block, coefficients.as_ref());
     Ok(Ritz { values, vectors: block })
 }
 
-fn ritz_coefficients(matrix: &Symmetric, blocks: &[&Block], count: usize) -> Result<(Vec<f64>, Mat<f64>)> {
-    let projection = Projection::full(matrix, blocks);
-    let basis = Complement::new(projection.gram.as_ref(), 1e-4)?.coefficients;
+fn ritz_coefficients(pencil: Pencil, blocks: &[&Block], count: usize) -> Result<(Vec<f64>, Mat<f64>)> {
+    let projection = Projection::full(pencil, blocks);
+    let basis = orthonormalizer(projection.gram.as_ref(), 1e-4)?;
     let (mut values, vectors) = projection.eigen(basis.as_ref())?;
     values.truncate(count);
     let coefficients = multiply(basis.as_ref(), vectors.subcols(0, values.len()));
@@ -219,19 +266,17 @@ fn ritz_coefficients(matrix: &Symmetric, blocks: &[&Block], count: usize) -> Res
 
 /// `width` Ritz pairs outside the null space: the best that the span of `guess` has, and random ones for the rest.
 pub(super) fn starting_pairs(
-    matrix: &Symmetric,
-    null_space: &NullSpace,
-    guess: Option<Block>,
+    pencil: Pencil,
+    mut guess: Block,
     width: usize,
     seed: u64,
 ) -> Result<Ritz> {
-    let mut guess = guess.unwrap_or_else(|| random::uniform_block(matrix.size(), width, seed));
-    null_space.project_out(&mut guess);
-    let pairs = rayleigh_ritz_in_place(matrix, guess, width)?;
+    pencil.null_space.project_out(&mut guess);
+    let pairs = rayleigh_ritz_in_place(pencil, guess, width)?;
     let missing = width - pairs.values.len();
     if missing == 0 {
         return Ok(pairs);
     }
-    let extra = orthonormalize(random::uniform_block(matrix.size(), missing, !seed), &[&pairs.vectors], null_space)?;
-    rayleigh_ritz(matrix, &[&pairs.vectors, &extra], width)
+    let extra = orthonormalize(random::uniform_block(pencil.size(), missing, !seed), &[&pairs.vectors], pencil)?;
+    rayleigh_ritz(pencil, &[&pairs.vectors, &extra], width)
 }

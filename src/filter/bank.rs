@@ -108,7 +108,7 @@ impl FourierSpace {
         let plan = Plan::new(bank.kernels(), self.system()?, &options)?;
         let engine = Engine::new(self.system()?, plan.variable, &options.monitor)?;
         let approximation = plan.approximation(bank.kernels());
-        Ok(FilterBank { frame: self.frame().clone(), vertices: self.vertex_count(), engine, plan, approximation })
+        Ok(FilterBank { frame: self.frame()?.clone(), vertices: self.vertex_count(), engine, plan, approximation })
     }
 }
 

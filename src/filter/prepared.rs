@@ -86,7 +86,7 @@ impl FourierSpace {
             _ => Recipe::clenshaw(&Plan::new(std::slice::from_ref(&kernel), system, options)?, kernel),
         };
         let engine = Engine::new(system, recipe.variable, &options.monitor)?;
-        let (frame, vertices) = (self.frame().clone(), self.vertex_count());
+        let (frame, vertices) = (self.frame()?.clone(), self.vertex_count());
         Ok(Filter { frame, vertices, engine, recipe, staging: Block::zeros(0, 0) })
     }
 

@@ -3,47 +3,74 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::coupling::Coupling;
+use super::inner_product::bad_weight;
+use crate::linalg::csr::Csr;
 use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::prefetch::prefetch;
 use crate::linalg::reorder::Ordering;
-use crate::solve::System;
+use crate::solve::{Coupling, Mass};
 use crate::{Block, BlockRef, InnerProduct, Result};
 
-/// The map y = Rx with RᵀR = Q: a renumbering for locality, a scaling by √q and, unless Q is diagonal, a triangular
-/// factor. It turns the Q-inner product into the dot product, and Z into the symmetric S = R⁻ᵀMR⁻¹.
-#[derive(Debug)]
+/// The map y = Rx: a renumbering for locality, and a scaling by √q. If Q is diagonal then RᵀR = Q, which turns the
+/// Q-inner product into the dot product, and Z into the symmetric S = R⁻ᵀMR⁻¹. Any other Q leaves a `mass`, which the
+/// eigensolvers take as it is; the [factored](Self::factored) frame also divides by its triangular factor.
+#[derive(Debug, Clone)]
 pub(crate) struct Frame {
     ordering: Ordering,
-    /// q, the diagonal of Q, in the caller's order.
+    /// q, in the caller's order: the diagonal of Q, with a stand-in for each zero.
     weights: Vec<f64>,
+    /// The diagonal of Q itself, if it has zeros.
+    with_zeros: Option<Vec<f64>>,
     /// √q, renumbered.
     root: Vec<f64>,
+    mass: Option<Arc<Mass>>,
     coupling: Option<Arc<Coupling>>,
 }
 
 impl Frame {
-    /// `degrees` is absent where there is no graph.
-    pub fn new(ordering: Ordering, inner_product: InnerProduct, degrees: Option<&[f64]>) -> Result<Self> {
-        let (weights, whole) = inner_product.resolve(ordering.original.len(), degrees)?;
+    /// `degrees` is absent where there is no graph. Q may have zeros only if `stiffness`, the diagonal of M, is given.
+    pub fn new(
+        ordering: Ordering,
+        inner_product: InnerProduct,
+        degrees: Option<&[f64]>,
+        stiffness: Option<&[f64]>,
+    ) -> Result<Self> {
+        let n = ordering.original.len();
+        let (mut weights, mut whole) = inner_product.resolve(n, degrees)?;
+        let mut with_zeros = None;
+        if let Some(vertex) = weights.iter().position(|&weight| weight == 0.0) {
+            let diagonal = with_zeros.insert(weights.clone());
+            whole.get_or_insert_with(|| Csr::from_parts(n, (0..=n).collect(), (0..n as u32).collect(), diagonal.clone()));
+            stand_in(&mut weights, stiffness.ok_or_else(|| bad_weight(vertex, 0.0))?);
+        }
         let mut root = ordering.gather(&weights);
         root.iter_mut().for_each(|weight| *weight = weight.sqrt());
-        let scaled = whole.map(|whole| ordering.renumber(&whole, None, |i, j, entry| entry / (root[i] * root[j])));
-        let coupling = scaled.map(Coupling::new).transpose()?.map(Arc::new);
-        Ok(Self { ordering, weights, root, coupling })
+        let scale = |i: usize, j: usize, entry: f64| if i == j { f64::from(entry > 0.0) } else { entry / (root[i] * root[j]) };
+        let mass = whole.map(|whole| Mass::new(ordering.renumber(&whole, None, scale), whole.precision()));
+        Ok(Self { ordering, weights, with_zeros, root, mass: mass.transpose()?.map(Arc::new), coupling: None })
     }
 
-    /// The standard form under Q, from the one under its diagonal.
-    pub fn complete(&self, system: System) -> Result<System> {
-        match &self.coupling {
-            Some(coupling) => Coupling::standard_form(coupling, system),
-            None => Ok(system),
+    /// The frame with RᵀR = Q. It refuses a singular Q.
+    pub fn factored(self: &Arc<Self>) -> Result<Arc<Self>> {
+        if let Some(vertex) = self.with_zeros.iter().flatten().position(|&weight| weight == 0.0) {
+            return Err(bad_weight(vertex, 0.0));
         }
+        let Some(mass) = &self.mass else { return Ok(self.clone()) };
+        Ok(Arc::new(Self { coupling: Some(mass.coupling()?.clone()), ..Self::clone(self) }))
     }
 
-    /// Whether Q is diagonal. If not, entering and leaving mix the rows.
+    pub fn mass(&self) -> Option<&Arc<Mass>> {
+        self.mass.as_ref()
+    }
+
+    /// Whether Q is diagonal and positive. If not, the factored frame mixes the rows.
     pub fn is_diagonal(&self) -> bool {
-        self.coupling.is_none()
+        self.mass.is_none()
+    }
+
+    /// The diagonal of Q, in the caller's order.
+    pub fn diagonal(&self) -> &[f64] {
+        self.with_zeros.as_ref().unwrap_or(&self.weights)
     }
 
     pub fn ordering(&self) -> &Ordering {
@@ -67,7 +94,7 @@ impl Frame {
 
     /// Writes Rx to `y`, row after row.
     pub fn enter_into(&self, x: BlockRef, y: &mut [f64]) {
-        if self.is_diagonal() {
+        if self.coupling.is_none() {
             gather_rows(x, &self.ordering.original, y, |row| self.root[row]);
         } else {
             y.copy_from_slice(self.scale(self.renumber(x)).as_slice());
@@ -91,12 +118,12 @@ impl Frame {
     /// Qx, in the caller's order.
     pub fn weigh(&self, x: BlockRef) -> Block {
         let mut weighed = x.to_block();
-        let Some(coupling) = &self.coupling else {
+        let Some(mass) = &self.mass else {
             scale_rows(&mut weighed, |row| self.weights[row]);
             return weighed;
         };
         gather_rows(x, &self.ordering.original, weighed.as_mut_slice(), |row| self.root[row]);
-        let product = coupling.times(&weighed);
+        let product = mass.matrix.times(&weighed);
         gather_rows(product.view(), &self.ordering.position, weighed.as_mut_slice(), |row| self.weights[row].sqrt());
         weighed
     }
@@ -138,6 +165,17 @@ impl Frame {
         if let Some(coupling) = &self.coupling {
             *x = coupling.solve_root_transposed(x);
         }
+    }
+}
+
+/// Gives each weight of 0 the value that makes its row of the scaled M as stiff as a typical other.
+fn stand_in(weights: &mut [f64], stiffness: &[f64]) {
+    let mut ratios = Vec::from_iter(stiffness.iter().zip(&*weights).map(|(entry, weight)| entry.abs() / weight));
+    ratios.retain(|ratio| ratio.is_normal());
+    ratios.sort_by(f64::total_cmp);
+    let (typical, heaviest) = (ratios.get(ratios.len() / 2), weights.iter().copied().fold(0.0, f64::max));
+    for (weight, entry) in weights.iter_mut().zip(stiffness).filter(|pair| *pair.0 == 0.0) {
+        *weight = typical.map(|typical| entry.abs() / typical).filter(|weight| weight.is_normal()).unwrap_or(heaviest);
     }
 }
 

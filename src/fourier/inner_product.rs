@@ -15,9 +15,11 @@ pub enum InnerProduct {
     Degree,
     /// Q = I + D.
     IdentityPlusDegree,
-    /// Any positive weights, one a vertex, such as [Voronoi areas](crate::geometry::areas).
+    /// Any weights, one a vertex, such as [Voronoi areas](crate::geometry::areas). They must be positive, except for
+    /// the modes of a Laplacian or of a stored M: there a weight of 0 is a massless unknown, with no mode of its own.
     Diagonal(Vec<f64>),
-    /// Any sparse, symmetric, positive definite matrix, such as the mass matrix of a mesh. It is factorised.
+    /// Any sparse, symmetric, positive definite matrix, such as the mass matrix of a mesh. For modes it may be singular
+    /// as the weights above may. Filters factorise it.
     Matrix(SparseMatrix),
 }
 
@@ -56,11 +58,14 @@ impl InnerProduct {
             }
         };
         ensure_size("the length of the inner product (one weight a vertex)", n, weights.len())?;
-        match weights.iter().position(|&weight| !(weight > 0.0 && weight.is_finite())) {
-            Some(at) => {
-                Err(Error::InnerProductNotPositive { evidence: format!("vertex {at} (from 0) weighs {}", weights[at]) })
-            }
+        let is_empty = weights.iter().all(|&weight| weight == 0.0);
+        match weights.iter().position(|&weight| is_empty || !(weight >= 0.0 && weight.is_finite())) {
+            Some(vertex) => Err(bad_weight(vertex, weights[vertex])),
             None => Ok((weights, whole)),
         }
     }
+}
+
+pub(super) fn bad_weight(vertex: usize, weight: f64) -> Error {
+    Error::InnerProductNotPositive { evidence: format!("vertex {vertex} (from 0) weighs {weight}") }
 }

@@ -2,7 +2,6 @@
 
 pub(crate) mod basis;
 mod complex;
-mod coupling;
 mod frame;
 mod inner_product;
 mod nonquadratic;

@@ -40,9 +40,6 @@ fn scaled_laplacian(
 /// Q^-1/2 M Q^-1/2 for a symmetric M. A component whose rows all sum to zero has the constant as a known null vector.
 pub(super) fn general(matrix: &Csr, frame: &Frame) -> Result<System> {
     let (ordering, root) = (frame.ordering(), frame.root());
-    if let Some((vertex, _, entry)) = matrix.find(|i, j, entry| i == j && entry < 0.0) {
-        return Err(Error::Indefinite { variation: entry / frame.weights()[vertex] });
-    }
     let sums_to_zero = |&vertex: &u32| {
         let entries = matrix.row(vertex as usize).1;
         entries.iter().sum::<f64>().abs() <= 4.0 * f64::EPSILON * entries.iter().map(|entry| entry.abs()).sum::<f64>()
@@ -52,6 +49,23 @@ pub(super) fn general(matrix: &Csr, frame: &Frame) -> Result<System> {
     let scaled = ordering.renumber(matrix, None, |i, j, entry| entry / (root[i] * root[j]));
     let bound = finite_bound(scaled.largest_absolute_row_sum())?;
     Ok(System::stored(scaled, bound, root.to_vec(), NullSpace::new(null_supports, root)))
+}
+
+/// The system with a spring on each null vector that has no mass either, such as an unknown that neither matrix
+/// uses. Any multiple of it could be added to any mode; the spring makes that 0.
+pub(super) fn with_massless_parts_held(system: System, frame: &Frame) -> System {
+    let (Some(matrix), Some(mass)) = (system.matrix.stored(), frame.mass()) else { return system };
+    let (loose, held): (Vec<_>, Vec<_>) = (system.null_space.vectors().map(|(support, _)| support))
+        .partition(|support| mass.diagonal[support.clone()].iter().all(|&entry| entry == 0.0));
+    if loose.is_empty() {
+        return system;
+    }
+    let (mut springs, typical) = (vec![0.0; system.size()], matrix.typical_diagonal());
+    let spring = if typical > 0.0 { typical } else { 1.0 };
+    loose.iter().for_each(|support| springs[support.start] = spring);
+    let matrix = matrix.map(|i, j, entry| if i == j { entry + springs[i] } else { entry });
+    let (bound, null_space) = (system.bound.unwrap_or(0.0) + spring, NullSpace::new(held, &system.smooth));
+    System::stored(matrix, bound, system.smooth, null_space)
 }
 
 pub(crate) fn finite_bound(bound: f64) -> Result<f64> {

@@ -8,7 +8,7 @@ use faer::Mat;
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{dense, tall};
-use crate::solve::System;
+use crate::solve::{Eigenproblem, System};
 use crate::{Block, Error, ModeOptions, Result, eigen};
 
 const TOLERANCE: f64 = 1e-12;
@@ -27,7 +27,8 @@ pub(super) fn of_undirected(adjacency: &Csr) -> Result<f64> {
         entries.extend(adjacency.entries(i).map(|(j, weight)| (j as u32, -weight / largest)));
     };
     let system = System::stored(Csr::from_rows((n, n), || (), row), 2.0, vec![1.0; n], NullSpace::default());
-    Ok(largest * (1.0 - eigen::solve(&system, 1, None, &ModeOptions::new().tolerance(1e-7))?.values[0]))
+    let (problem, options) = (Eigenproblem::of_graph(system.into()), ModeOptions::new().tolerance(1e-7));
+    Ok(largest * (1.0 - eigen::solve(&problem, 1, Default::default(), &options)?.values[0]))
 }
 
 /// μ of any matrix without negative entries or a diagonal. It is zero if the graph has no cycle.

@@ -25,9 +25,9 @@ impl FourierSpace {
         let signals = signals.into();
         signals.ensure_signals(self.vertex_count())?;
         let variations = match &self.form {
-            Form::Other(other, _) => other.variations(&self.frame().renumber(signals)),
-            Form::Quadratic(system) => {
-                let y = self.frame().enter(signals);
+            Form::Other(other, _) => other.variations(&self.scaling().renumber(signals)),
+            Form::Quadratic(form) => {
+                let (system, y) = (&form.pair.system, self.scaling().enter(signals));
                 let product = system.matrix.times(&y);
                 let forms = tall::column_dots(y.view(), product.view());
                 let largest = system.bound.unwrap_or(f64::INFINITY);
@@ -44,7 +44,10 @@ impl FourierSpace {
 
     /// ‖x‖_Q = √(xᵀQx) of each signal. Its square is the signal's energy.
     pub fn norm<'a>(&self, signals: impl Into<BlockRef<'a>>) -> Result<Vec<f64>> {
-        finite("the norm", norms(&self.entered(signals.into())?))
+        let signals = signals.into();
+        signals.ensure_signals(self.vertex_count())?;
+        let energies = tall::column_dots(signals, self.scaling().weigh(signals).view());
+        finite("the norm", energies.into_iter().map(|energy| energy.abs().sqrt()).collect())
     }
 
     /// XᵀQY: entry (i, j) is the inner product of signal i of `left` and signal j of `right`.
@@ -52,12 +55,12 @@ impl FourierSpace {
         let (left, right) = (left.into(), right.into());
         left.ensure_signals(self.vertex_count())?;
         right.ensure_signals(self.vertex_count())?;
-        Ok(dense::to_block(tall::gram(left, self.frame().weigh(right).view()).as_ref()))
+        Ok(dense::to_block(tall::gram(left, self.scaling().weigh(right).view()).as_ref()))
     }
 
     /// Zx, with the fundamental matrix Z = Q⁻¹M of a quadratic variation. For others, see [`Basis::filter`](super::Basis::filter).
     pub fn fundamental<'a>(&self, signals: impl Into<BlockRef<'a>>) -> Result<Block> {
-        Ok(self.frame().leave(self.system()?.matrix.times(&self.entered(signals.into())?).view()))
+        Ok(self.frame()?.leave(self.system()?.matrix.times(&self.entered(signals.into())?).view()))
     }
 
     /// (‖Zᵖx‖_Q / ‖x‖_Q)^(1/p) of each signal, with p the `order`; zero for a signal of zeros.
@@ -102,7 +105,7 @@ impl FourierSpace {
         ensure_noise_level(sigma)?;
         memory::ensure_room("the noise", 16.0 * self.vertex_count() as f64 * count as f64, "draw fewer signals")?;
         let y = random::block(self.vertex_count(), count, seed, |rng| sigma * rng.sample::<f64, _>(StandardNormal));
-        Ok(self.frame().leave(y.view()))
+        Ok(self.frame()?.leave(y.view()))
     }
 
     /// How far a linear map H is from being a filter: ‖HZx − ZHx‖_Q / (‖HZx‖_Q + ‖ZHx‖_Q), over eight draws of white noise.
@@ -128,7 +131,7 @@ impl FourierSpace {
         let size = |y: &Block| norms(y).into_iter().fold(0.0, f64::hypot);
         // A projection on the null space leaves only rounding errors in both products: those must not be compared.
         let rounding =
-            1e-4 * size(&mapped) * size(&self.frame().enter(shifted.view())) / (x.as_slice().len() as f64).sqrt();
+            1e-4 * size(&mapped) * size(&self.frame()?.enter(shifted.view())) / (x.as_slice().len() as f64).sqrt();
         let scale = (size(&before) + size(&after)).max(rounding);
         before.as_mut_slice().iter_mut().zip(after.as_slice()).for_each(|(before, after)| *before -= after);
         Ok(if scale > 0.0 { size(&before) / scale } else { 0.0 })
@@ -136,7 +139,7 @@ impl FourierSpace {
 
     fn entered(&self, signals: BlockRef) -> Result<Block> {
         signals.ensure_signals(self.vertex_count())?;
-        Ok(self.frame().enter(signals))
+        Ok(self.frame()?.enter(signals))
     }
 }
 

@@ -2,18 +2,18 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::nonquadratic::{Custom, Directed, Measure, NonQuadratic, SquaredDirected, Total};
 use super::shift::Difference;
 use super::{Basis, CustomVariation, Frame, InnerProduct, Variation, operator, quadratic};
-use crate::eigen::{self, Factorization, ModeOptions};
+use crate::eigen::{self, Factorization, Hints, ModeOptions};
 use crate::error::ensure_size;
 use crate::linalg::csr::Csr;
 use crate::linalg::reorder::Ordering;
-use crate::solve::System;
+use crate::solve::{Eigenproblem, Origin, System};
 use crate::stiefel::Formulation;
-use crate::{Error, Graph, Operator, Result, SparseMatrix};
+use crate::{Block, Error, Graph, Operator, Result, SparseMatrix};
 
 /// Signals on a graph, with a variation Δ and an inner product Q. It holds all that modes and filters can reuse.
 ///
@@ -25,14 +25,21 @@ use crate::{Error, Graph, Operator, Result, SparseMatrix};
 /// ```
 #[derive(Clone)]
 pub struct FourierSpace {
+    /// Factored only for a variation that is not quadratic.
     frame: Arc<Frame>,
     pub(super) form: Form,
 }
 
 #[derive(Clone)]
 pub(super) enum Form {
-    Quadratic(Arc<System>),
+    Quadratic(Arc<Quadratic>),
     Other(Arc<NonQuadratic>, Formulation),
+}
+
+pub(super) struct Quadratic {
+    pub pair: Eigenproblem,
+    /// The factored frame and the standard form in it, made when a filter first needs them.
+    standard: OnceLock<(Arc<Frame>, Arc<System>)>,
 }
 
 impl FourierSpace {
@@ -45,14 +52,15 @@ impl FourierSpace {
             ));
         }
         let (edges, degrees) = (undirected_part(graph), graph.degrees());
-        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&degrees))?);
+        let stiffness = matches!(variation, Variation::Laplacian | Variation::NormalizedLaplacian).then_some(&degrees[..]);
+        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&degrees), stiffness)?);
         let renumbered = |matrix: &Csr| frame.ordering().renumber(matrix, None, |_, _, weight| weight);
         match variation {
-            Variation::Laplacian => Self::quadratic(quadratic::laplacian(&edges, &degrees, &frame)?, frame),
+            Variation::Laplacian => Self::of_graph(quadratic::laplacian(&edges, &degrees, &frame)?, frame),
             Variation::NormalizedLaplacian => {
-                Self::quadratic(quadratic::normalized_laplacian(&edges, &degrees, &frame)?, frame)
+                Self::of_graph(quadratic::normalized_laplacian(&edges, &degrees, &frame)?, frame)
             }
-            Variation::Gqv => Self::quadratic(Difference::new(graph, &frame)?.squared(&frame)?, frame),
+            Variation::Gqv => Self::of_graph(Difference::new(graph, &frame)?.squared(&frame)?, frame),
             Variation::Gtv => {
                 let difference = Difference::new(graph, &frame)?;
                 let guide = difference.squared(&frame)?;
@@ -75,11 +83,12 @@ impl FourierSpace {
     /// The space of (L, D) on an undirected graph with these components, for its modes alone.
     pub(crate) fn for_modes(graph: &Graph, components: &[u32]) -> Result<Self> {
         let (ordering, degrees) = (Ordering::for_products(graph.csr(), components), graph.degrees());
-        let frame = Arc::new(Frame::new(ordering, InnerProduct::Degree, Some(&degrees))?);
-        Self::quadratic(quadratic::laplacian(graph.csr(), &degrees, &frame)?, frame)
+        let frame = Arc::new(Frame::new(ordering, InnerProduct::Degree, Some(&degrees), None)?);
+        Self::of_graph(quadratic::laplacian(graph.csr(), &degrees, &frame)?, frame)
     }
 
-    /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M.
+    /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M. The highest modes, those nearest a
+    /// frequency, and counts also take an indefinite M.
     ///
     /// ```
     /// use graphmodes::{FourierSpace, InnerProduct, SparseMatrix};
@@ -93,8 +102,13 @@ impl FourierSpace {
     }
 
     pub(super) fn from_symmetric(matrix: &Csr, inner_product: InnerProduct) -> Result<Self> {
-        let frame = Arc::new(Frame::new(Ordering::for_locality(matrix), inner_product, None)?);
-        Self::quadratic(quadratic::general(matrix, &frame)?, frame)
+        Self::from_stored(matrix, inner_product, Origin::Caller { precision: matrix.precision() })
+    }
+
+    pub(crate) fn from_stored(matrix: &Csr, inner_product: InnerProduct, origin: Origin) -> Result<Self> {
+        let (ordering, diagonal) = (Ordering::for_locality(matrix), matrix.diagonal());
+        let frame = Arc::new(Frame::new(ordering, inner_product, None, Some(&diagonal))?);
+        Ok(Self::quadratic(quadratic::general(matrix, &frame)?, frame, origin))
     }
 
     /// The same for an M that is known only by its product. A preconditioner is any symmetric positive definite
@@ -126,8 +140,9 @@ impl FourierSpace {
         if !(1..u32::MAX as usize).contains(&matrix.size()) {
             return Err(Error::option("the size of the operator", matrix.size(), "at least 1 and below 2³²"));
         }
-        let frame = Arc::new(Frame::new(Ordering::identity(matrix.size()), inner_product, None)?);
-        Self::quadratic(operator::system(matrix, preconditioner, &frame)?, frame)
+        let frame = Arc::new(Frame::new(Ordering::identity(matrix.size()), inner_product, None, None)?);
+        let origin = Origin::Caller { precision: f64::EPSILON };
+        Ok(Self::quadratic(operator::system(matrix, preconditioner, &frame)?, frame, origin))
     }
 
     /// The space of the caller's own Δ. The graph gives the degrees, and the Laplacian modes that start the descent.
@@ -155,18 +170,26 @@ impl FourierSpace {
         inner_product: InnerProduct,
     ) -> Result<Self> {
         let edges = undirected_part(graph);
-        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&graph.degrees()))?);
+        let (ordering, degrees) = (Ordering::for_locality(&edges), graph.degrees());
+        let frame = Arc::new(Frame::new(ordering, inner_product, Some(&degrees), None)?);
         Self::guided_by(&edges, Custom { variation, frame: frame.clone() }, frame)
     }
 
-    /// `system` is the standard form under the diagonal of Q, here and in `other`.
-    fn quadratic(system: System, frame: Arc<Frame>) -> Result<Self> {
-        Ok(Self { form: Form::Quadratic(Arc::new(frame.complete(system)?)), frame })
+    /// `system` is the standard form under the diagonal of Q, here and in the next two.
+    fn quadratic(system: System, frame: Arc<Frame>, origin: Origin) -> Self {
+        let system = Arc::new(quadratic::with_massless_parts_held(system, &frame));
+        let pair = Eigenproblem::new(system, frame.mass().cloned(), origin);
+        Self { form: Form::Quadratic(Arc::new(Quadratic { pair, standard: OnceLock::new() })), frame }
+    }
+
+    fn of_graph(system: System, frame: Arc<Frame>) -> Result<Self> {
+        Ok(Self::quadratic(system, frame, Origin::Graph))
     }
 
     fn other(measure: impl Measure + 'static, guide: System, frame: Arc<Frame>) -> Result<Self> {
-        let variation =
-            NonQuadratic { measure: Box::new(measure), guide: frame.complete(guide)?, frame: frame.clone() };
+        let guide = Eigenproblem::new(Arc::new(guide), frame.mass().cloned(), Origin::Graph);
+        let (frame, guide) = (frame.factored()?, Eigenproblem::of_graph(guide.standard_form()?));
+        let variation = NonQuadratic { measure: Box::new(measure), guide, frame: frame.clone() };
         Ok(Self { form: Form::Other(Arc::new(variation), Formulation::Sequential), frame })
     }
 
@@ -204,7 +227,7 @@ impl FourierSpace {
 
     /// The diagonal of Q.
     pub fn vertex_weights(&self) -> &[f64] {
-        self.frame.weights()
+        self.frame.diagonal()
     }
 
     /// Whether Δ is quadratic, as Z and the filters that need no modes require.
@@ -231,15 +254,23 @@ impl FourierSpace {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn modes_with(&self, k: usize, options: &ModeOptions) -> Result<Basis> {
-        let start = options.start.as_deref().map(|start| {
-            ensure_size("the number of rows of the start", self.vertex_count(), start.rows())?;
-            start.view().ensure_finite("the start")?;
-            Ok(self.frame.enter(start.view()))
-        });
-        let start = start.transpose()?;
+        let enter = |what, size: &'static str, signals: Option<&Block>| {
+            let entered = signals.map(|signals| {
+                ensure_size(size, self.vertex_count(), signals.rows())?;
+                signals.view().ensure_finite(what)?;
+                Ok(self.frame.enter(signals.view()))
+            });
+            entered.transpose()
+        };
+        let hints = Hints {
+            start: enter("the start", "the number of rows of the start", options.start.as_deref())?,
+            near_null: enter("a near-null vector", "the length of a near-null vector", options.near_null.as_deref())?,
+        };
         let (pairs, even) = match &self.form {
-            Form::Quadratic(system) => (eigen::solve(system, k, start, options)?, true),
-            Form::Other(other, formulation) => (other.solve(k, *formulation, start, options)?, other.measure.is_even()),
+            Form::Quadratic(form) => (eigen::solve(&form.pair, k, hints, options)?, true),
+            Form::Other(other, formulation) => {
+                (other.solve(k, *formulation, hints.start, options)?, other.measure.is_even())
+            }
         };
         Ok(Basis::new(pairs, self.frame.clone(), even))
     }
@@ -254,17 +285,48 @@ impl FourierSpace {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn count_modes(&self, low: f64, high: f64, factorization: Factorization) -> Result<usize> {
-        eigen::count_between(self.system()?, low, high, factorization)
+        self.count_modes_with(low, high, &ModeOptions::new().factorization(factorization))
     }
 
-    pub(crate) fn frame(&self) -> &Arc<Frame> {
+    /// The same, with the factorisation and the monitor of the options.
+    pub fn count_modes_with(&self, low: f64, high: f64, options: &ModeOptions) -> Result<usize> {
+        eigen::count_between(&self.quadratic_form()?.pair, low, high, options)
+    }
+
+    /// The renumbering and the scaling by the diagonal of Q, which cost nothing more.
+    pub(crate) fn scaling(&self) -> &Frame {
         &self.frame
     }
 
-    /// The standard form, which only a quadratic variation has.
-    pub(crate) fn system(&self) -> Result<&Arc<System>> {
+    /// The frame in which Q is the identity.
+    pub(crate) fn frame(&self) -> Result<&Arc<Frame>> {
         match &self.form {
-            Form::Quadratic(system) => Ok(system),
+            Form::Quadratic(form) => Ok(&self.standard(form)?.0),
+            Form::Other(..) => Ok(&self.frame),
+        }
+    }
+
+    /// The standard form in that frame, for filters. It refuses an M with a negative diagonal.
+    pub(crate) fn system(&self) -> Result<&Arc<System>> {
+        Ok(&self.standard(self.quadratic_form()?)?.1)
+    }
+
+    fn standard<'a>(&self, form: &'a Quadratic) -> Result<&'a (Arc<Frame>, Arc<System>)> {
+        if let Some(standard) = form.standard.get() {
+            return Ok(standard);
+        }
+        if let Some(matrix) = form.pair.system.matrix.stored().filter(|_| form.pair.origin != Origin::Graph)
+            && let Some((_, _, variation)) = matrix.find(|i, j, entry| i == j && entry < 0.0)
+        {
+            return Err(Error::Indefinite { variation });
+        }
+        let standard = (self.frame.factored()?, form.pair.standard_form()?);
+        Ok(form.standard.get_or_init(|| standard))
+    }
+
+    pub(super) fn quadratic_form(&self) -> Result<&Quadratic> {
+        match &self.form {
+            Form::Quadratic(form) => Ok(form),
             Form::Other(..) => Err(Error::unsupported(
                 "this needs the matrix Z = Q⁻¹M, which only a quadratic variation has",
                 "choose a Laplacian or GQV, or compute modes and filter on their basis",

@@ -246,13 +246,30 @@ impl Csr {
         self.per_row(|row| self.entries(row).find(|entry| entry.0 == row).map_or(0.0, |entry| entry.1))
     }
 
+    /// A positive diagonal D with aᵢⱼ² ≤ dᵢ dⱼ, against which rounding is measured. For a semi-definite matrix it is
+    /// the diagonal itself.
+    pub fn diagonal_bound(&self) -> Vec<f64> {
+        let diagonal = self.diagonal();
+        let least = |(j, entry): (usize, f64)| entry.abs() * (entry.abs() / diagonal[j].abs()).min(1.0);
+        self.per_row(|i| self.entries(i).filter(|entry| entry.1 != 0.0).map(least).fold(0.0, f64::max))
+    }
+
     /// The median of a sample of the positive diagonal entries, or 0.
     pub fn typical_diagonal(&self) -> f64 {
+        self.diagonal_quantile(2)
+    }
+
+    /// Their first decile, which stays put even if penalties hold most of the rows.
+    pub fn soft_diagonal(&self) -> f64 {
+        self.diagonal_quantile(10)
+    }
+
+    fn diagonal_quantile(&self, parts: usize) -> f64 {
         let on_diagonal = |row| self.entries(row).find(|entry| entry.0 == row && entry.1 > 0.0).map(|entry| entry.1);
         let mut sample: Vec<f64> =
-            (0..self.rows()).step_by(self.rows().div_ceil(512)).filter_map(on_diagonal).collect();
+            (0..self.rows()).step_by(self.rows().div_ceil(512) | 1).filter_map(on_diagonal).collect();
         sample.sort_by(f64::total_cmp);
-        sample.get(sample.len() / 2).copied().unwrap_or_else(|| self.largest_absolute_row_sum())
+        sample.get(sample.len() / parts).copied().unwrap_or_else(|| self.largest_absolute_row_sum())
     }
 
     /// The same matrix, with a stored entry at every place of the diagonal.
@@ -292,7 +309,8 @@ impl Csr {
 
     /// Makes a matrix that is symmetric up to rounding exactly so, and refuses any other. The rows must be sorted.
     pub fn into_symmetric(self, what: &'static str) -> Result<Self> {
-        const ROUNDING: f64 = 1e-10;
+        /// That of single precision after some operations, or of a text with six digits.
+        const ROUNDING: f64 = 1e-5;
         if self.mirrors_itself() {
             return Ok(self);
         }
@@ -301,14 +319,32 @@ impl Csr {
             indices.binary_search(&(row as u32)).map_or(0.0, |at| values[at])
         };
         // An entry that came from a cancellation carries the rounding of the diagonal beside it.
-        let diagonal = self.diagonal();
-        let scale = |i: usize, j: usize, value: f64| value.abs().max(1e-4 * diagonal[i].abs().min(diagonal[j].abs()));
+        let roots = Vec::from_iter(self.diagonal().into_iter().map(|entry| entry.abs().sqrt()));
+        let scale = |i: usize, j: usize, value: f64| value.abs().max(0.05 * roots[i] * roots[j]);
         match self.find(|i, j, value| (value - mirrored(i, j)).abs() > ROUNDING * scale(i, j, value)) {
             Some((row, column, forward)) => {
                 Err(Error::Asymmetric { what, row, column, forward, backward: mirrored(row, column) })
             }
             None => Ok(self.combine_with_transpose(|a, b| 0.5 * a + 0.5 * b)),
         }
+    }
+
+    /// The relative rounding that the entries show: that of single precision, of a text with five to nine digits, or
+    /// else of double precision. A tenth of a sample is evidence enough, since symmetrising adds digits to the others.
+    pub fn precision(&self) -> f64 {
+        let rounding = |&value: &f64| {
+            let (single, text) = (value as f32, format!("{value:e}"));
+            match text.bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count() {
+                digits @ 5..=9 => 10f64.powi(1 - digits as i32).max(f32::EPSILON.into()),
+                10.. if f64::from(single) == value && single.to_bits().trailing_zeros() < 4 => f32::EPSILON.into(),
+                _ => f64::EPSILON,
+            }
+        };
+        let mut sample = Vec::from_iter(self.values.iter().step_by(self.nnz().div_ceil(256) | 1).map(rounding));
+        let size = sample.len();
+        sample.retain(|&rounding| rounding > f64::EPSILON);
+        sample.sort_by(f64::total_cmp);
+        if 10 * sample.len() > size { sample[sample.len() / 2] } else { f64::EPSILON }
     }
 
     /// Exact symmetry in one streaming pass: the hashes of the two triangles cancel, which is otherwise a 2⁻⁶⁴ chance.

@@ -5,12 +5,14 @@
 
 mod block;
 mod communities;
+pub(crate) mod compensated;
 pub(crate) mod csr;
 pub(crate) mod dense;
 pub(crate) mod memory;
 pub(crate) mod null_space;
 mod operator;
 pub(crate) mod parallel;
+mod pencil;
 pub(crate) mod prefetch;
 pub(crate) mod product;
 pub(crate) mod random;
@@ -24,3 +26,4 @@ pub use block::{Block, BlockRef};
 pub use csr::SparseMatrix;
 pub use operator::Operator;
 pub(crate) use operator::Symmetric;
+pub(crate) use pencil::Pencil;

@@ -64,6 +64,13 @@ impl<T: Real> Csr<T> {
         self.apply_fused(x, y, Terms::PRODUCT);
     }
 
+    /// `Ax` as a new block.
+    pub fn times(&self, x: &Block<T>) -> Block<T> {
+        let mut y = Block::zeros(self.rows(), x.cols());
+        self.apply(x, &mut y);
+        y
+    }
+
     /// The product and the linear combination after it, in one threaded pass.
     pub fn apply_fused(&self, x: &Block<T>, y: &mut Block<T>, terms: Terms<T>) {
         let width = x.cols();

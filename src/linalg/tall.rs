@@ -3,6 +3,7 @@
 use faer::{Accum, Mat, MatRef};
 
 use super::parallel::{self, TASK_ROWS};
+use super::simd::vectorized;
 use super::{Block, BlockRef, dense, tile};
 
 /// Rows that several products in turn work on, while the next ones come from memory. Wide blocks take more, since
@@ -56,14 +57,27 @@ pub(crate) fn combine(blocks: &[BlockRef], c: MatRef<f64>) -> Block {
     product
 }
 
-/// `a ← a c`, for a small square `c`.
-pub(crate) fn multiply_in_place(a: &mut Block, c: MatRef<f64>) {
+/// `[a₀ a₁ …]` as one block.
+pub(crate) fn side_by_side(blocks: &[&Block]) -> Block {
+    let mut joined = Block::zeros(blocks[0].rows(), total_width(blocks));
+    joined.update_each_row(|i, row| {
+        row.iter_mut().zip(blocks.iter().flat_map(|block| block.row(i))).for_each(|(value, entry)| *value = *entry)
+    });
+    joined
+}
+
+/// `last ← [a₀ a₁ … last] c`, for a small `c`. It is done in place where the width stays.
+pub(crate) fn combine_onto(blocks: &[BlockRef], last: &mut Block, c: MatRef<f64>) {
+    if c.ncols() != last.cols() || c.ncols() == 0 {
+        *last = combine(&[blocks, &[last.view()]].concat(), c);
+        return;
+    }
     let (c, height) = (dense::to_block(c), tile_rows(c.nrows()));
-    a.update_rows(|_, values| {
+    last.update_rows(|task, values| {
         let mut result = vec![0.0; height * c.cols()];
-        for values in values.chunks_mut(height * c.cols()) {
-            let result = &mut result[..values.len()];
-            combine_tiles([BlockRef::of_width(c.cols(), values)], &c, result);
+        for (rows, values) in parallel::pieces(task, height).zip(values.chunks_mut(height * c.cols())) {
+            let (result, tiles) = (&mut result[..values.len()], blocks.iter().map(|block| block.part(rows.clone())));
+            combine_tiles(tiles.chain([BlockRef::of_width(c.cols(), values)]), &c, result);
             values.copy_from_slice(result);
         }
     });
@@ -114,6 +128,25 @@ pub(crate) fn column_dots(a: BlockRef, b: BlockRef) -> Vec<f64> {
 
 pub(crate) fn column_norms(a: BlockRef) -> Vec<f64> {
     column_dots(a, a).into_iter().map(f64::sqrt).collect()
+}
+
+/// The sum over each column of `weight(row)` times the squared entries.
+pub(crate) fn weighted_squares(a: &Block, weight: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+    parallel::sum_rows(a.rows(), a.cols(), &|rows, sums| {
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in rows {
+                    let weight = weight(row);
+                    sums.iter_mut().zip(a.row(row)).for_each(|(sum, value)| *sum += weight * value * value);
+                }
+            },
+        );
+    })
+}
+
+pub(crate) fn scale_columns(a: &mut Block, scales: &[f64]) {
+    a.update_each_row(|_, row| row.iter_mut().zip(scales).for_each(|(value, scale)| *value *= scale));
 }
 
 /// Column c of `y` becomes `keep[c]` times itself plus `add[c]` times column c of `x`.

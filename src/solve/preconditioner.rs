@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::System;
-use super::multigrid::{Cycle, Smoother, Vectors};
+use super::multigrid::{Cycle, Smoother, Vectors, row_sum_bounds};
 use crate::linalg::simd::vectorized;
 use crate::linalg::tall;
 use crate::{Block, Operator, Result};
@@ -51,8 +51,10 @@ impl Preconditioner {
             }
             Self::Cycle { cycle, depth, work } => {
                 let scales = cycle.inverse_scales(*depth);
-                let sampled = scales.iter().step_by(scales.len().div_ceil(64)).copied().filter(|&scale| scale > 0.0);
-                let unit = sampled.reduce(f64::min).unwrap_or(1.0);
+                let mut sample = Vec::from_iter(scales.iter().step_by(scales.len().div_ceil(64) | 1).copied());
+                sample.retain(|&scale| scale > 0.0);
+                sample.sort_by(f64::total_cmp);
+                let unit = sample.get(sample.len() * 3 / 4).copied().unwrap_or(1.0);
                 let sizes: Vec<f64> =
                     columns.iter().map(|&c| if norms[c] > 0.0 { unit * norms[c] } else { 1.0 }).collect();
                 cycle.reserve(*depth, columns.len(), work);
@@ -109,7 +111,7 @@ impl System {
         let Some(matrix) = self.matrix.stored() else { return Ok(Preconditioner::Identity) };
         let is_well_conditioned = self.expands_quickly() || shift > 0.05 * matrix.typical_diagonal();
         let cycle = if is_well_conditioned {
-            Cycle::polynomial(Smoother::new(matrix, &self.smooth, shift, 0.0), 0.05, 4)
+            Cycle::polynomial(Smoother::new(matrix, &row_sum_bounds(matrix, &self.smooth), shift, 0.0), 0.05, 4)
         } else {
             Cycle::new(self.hierarchy()?, shift)
         };

@@ -1,6 +1,5 @@
 //! A positive semi-definite matrix together with all that solvers may assume of it.
 
-use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use super::multigrid::Hierarchy;
@@ -23,7 +22,7 @@ pub(crate) struct System {
     pub smooth: Vec<f64>,
     /// The preconditioner of a matrix-free S.
     pub preconditioner: Option<InverseFactory>,
-    hierarchy: OnceLock<Hierarchy>,
+    hierarchy: OnceLock<Arc<Hierarchy>>,
 }
 
 impl System {
@@ -52,14 +51,14 @@ impl System {
     }
 
     /// The multigrid levels of a stored matrix, built on first use.
-    pub fn hierarchy(&self) -> Result<&Hierarchy> {
+    pub fn hierarchy(&self) -> Result<&Arc<Hierarchy>> {
         if let Some(hierarchy) = self.hierarchy.get() {
             return Ok(hierarchy);
         }
         let matrix =
             self.matrix.stored().ok_or_else(|| Error::unsupported("multigrid needs a stored matrix", "give one"))?;
         // Built outside the cell: a rayon worker that waited inside it could be handed a job that waits there too.
-        let hierarchy = Hierarchy::new(matrix.clone(), &self.smooth)?;
+        let hierarchy = Arc::new(Hierarchy::new(matrix.clone(), &self.smooth)?);
         Ok(self.hierarchy.get_or_init(|| hierarchy))
     }
 
@@ -67,27 +66,72 @@ impl System {
     /// and its coarse levels and factors fill in.
     pub fn expands_quickly(&self) -> bool {
         const SAMPLES: usize = 15;
-        /// A ball of this many mean degrees is about 12 hops wide in a plane, 7 in space, and 3 in a social network.
-        const BALL: usize = 200;
         const FEW_HOPS: usize = 5;
         let Some(matrix) = self.matrix.stored() else { return false };
-        let (n, ball) = (matrix.rows(), (BALL * matrix.nnz() / matrix.rows()).clamp(1000, 20_000));
-        let is_quick = |sample: &usize| reaches(matrix, (2 * sample + 1) * n / (2 * SAMPLES), FEW_HOPS, ball);
+        let (n, ball) = (matrix.rows(), ball_size(matrix));
+        let is_quick = |sample: &usize| {
+            ball_sizes(matrix, (2 * sample + 1) * n / (2 * SAMPLES), FEW_HOPS, ball).last() >= Some(&ball)
+        };
         2 * (0..SAMPLES).filter(is_quick).count() > SAMPLES
+    }
+
+    /// Whether the rows are mostly those of a Laplacian with this smooth vector, plus a diagonal: few couplings are
+    /// positive, and few sums are negative. One near-null vector is then enough for multigrid.
+    pub fn is_like_a_laplacian(&self) -> bool {
+        /// Mean shares of the diagonal. Quadratic elements and obtuse triangles stay below the first, and solids and
+        /// plates reach twice as much.
+        const POSITIVE: f64 = 0.3;
+        const NEGATIVE: f64 = 0.02;
+        let Some(matrix) = self.matrix.stored() else { return false };
+        let sample = (0..matrix.rows()).step_by(matrix.rows().div_ceil(2000) | 1);
+        let (mut positive, mut negative) = (0.0, 0.0);
+        for i in sample.clone() {
+            let terms = matrix.entries(i).map(|(j, entry)| (j, entry * self.smooth[j]));
+            let own = terms.clone().find(|term| term.0 == i).map_or(0.0, |term| term.1).max(f64::MIN_POSITIVE);
+            positive += (terms.clone().filter(|term| term.0 != i).map(|term| term.1.max(0.0)).sum::<f64>() / own).min(1.0);
+            negative += (-terms.map(|term| term.1).sum::<f64>() / own).clamp(0.0, 1.0);
+        }
+        positive < POSITIVE * sample.len() as f64 && negative < NEGATIVE * sample.len() as f64
+    }
+
+    /// About the power of the radius with which neighbourhoods grow: 2 on a surface, and 3 in a solid.
+    pub fn dimension(&self) -> f64 {
+        const SAMPLES: usize = 5;
+        const MOST_HOPS: usize = 24;
+        let Some(matrix) = self.matrix.stored() else { return f64::INFINITY };
+        let (n, ball) = (matrix.rows(), ball_size(matrix));
+        let mut powers: [f64; SAMPLES] = std::array::from_fn(|sample| {
+            let sizes = ball_sizes(matrix, (2 * sample + 1) * n / (2 * SAMPLES), MOST_HOPS, ball);
+            // The last ball may have been cut short.
+            let outer = (sizes.len() - 2).max(1);
+            let inner = outer / 2;
+            (sizes[outer] as f64 / sizes[inner] as f64).ln() / ((outer as f64 + 0.5) / (inner as f64 + 0.5)).ln()
+        });
+        powers.sort_by(f64::total_cmp);
+        powers[SAMPLES / 2]
     }
 }
 
-/// Whether `count` vertices lie within `hops` of `root`.
-fn reaches(matrix: &Csr, root: usize, hops: usize, count: usize) -> bool {
-    let mut seen = HashSet::from([root as u32]);
-    let mut frontier = vec![root as u32];
-    for _ in 0..hops {
-        for vertex in std::mem::take(&mut frontier) {
-            frontier.extend(matrix.row(vertex as usize).0.iter().filter(|&&neighbor| seen.insert(neighbor)));
-            if seen.len() >= count {
-                return true;
-            }
+/// A ball of this many vertices is about 12 hops wide in a plane, 7 in space, and 3 in a social network.
+fn ball_size(matrix: &Csr) -> usize {
+    (200 * matrix.nnz() / matrix.rows()).clamp(1000, 20_000)
+}
+
+/// The number of vertices within 0, 1, … `hops` of `root`. It ends as soon as there are `enough`.
+fn ball_sizes(matrix: &Csr, root: usize, hops: usize, enough: usize) -> Vec<usize> {
+    let mut seen = vec![0u64; matrix.rows().div_ceil(64)];
+    let mut is_new = |&&vertex: &&u32| {
+        let (word, bit) = (&mut seen[vertex as usize / 64], 1 << (vertex % 64));
+        std::mem::replace(word, *word | bit) & bit == 0
+    };
+    let mut ball = Vec::from_iter([root as u32].iter().filter(&mut is_new).copied());
+    let (mut sizes, mut expanded) = (vec![1], 0);
+    while sizes.len() <= hops && ball.len() < enough {
+        while expanded < sizes[sizes.len() - 1] && ball.len() < enough {
+            ball.extend(matrix.row(ball[expanded] as usize).0.iter().filter(&mut is_new));
+            expanded += 1;
         }
+        sizes.push(ball.len());
     }
-    false
+    sizes
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::{Formulation, columns, joint, sequential};
-use crate::eigen::{Convergence, Eigenpairs, Stop};
+use crate::eigen::{Completeness, Convergence, Eigenpairs, Stop};
 use crate::linalg::random;
 use crate::{Block, Error, ModeOptions, Result};
 
@@ -162,6 +162,8 @@ pub(crate) fn solve(
         explanation,
         iterations: search.steps,
         stop,
+        converged_modes: movements.iter().take_while(|&&movement| movement <= threshold).count(),
+        completeness: Completeness::Unchecked,
         residuals: movements,
         threshold,
         certified: false,

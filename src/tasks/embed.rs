@@ -140,7 +140,7 @@ impl Embedding {
         coordinates.update_each_row(|i, row| {
             row.iter_mut().zip(&basis.modes().row(i)[1..]).zip(&gains).for_each(|((x, u), gain)| *x = gain * u);
         });
-        let components = space.frame().ordering().components.len();
+        let components = space.scaling().ordering().components.len();
         let split = (components > 1).then(|| {
             let flat = (components - 1).min(options.dimensions);
             format!("the graph has {components} components, and the first {flat} coordinate(s) only tell them apart; more neighbours would join them")

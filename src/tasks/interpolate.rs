@@ -79,7 +79,7 @@ impl FourierSpace {
         signals: impl Into<BlockRef<'a>>,
         options: &InterpolateOptions,
     ) -> Result<Interpolated> {
-        let (signals, system, frame) = (signals.into(), self.system()?, self.frame());
+        let (signals, system, frame) = (signals.into(), self.system()?, self.frame()?);
         ensure_positive("the tolerance", options.tolerance)?;
         ensure_size("the length of the signal (one row a vertex)", self.vertex_count(), signals.rows())?;
         if let Some(at) = signals.as_slice().iter().position(|value| value.is_infinite()) {

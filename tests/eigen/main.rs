@@ -9,6 +9,8 @@ mod matrices;
 mod operators;
 mod oracle;
 mod random_graphs;
+mod random_pairs;
 #[cfg(feature = "io")]
 mod real_graphs;
+mod sturm;
 mod targets;

@@ -7,7 +7,7 @@ use graphmodes::shared::scramble;
 use crate::ranks::{Layout, Route};
 
 /// The two directions of an edge may differ by this share of its weight.
-const ROUNDING: f64 = 1e-10;
+const ROUNDING: f64 = 1e-5;
 
 /// Compressed rows. Invariant: the offsets rise from 0 to the common length of the columns and weights.
 pub struct Rows {

@@ -123,11 +123,21 @@ impl Session {
             convergence.phases.iter().map(|(name, time)| (*name, time.as_secs_f64())).collect::<Value>(),
         );
         self.record("certified", convergence.certified);
+        self.record("completeness", convergence.completeness.name());
+        self.record("converged_modes", convergence.converged_modes);
         let reason = if explanation.is_empty() { String::new() } else { format!(" ({explanation})") };
         self.note(format!("solver: {solver}{reason}; {iterations} iterations, largest residual {residual:.1e}"));
         let cause = match convergence.stop {
             Stop::Converged => return,
-            Stop::MissedMode => return self.not_converged("a count by inertia shows a missed mode (see --solver)"),
+            Stop::MissedMode => {
+                return self.not_converged("a check shows a missed mode, or cannot rule one out (see --solver)");
+            }
+            Stop::IllConditioned => {
+                return self.not_converged(
+                    "rounding the entries of M can move a frequency by over 5%; use a coarser mesh, or remove \
+                     unknowns in place of tying them together by a penalty",
+                );
+            }
             Stop::IterationLimit => "the iterations ran out (see --max-iterations and --tol)",
             Stop::TimeLimit => "the time ran out (see --time-limit and --tol)",
             _ => "the residuals stopped falling (see --tol and --solver)",

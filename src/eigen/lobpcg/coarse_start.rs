@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::iteration::Lobpcg;
 use crate::eigen::phases::Phases;
 use crate::eigen::subspace::{Ritz, starting_pairs};
-use crate::linalg::null_space::NullSpace;
-use crate::linalg::{Symmetric, dense};
+use crate::linalg::{Pencil, Symmetric, dense, random};
 use crate::solve::Preconditioner;
 use crate::solve::multigrid::{Cycle, Hierarchy};
 use crate::{Block, Result};
@@ -28,7 +27,6 @@ pub(super) fn coarse_start(
     let highest = hierarchy.spectrum.as_ref().map_or(0.0, |(values, _)| values[count.min(values.len()) - 1]);
     let shift = (SHIFT_SHARE * highest).max(least_shift);
     let cycle = Arc::new(Cycle::new(hierarchy, shift));
-    let no_null_space = NullSpace::default();
     let mut guess: Option<Block> = None;
     for (depth, level) in hierarchy.levels.iter().enumerate().skip(1).rev() {
         let (size, matrix) = (level.matrix.rows(), Symmetric::Stored(level.matrix.clone()));
@@ -41,9 +39,10 @@ pub(super) fn coarse_start(
             dense::to_block(dense::symmetric_eigen(dense::from_sparse(&level.matrix).as_ref())?.1.subcols(0, count))
         } else {
             let iterations = if guess.is_some() { 2 } else { 6 };
-            let pairs = starting_pairs(&matrix, &no_null_space, guess.take(), count, seed)?;
+            let vectors = guess.take().unwrap_or_else(|| random::uniform_block(size, count, seed));
+            let pairs = starting_pairs(Pencil::standard(&matrix), vectors, count, seed)?;
             improve(
-                Lobpcg::new(&matrix, &no_null_space, pairs),
+                Lobpcg::new(Pencil::standard(&matrix), pairs),
                 Preconditioner::cycle(cycle.clone(), depth),
                 iterations,
             )?

@@ -1,7 +1,7 @@
-//! The steps of block LOBPCG.
+//! The steps of block LOBPCG (Knyazev 2001) on a pair (A, B), with the basis of Hetmaniuk and Lehoucq (2006).
 //!
-//! Invariant: [X P] is orthonormal and outside the null space, and its projection of S is known from the last small
-//! eigenproblem. So an iteration needs only the products of the new block W, and S X, S P and S W are never stored.
+//! Invariant: [X P] is B-orthonormal and outside the null space, and its projection of A is known from the last small
+//! eigenproblem. So an iteration needs only the products of the new block W, and no product with A or B is ever stored.
 //! Memory is three blocks of n × width, and an iteration passes over each about three times.
 
 use faer::{Mat, MatRef};
@@ -9,8 +9,7 @@ use faer::{Mat, MatRef};
 use crate::eigen::phases::Phases;
 use crate::eigen::subspace::{Complement, Projection, Ritz, orthonormalize, starting_pairs};
 use crate::linalg::dense::{multiply, symmetric_eigen};
-use crate::linalg::null_space::NullSpace;
-use crate::linalg::{Symmetric, tall};
+use crate::linalg::{Pencil, tall};
 use crate::solve::Preconditioner;
 use crate::{Block, Result};
 
@@ -20,14 +19,15 @@ const LEAST_INDEPENDENCE: f64 = 1e-5;
 const MAX_DRIFT: f64 = 1e-10;
 
 pub(super) struct Lobpcg<'a> {
-    matrix: &'a Symmetric,
-    null_space: &'a NullSpace,
+    pencil: Pencil<'a>,
     pub pairs: Ritz,
+    /// Their values an iteration earlier, if there was one.
+    pub earlier: Vec<f64>,
     /// P, the last step.
     momentum: Block,
     /// The residuals, and after preconditioning W.
     pub search: Block,
-    /// [X P]ᵀ S [X P].
+    /// [X P]ᵀ A [X P].
     stiffness: Mat<f64>,
     drift: f64,
     /// The rounding level as a share of the residual to reach. The nearer to 1, the fewer short cuts are safe.
@@ -35,15 +35,15 @@ pub(super) struct Lobpcg<'a> {
 }
 
 impl<'a> Lobpcg<'a> {
-    pub fn new(matrix: &'a Symmetric, null_space: &'a NullSpace, pairs: Ritz) -> Self {
+    pub fn new(pencil: Pencil<'a>, pairs: Ritz) -> Self {
         let stiffness = diagonal(&pairs.values);
-        let empty = || Block::zeros(matrix.size(), 0);
-        Self { matrix, null_space, pairs, momentum: empty(), search: empty(), stiffness, drift: 1e-14, tightness: 0.0 }
+        let empty = || Block::zeros(pencil.size(), 0);
+        Self { pencil, pairs, earlier: Vec::new(), momentum: empty(), search: empty(), stiffness, drift: 1e-14, tightness: 0.0 }
     }
 
     /// The norms of the residuals, which are left in `search` for the next step.
     pub fn residuals(&mut self) -> Vec<f64> {
-        self.pairs.residuals(self.matrix, &mut self.search)
+        self.pairs.residuals(self.pencil, &mut self.search)
     }
 
     /// One iteration on the residuals of the `active` pairs.
@@ -55,7 +55,7 @@ impl<'a> Lobpcg<'a> {
         phases: &mut Phases,
     ) -> Result<()> {
         phases.time("preconditioning", || preconditioner.apply(&mut self.search, active, norms));
-        phases.time("deflating", || self.null_space.project_out(&mut self.search));
+        phases.time("deflating", || self.pencil.null_space.project_out(&mut self.search));
         let Some((projection, basis)) = phases.time("projecting", || self.project())? else { return Ok(()) };
         let (values, vectors) = projection.eigen(basis.as_ref())?;
 
@@ -106,8 +106,8 @@ impl<'a> Lobpcg<'a> {
     /// Restores the invariant after X was changed from outside, and forgets P.
     pub fn restart(&mut self) -> Result<()> {
         let x = std::mem::replace(&mut self.pairs.vectors, Block::zeros(0, 0));
-        self.pairs = starting_pairs(self.matrix, self.null_space, Some(x), self.pairs.values.len(), 0)?;
-        self.momentum.reshape(self.matrix.size(), 0);
+        self.pairs = starting_pairs(self.pencil, x, self.pairs.values.len(), 0)?;
+        self.momentum.reshape(self.pencil.size(), 0);
         self.stiffness = diagonal(&self.pairs.values);
         Ok(())
     }
@@ -119,18 +119,18 @@ impl<'a> Lobpcg<'a> {
         let mut known = Projection { gram: Mat::identity(old, old), stiffness: self.stiffness.clone() };
         let mut correction = known.gram.clone();
         if self.drift > MAX_DRIFT.min(1e3 * f64::EPSILON / self.tightness) {
-            self.null_space.project_out(&mut self.pairs.vectors);
-            self.null_space.project_out(&mut self.momentum);
-            known = Projection::full(self.matrix, &[&self.pairs.vectors, &self.momentum]);
+            self.pencil.null_space.project_out(&mut self.pairs.vectors);
+            self.pencil.null_space.project_out(&mut self.momentum);
+            known = Projection::full(self.pencil, &[&self.pairs.vectors, &self.momentum]);
             correction = inverse_root(known.gram.as_ref())?;
             self.drift = f64::EPSILON;
         }
         let (x, p) = (&self.pairs.vectors, &self.momentum);
         for _ in 0..2 {
-            let last = Projection::onto_last(self.matrix, &[x, p, &self.search]);
+            let last = Projection::onto_last(self.pencil, &[x, p, &self.search]);
             let mut gram = last.gram.clone();
             gram.subrows_mut(0, old).copy_from(multiply(correction.as_ref(), last.gram.subrows(0, old)));
-            let Complement { coefficients, independence } = Complement::new(gram.as_ref(), -1.0)?;
+            let Complement { coefficients, independence, .. } = Complement::new(gram.as_ref(), -1.0)?;
             if independence > self.tightness.powi(2).clamp(LEAST_INDEPENDENCE, 0.1) {
                 let (size, on_old) = (gram.nrows(), multiply(correction.as_ref(), coefficients.subrows(0, old)));
                 let basis = Mat::from_fn(size, size, |i, j| match (i < old, j < old) {
@@ -142,7 +142,7 @@ impl<'a> Lobpcg<'a> {
                 return Ok(Some((known.bordered(&last), basis)));
             }
             let search = std::mem::replace(&mut self.search, Block::zeros(0, 0));
-            self.search = orthonormalize(search, &[x, p], self.null_space)?;
+            self.search = orthonormalize(search, &[x, p], self.pencil)?;
             if self.search.cols() == 0 {
                 break;
             }

@@ -1,155 +1,158 @@
-//! Block LOBPCG: its preconditioner, its start, and which vectors each step works on.
+//! Block LOBPCG: which preconditioner it gets, and the loop that they all share.
 
 mod coarse_start;
+mod filtering;
 mod iteration;
 mod jacobi;
+mod multigrid;
 mod polishing;
-mod sieve;
 
-use self::coarse_start::{SHIFT_SHARE, coarse_start};
+use self::filtering::SubspaceFilter;
 use self::iteration::Lobpcg;
 use self::jacobi::jacobi_polynomial;
-use self::polishing::Polishing;
-use self::sieve::Sieve;
-use super::problem::{Outcome, Problem, ROUNDING, largest};
-use super::referee::Referee;
+use super::accuracy::ROUNDING;
+use super::outcome::{Method, Outcome};
+use super::problem::{Problem, Standing};
+use super::request::Request;
+use super::stopping::StoppingTest;
+use super::{cost, required};
 use crate::linalg::csr::Csr;
-use crate::linalg::random;
 use crate::solve::Preconditioner;
-use crate::solve::multigrid::Cycle;
 use crate::{Block, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Preconditioning {
+    /// Multigrid whose near-null vector is the constant.
     Multigrid,
+    /// Multigrid with several near-null vectors: the caller's, or those that it finds.
+    SystemMultigrid,
     /// A polynomial in the Jacobi-scaled matrix.
     Polynomial,
     /// The one that comes with the operator, or none.
     Given,
 }
 
+/// The preconditioners to try in turn for the lowest modes, and the reason for the first. None stands for Lanczos,
+/// unless LOBPCG `is_asked` for.
+pub(super) fn candidates(request: &Request, is_asked: bool) -> (Vec<Option<Preconditioning>>, &'static str) {
+    use Preconditioning::{Given, Multigrid, Polynomial, SystemMultigrid};
+    /// Neighbourhoods in a mesh of any elements grow more slowly than with this power.
+    const MESH_DIMENSION: f64 = 4.0;
+    let system = &request.problem.system;
+    let is_mesh = || request.is_from_caller() && system.dimension() < MESH_DIMENSION;
+    let (kinds, reason): (&[Preconditioning], _) = match system.matrix.stored() {
+        None if is_asked => (&[Given], "as asked"),
+        None if system.preconditioner.is_some() => {
+            return (vec![Some(Given), None], "the operator comes with a preconditioner");
+        }
+        None => return (vec![None], "there is nothing to precondition with"),
+        Some(_) if request.near_null.is_some() => (&[SystemMultigrid; 2], "near-null vectors are given"),
+        Some(_) if system.expands_quickly() && !is_mesh() => {
+            (&[Polynomial, Multigrid, Polynomial], "neighbourhoods grow fast, so the gaps should be wide")
+        }
+        Some(_) if !request.is_from_caller() => (&[Multigrid; 2], "neighbourhoods grow slowly, as in few dimensions"),
+        Some(_) if system.is_like_a_laplacian() => (&[Multigrid, SystemMultigrid, SystemMultigrid], "M is like a Laplacian"),
+        Some(_) => (&[SystemMultigrid; 2], "M is not like a Laplacian"),
+    };
+    (kinds.iter().copied().map(Some).collect(), reason)
+}
+
+/// The seconds of an iteration, the iterations that so many `digits` take if all goes well, and the seconds of set-up.
+pub(super) fn predict(request: &Request, kind: Preconditioning, digits: f64) -> (f64, f64, f64) {
+    let (products, iterations, builds) = match kind {
+        Preconditioning::Multigrid => (8.0, 2.0 + 2.0 * digits, 1.0),
+        Preconditioning::SystemMultigrid => (12.0, 6.0 + 4.0 * digits, 2.5),
+        Preconditioning::Polynomial => (8.0, 2.0 * digits, 0.0),
+        Preconditioning::Given => (2.0, 10.0 * digits, 0.0),
+    };
+    let guard = if request.is_from_caller() { 1.3 } else { 1.0 };
+    let setup = builds * cost::LEVELS * cost::entries(request.problem)[0];
+    (cost::iteration(request.problem, request.count, products), guard * iterations, setup)
+}
+
 pub(super) fn solve(
     problem: &Problem,
     kind: Preconditioning,
     start: Option<Block>,
-    referee: &mut Referee,
+    stopping: &mut StoppingTest,
 ) -> Result<Outcome> {
-    match (kind, problem.system.matrix.stored()) {
-        (Preconditioning::Multigrid, _) => with_multigrid(problem, start, referee),
-        (Preconditioning::Polynomial, Some(matrix)) => with_polynomials(problem, matrix, start, referee),
-        _ => with_given(problem, start, referee),
+    match (kind, problem.pencil.matrix.stored()) {
+        (Preconditioning::Given, _) | (_, None) => with_given(problem, start, stopping),
+        (Preconditioning::Polynomial, Some(matrix)) => with_polynomials(problem, matrix, start, stopping),
+        (_, Some(matrix)) => multigrid::solve(problem, (kind == Preconditioning::SystemMultigrid).then_some(matrix), start, stopping),
     }
 }
 
-fn with_given(problem: &Problem, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
-    let system = problem.system;
+fn with_given(problem: &Problem, start: Option<Block>, stopping: &mut StoppingTest) -> Result<Outcome> {
+    let system = &problem.source.system;
     let (mut preconditioner, explanation) = match system.preconditioner {
-        Some(_) => (referee.setup("building the preconditioner", || system.preconditioner_for(0.0))?, "LOBPCG with it"),
+        Some(_) => (stopping.setup("building the preconditioner", || system.preconditioner_for(0.0))?, "LOBPCG with it"),
         None => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
     };
-    let solver = Lobpcg::new(&system.matrix, &system.null_space, problem.start(start, None, referee.options.seed)?);
-    iterate(problem, solver, referee, explanation.into(), |solver, active, norms, referee| {
-        solver.step(&mut preconditioner, &active, norms, &mut referee.phases)
-    })
+    let solver = Lobpcg::new(problem.pencil, problem.start(start, None, stopping.options.seed)?);
+    let outcome = iterate(problem, solver, stopping, |solver, active, standing, stopping| {
+        solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
+    })?;
+    let preconditioner = system.preconditioner.as_ref().map(|_| (preconditioner, 0.0));
+    Ok(Outcome { explanation: explanation.into(), preconditioner, ..outcome })
 }
 
-fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
+fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, stopping: &mut StoppingTest) -> Result<Outcome> {
     /// Beyond this degree the gaps are not wide after all, and multigrid is the cheaper.
     const DEGREE_OF_A_CYCLE: usize = 32;
-    let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
-    let mut sieve = Sieve::new(matrix, problem.top);
-    let mut guess = random::uniform_block(system.size(), problem.width(), seed);
-    referee.phases.time("filtering", || sieve.iter_mut().for_each(|sieve| sieve.sift_blindly(&mut guess)));
-    let pairs = referee.phases.time("projecting", || problem.start(start, Some(guess), seed))?;
-    let solver = Lobpcg::new(&system.matrix, &system.null_space, pairs);
+    /// The polynomial is made anew when the block's highest frequency has fallen by this factor.
+    const RETUNE: f64 = 1.2;
+    let (pencil, wanted, seed) = (problem.pencil, problem.wanted, stopping.options.seed);
+    let mut filter = pencil.mass.is_none().then(|| SubspaceFilter::new(matrix, problem.top)).flatten();
+    let mut guess = problem.random_block(seed);
+    stopping.phases.time("filtering", || filter.iter_mut().for_each(|filter| filter.apply_unguided(&mut guess)));
+    let pairs = stopping.phases.time("projecting", || problem.start(start, Some(guess), seed))?;
     let (mut preconditioner, mut tuned_for) = (Preconditioner::Identity, f64::INFINITY);
-    iterate(problem, solver, referee, "LOBPCG with Chebyshev polynomials".into(), |solver, active, norms, referee| {
+    let outcome = iterate(problem, Lobpcg::new(pencil, pairs), stopping, |solver, active, standing, stopping| {
         let values = &solver.pairs.values;
-        if let Some(sieve) = &mut sieve
-            && let Some(pass) = sieve.plan(values, wanted, largest(&norms[..wanted]), problem.threshold(values))
+        if let Some(filter) = &mut filter
+            && let Some(pass) = filter.plan(values, wanted, standing.worst_norm(), standing.least_limit())
         {
-            referee.phases.time("filtering", || sieve.sift(&mut solver.pairs.vectors, pass));
-            return referee.phases.time("projecting", || solver.restart());
+            stopping.phases.time("filtering", || filter.apply(&mut solver.pairs.vectors, pass));
+            return stopping.phases.time("projecting", || solver.restart());
         }
-        sieve = None;
+        filter = None;
         let highest = values[values.len() - 1].abs();
-        if 1.2 * highest < tuned_for {
-            let (polynomial, degree) = jacobi_polynomial(matrix, &system.smooth, &solver.pairs);
+        if RETUNE * highest < tuned_for {
+            let (polynomial, degree) = jacobi_polynomial(matrix, &problem.source.system.smooth, &solver.pairs);
             if degree > DEGREE_OF_A_CYCLE {
-                referee.prefer_another_method();
+                stopping.prefer_another_method();
             }
+            stopping.iteration_cost = cost::iteration(problem.source, wanted, degree as f64);
             preconditioner.set_cycle(polynomial);
             tuned_for = highest;
         }
-        solver.step(&mut preconditioner, &active, norms, &mut referee.phases)
-    })
+        solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
+    })?;
+    Ok(Outcome { explanation: "LOBPCG with Chebyshev polynomials".into(), ..outcome })
 }
 
-fn with_multigrid(problem: &Problem, start: Option<Block>, referee: &mut Referee) -> Result<Outcome> {
-    /// The size of each entry of the noise in the first residuals, relative to the block's highest frequency.
-    const NOISE: f64 = 3e-3;
-
-    let (system, wanted, seed) = (problem.system, problem.wanted, referee.options.seed);
-    let hierarchy = referee.setup("building the multigrid levels", || system.hierarchy())?;
-    let least_shift = 1e-13 * problem.scale;
-    let (width, nulls) = (problem.width(), system.null_space.dimension());
-    let (cycle, mut shift, guess) =
-        referee.phases.time("starting", || coarse_start(hierarchy, width, nulls, least_shift, seed))?;
-    let is_guessed = guess.is_some();
-    let pairs = referee.phases.time("starting", || problem.start(start, guess, seed))?;
-    let solver = Lobpcg::new(&system.matrix, &system.null_space, pairs);
-    let mut preconditioner = Preconditioner::cycle(cycle, 0);
-    let (mut earlier_values, mut polishing) = (Vec::new(), Polishing::default());
-    iterate(problem, solver, referee, format!("LOBPCG with {hierarchy}"), |solver, mut active, norms, referee| {
-        let values = solver.pairs.values.clone();
-        let highest = values[values.len() - 1];
-        let fitting_shift = (SHIFT_SHARE * highest).max(least_shift);
-        if !(0.2 * shift..100.0 * shift).contains(&fitting_shift) {
-            shift = fitting_shift;
-            preconditioner.set_cycle(Cycle::new(hierarchy, shift));
-        }
-        let earlier = std::mem::replace(&mut earlier_values, values.clone());
-        if earlier.is_empty() && is_guessed {
-            // A mode that the coarse levels cannot show is all but absent from their guess. Noise gives it a share
-            // that LOBPCG cannot converge without resolving.
-            random::add_noise(&mut solver.search, NOISE * highest, seed);
-        }
-        let excess = largest(&norms[..wanted]) / problem.threshold(&values);
-        let needs_the_last = !referee.options.spare.lie_apart(&values[..wanted]);
-        let is_tied = needs_the_last && values[wanted] - values[wanted - 1] < problem.threshold(&values);
-        if let Some(steps) = polishing.steps(excess, is_tied) {
-            active.retain(|&pair| pair < wanted);
-            return referee.phases.time("polishing", || solver.polish(&mut preconditioner, &active, norms, steps));
-        }
-        // A guard rests once its value has settled well above the wanted ones. It still narrows the gap from X.
-        let is_settled = |pair: usize| earlier.get(pair).is_some_and(|&before| before < 1.05 * values[pair]);
-        active.retain(|&pair| pair <= wanted || !is_settled(pair) || values[pair] < 1.1 * values[wanted - 1]);
-        solver.step(&mut preconditioner, &active, norms, &mut referee.phases)
-    })
-}
-
-/// Calls `advance(solver, the unconverged pairs, all residual norms)` until the referee stops it.
-/// Converged pairs are locked softly: they stay in the basis, and get no search direction.
+/// Calls `advance` with the unconverged pairs until the stopping test ends it. Converged pairs are locked softly: they
+/// stay in the basis, and get no search direction. The outcome's explanation is left to the caller.
 fn iterate(
     problem: &Problem,
     mut solver: Lobpcg,
-    referee: &mut Referee,
-    explanation: String,
-    mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &[f64], &mut Referee) -> Result<()>,
+    stopping: &mut StoppingTest,
+    mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &Standing, &mut StoppingTest) -> Result<()>,
 ) -> Result<Outcome> {
-    let mut earlier = Vec::new();
     loop {
-        let mut norms = referee.phases.time("residuals", || solver.residuals());
-        let threshold = problem.threshold(&solver.pairs.values);
-        let wanted = &solver.pairs.values[..problem.wanted];
-        if let Some(first) = referee.options.spare.first_at_rest(wanted, &earlier) {
-            norms[first..].fill(0.0);
+        let mut standing = stopping.phases.time("residuals", || {
+            let norms = solver.residuals();
+            problem.standing(&solver.pairs, norms, Some(&solver.search))
+        });
+        let values = &solver.pairs.values;
+        standing.pursued = required::worth_improving(&values[..problem.wanted], &solver.earlier, problem.required);
+        if let Some(stop) = problem.judge(stopping, values, &standing)? {
+            return Ok(Outcome::new(Method::Lobpcg, solver.pairs, stop, ""));
         }
-        earlier = wanted.to_vec();
-        if let Some(stop) = problem.judge(referee, &solver.pairs.values, &norms)? {
-            return Ok(Outcome { pairs: solver.pairs, stop, solver: "lobpcg", explanation });
-        }
-        solver.tightness = ROUNDING * problem.scale / threshold;
-        advance(&mut solver, (0..norms.len()).filter(|&pair| norms[pair] > threshold).collect(), &norms, referee)?;
+        let (values, end) = (values.clone(), if standing.pursued < problem.wanted { standing.pursued } else { values.len() });
+        solver.tightness = ROUNDING * problem.scale / standing.least_limit();
+        advance(&mut solver, (0..end).filter(|&pair| standing.excess_of(pair) > 1.0).collect(), &standing, stopping)?;
+        solver.earlier = values;
     }
 }

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::HermitianBasis;
 use super::basis::{complex_modes, overlaps};
 use super::signals::{stack, unstack};
-use crate::eigen::{Stop, Target};
+use crate::eigen::{self, Stop};
 use crate::fourier::space::undirected_part;
 use crate::linalg::csr::Csr;
 use crate::{Block, BlockRef, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Result};
@@ -112,22 +112,16 @@ impl HermitianSpace {
         self.modes_with(k, &ModeOptions::new())
     }
 
-    /// `k` modes, as the options ask. A start has 2n rows: the real and the imaginary part at each vertex in turn.
+    /// `k` modes, as the options ask. A start, like near-null vectors, has 2n rows: the real and the imaginary part at each vertex in turn.
     pub fn modes_with(&self, k: usize, options: &ModeOptions) -> Result<HermitianBasis> {
         let n = self.vertex_count();
         options.validate()?;
         if k == 0 || k > n {
             return Err(Error::ModeCount { requested: k, vertices: n });
         }
-        let real = self
-            .real_form
-            .modes_with(2 * k, &options.clone().tolerance(options.tolerance / MARGIN).accept_unconverged(true))?;
-        let preference = |&frequency: &f64| match options.target {
-            Target::Lowest => frequency,
-            Target::Highest => -frequency,
-            Target::Nearest(wanted) => (frequency - wanted).abs(),
-        };
-        let preferences: Vec<f64> = real.frequencies().iter().map(preference).collect();
+        let doubled = ModeOptions { required: None, ..options.clone() };
+        let real = self.real_form.modes_with(2 * k, &doubled.tolerance(options.tolerance / MARGIN).accept_unconverged(true))?;
+        let preferences: Vec<f64> = real.frequencies().iter().map(|&value| options.target.rank(value)).collect();
         let mut convergence = real.convergence().clone();
         let modes = complex_modes(&self.real_form, real.modes(), &preferences, convergence.threshold)?;
         let (frequencies, residuals) = self.measure(&stack(modes.view(), n)?)?;
@@ -136,6 +130,7 @@ impl HermitianSpace {
         convergence.residuals = order.iter().map(|&mode| residuals[mode]).collect();
         convergence.threshold *= MARGIN;
         let reached = residuals.into_iter().fold(0.0, f64::max);
+        convergence.converged_modes = convergence.residuals.iter().take_while(|&&r| r <= convergence.threshold).count();
         if convergence.converged() && reached > convergence.threshold {
             convergence.stop = Stop::Stalled;
         }
@@ -143,7 +138,7 @@ impl HermitianSpace {
             let (iterations, tolerance) = (convergence.iterations, convergence.threshold);
             return Err(Error::NotConverged { what: "the search for complex modes", iterations, reached, tolerance });
         }
-        let frequencies = order.iter().map(|&mode| frequencies[mode]).collect();
+        let frequencies = order.iter().map(|&mode| frequencies[mode].max(real.frequencies()[0].min(0.0))).collect();
         Ok(HermitianBasis {
             frequencies,
             modes: modes.select_columns(&order),
@@ -154,14 +149,7 @@ impl HermitianSpace {
 
     /// The frequency and the residual of each mode, from their real form.
     fn measure(&self, stacked: &Block) -> Result<(Vec<f64>, Vec<f64>)> {
-        let (frequencies, mut residuals) = (self.real_form.variation(stacked)?, self.real_form.fundamental(stacked)?);
-        residuals.update_each_row(|i, row| {
-            row.iter_mut()
-                .zip(stacked.row(i))
-                .zip(&frequencies)
-                .for_each(|((value, entry), frequency)| *value -= frequency * entry);
-        });
-        Ok((frequencies, self.real_form.norm(&residuals)?))
+        eigen::measure(&self.real_form.quadratic_form()?.pair, self.real_form.scaling().enter(stacked.view()))
     }
 
     /// Δ(x) of each signal.

@@ -17,7 +17,7 @@ pub(super) use total::Total;
 use super::Frame;
 use crate::eigen::{self, Eigenpairs, Target};
 use crate::linalg::{memory, tall};
-use crate::solve::System;
+use crate::solve::Eigenproblem;
 use crate::stiefel::{self, Formulation, Objective};
 use crate::{Block, Error, ModeOptions, Result};
 
@@ -52,7 +52,7 @@ pub(super) trait Measure: Send + Sync {
 pub(super) struct NonQuadratic {
     pub measure: Box<dyn Measure>,
     pub frame: Arc<Frame>,
-    pub guide: System,
+    pub guide: Eigenproblem,
 }
 
 impl NonQuadratic {
@@ -84,7 +84,7 @@ impl NonQuadratic {
             Some(start) => start,
             None => {
                 let rough = options.clone().tolerance(1e-4).max_iterations(200).accept_unconverged(true);
-                eigen::solve(&self.guide, (k + 3).min(n), None, &rough)?.vectors
+                eigen::solve(&self.guide, (k + 3).min(n), Default::default(), &rough)?.vectors
             }
         };
         let mut fixed = Block::zeros(n, 0);

@@ -1,36 +1,42 @@
-//! The simplicial LDLᵀ of sprs-ldl.
+//! The simplicial LDLᵀ of sprs-ldl, copied into panels.
 
-use sprs::{PermOwned, SymmetryCheck};
+use sprs::{PermOwned, SymmetryCheck, TriMat};
 use sprs_ldl::LdlNumeric;
 
-use super::{Column, Ldl, Permuted};
-use crate::Result;
+use super::panels::Structure;
+use super::supernodal::{self, Shifted};
+use crate::{Monitor, Result};
 
-struct Simplicial {
-    /// L by columns, without its diagonal.
-    lower: sprs::CsMat<f64>,
-    pivots: Vec<f64>,
-}
-
-pub(super) fn factor(matrix: &Permuted) -> Result<Option<Box<dyn Ldl>>> {
-    let n = matrix.rows();
+/// Overwrites `values` with the factor. A zero pivot leaves pivots that are not finite.
+pub(super) fn factor(structure: &Structure, matrix: Shifted, values: &mut [f64], monitor: &Monitor) -> Result<()> {
+    let n = structure.order.len();
     if n == 1 {
         // sprs-ldl cannot size its work space for one row.
-        return super::supernodal::factor(matrix);
+        return supernodal::factor(structure, matrix, values, monitor);
     }
-    let numeric = LdlNumeric::new_perm(matrix.view(), PermOwned::identity(n), SymmetryCheck::DontCheckSymmetry);
-    let copy =
-        |numeric: LdlNumeric<f64, usize>| Simplicial { lower: numeric.l().to_owned(), pivots: numeric.d().to_vec() };
-    Ok(numeric.ok().map(|numeric| Box::new(copy(numeric)) as _))
-}
-
-impl Ldl for Simplicial {
-    fn column(&self, j: usize) -> Column<'_> {
-        let span = self.lower.indptr().outer_inds_sz(j);
-        Column { run: &[], rows: &self.lower.indices()[span.clone()], values: &self.lower.data()[span] }
+    let mut permuted = TriMat::new((n, n));
+    for (step, &row) in structure.order.iter().enumerate() {
+        matrix.row(row as usize, |other, term| permuted.add_triplet(step, structure.position[other] as usize, term));
     }
-
-    fn pivots(&self) -> &[f64] {
-        &self.pivots
+    let permuted = permuted.to_csr::<usize>();
+    let Ok(numeric) = LdlNumeric::new_perm(permuted.view(), PermOwned::identity(n), SymmetryCheck::DontCheckSymmetry)
+    else {
+        values.fill(f64::NAN);
+        return Ok(());
+    };
+    let (lower, mut places) = (numeric.l(), vec![0; n]);
+    for panel in &structure.panels {
+        let (values, width) = (&mut values[panel.values()], panel.width as usize);
+        let steps = panel.steps().chain(structure.rows[panel.rows()].iter().map(|&step| step as usize));
+        steps.enumerate().for_each(|(place, step)| places[step] = place);
+        values.fill(0.0);
+        for (column, step) in panel.steps().enumerate() {
+            values[column * width + column] = numeric.d()[step];
+            let span = lower.indptr().outer_inds_sz(step);
+            for (&row, &entry) in lower.indices()[span.clone()].iter().zip(&lower.data()[span]) {
+                values[places[row] * width + column] = entry;
+            }
+        }
     }
+    Ok(())
 }

@@ -1,98 +1,202 @@
-//! faer's supernodal LDLᵀ. It runs on one thread, since its rounding would otherwise depend on their number.
+//! The left-looking supernodal LDLᵀ (Ng and Peyton 1993).
+//!
+//! faer has one, but it cannot be cancelled, and must run on one thread to round the same way each time. Here the work
+//! is cut by the structure alone, so any number of threads gives the same bits.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::supernodal::{self, SymbolicSupernodalCholesky};
-use faer::sparse::linalg::cholesky::{
-    self, CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Par, Side};
+use std::ops::Range;
 
-use super::analysis::REMEDY;
-use super::{Column, Ldl, Permuted};
-use crate::linalg::memory;
-use crate::{Error, Result};
+use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
+use faer::{Accum, MatMut, MatRef, Par};
 
-struct Supernodal {
-    symbolic: SymbolicCholesky<usize>,
-    /// A column-major panel for each supernode: its square diagonal block, then the rows of its pattern.
-    values: Vec<f64>,
-    supernode_of: Vec<u32>,
-    pivots: Vec<f64>,
+use super::panels::{Panel, Structure, Task};
+use crate::linalg::csr::Csr;
+use crate::linalg::simd::vectorized;
+use crate::linalg::{parallel, tile};
+use crate::{BlockRef, Monitor, Result};
+
+const STAGE: &str = "factorising the matrix";
+/// Rows of a product that is scattered while it is in the first-level cache.
+const TILE_ROWS: usize = 24;
+
+/// A − shift·B. No B is the identity.
+#[derive(Clone, Copy)]
+pub(super) struct Shifted<'a> {
+    pub matrix: &'a Csr,
+    pub mass: Option<&'a Csr>,
+    pub shift: f64,
 }
 
-fn supernodes(symbolic: &SymbolicCholesky<usize>) -> Option<&SymbolicSupernodalCholesky<usize>> {
-    match symbolic.raw() {
-        SymbolicCholeskyRaw::Supernodal(supernodes) => Some(supernodes),
-        SymbolicCholeskyRaw::Simplicial(_) => None,
+impl Shifted<'_> {
+    /// Calls `add(column, term)` with terms that add up to one row.
+    pub fn row(self, row: usize, mut add: impl FnMut(usize, f64)) {
+        self.matrix.entries(row).for_each(|(column, entry)| add(column, entry));
+        match self.mass {
+            Some(mass) => mass.entries(row).for_each(|(column, entry)| add(column, -self.shift * entry)),
+            None => add(row, -self.shift),
+        }
     }
 }
 
-pub(super) fn factor(matrix: &Permuted) -> Result<Option<Box<dyn Ldl>>> {
-    let n = matrix.rows();
-    let offsets = matrix.proper_indptr();
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, &offsets, None, matrix.indices());
-    // Below any ratio of work to fill, so that even a diagonal matrix takes the supernodal path.
-    let params =
-        CholeskySymbolicParams { supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0), ..Default::default() };
-    let failed = || Error::unsupported("the symbolic factorisation failed", REMEDY);
-    let symbolic = cholesky::factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Identity, params)
-        .map_err(|_| failed())?;
-    let structure = supernodes(&symbolic).ok_or_else(failed)?;
+/// Overwrites `values` with the factor. A zero pivot leaves pivots that are not finite.
+pub(super) fn factor(structure: &Structure, matrix: Shifted, values: &mut [f64], monitor: &Monitor) -> Result<()> {
+    let mut rest = &mut *values;
+    let parts = structure.tasks.iter().map(|task| (task, rest.split_off_mut(..task.values.len()).unwrap_or_default()));
+    let run = |task: &Task, values: &mut [f64], base: usize, is_shared: bool| {
+        const ENTRIES_A_REPORT: usize = 1 << 18;
+        let (mut places, mut scratch) = (vec![0; structure.order.len()], Scratch::default());
+        for index in task.panels.clone() {
+            let span = structure.panels[index].values();
+            if span.start / ENTRIES_A_REPORT != span.end / ENTRIES_A_REPORT {
+                let done = if is_shared { span.start as f64 / structure.entries() as f64 } else { 0.0 };
+                monitor.report(STAGE, span.start / ENTRIES_A_REPORT, done)?;
+            }
+            let (finished, own) = values[..span.end - base].split_at_mut(span.start - base);
+            Target::new(structure, index, &mut places, (finished, base)).factor(matrix, own, &mut scratch, is_shared);
+        }
+        Ok(())
+    };
+    parallel::map(parts, |(task, part)| run(task, part, task.values.start, false)).into_iter().collect::<Result<()>>()?;
+    run(&structure.top, values, 0, true)
+}
 
-    let scratch =
-        supernodal::factorize_supernodal_numeric_ldlt_scratch::<usize, f64>(structure, Par::Seq, Default::default());
-    memory::ensure_room("the sparse factor", 8.0 * symbolic.len_val() as f64 + scratch.size_bytes() as f64, REMEDY)?;
-    let mut values = memory::zeroed(symbolic.len_val());
-    // Column j of the lower triangle is row j from its diagonal on.
-    let (mut lower_offsets, mut lower_rows, mut lower_values) = (vec![0], Vec::new(), Vec::new());
-    for (j, row) in matrix.outer_iterator().enumerate() {
-        let diagonal = row.indices().partition_point(|&i| i < j);
-        lower_rows.extend_from_slice(&row.indices()[diagonal..]);
-        lower_values.extend_from_slice(&row.data()[diagonal..]);
-        lower_offsets.push(lower_rows.len());
+#[derive(Default)]
+struct Scratch {
+    /// −D Lᵀ over the source's rows that are columns of the target.
+    right: Vec<f64>,
+    product: Vec<f64>,
+}
+
+/// The panel in hand.
+struct Target<'a> {
+    structure: &'a Structure,
+    index: usize,
+    panel: &'a Panel,
+    /// The panel's own row for each step that it has.
+    places: &'a [u32],
+    /// The values of the earlier panels, from `base` on.
+    finished: &'a [f64],
+    base: usize,
+}
+
+impl<'a> Target<'a> {
+    fn new(structure: &'a Structure, index: usize, places: &'a mut [u32], earlier: (&'a [f64], usize)) -> Self {
+        let panel = &structure.panels[index];
+        let steps = panel.steps().chain(structure.rows[panel.rows()].iter().map(|&step| step as usize));
+        steps.zip(0..).for_each(|(step, place)| places[step] = place);
+        Self { structure, index, panel, places, finished: earlier.0, base: earlier.1 }
     }
-    let lower = SymbolicSparseColMatRef::new_checked(n, n, &lower_offsets, None, &lower_rows);
-    let outcome = supernodal::factorize_supernodal_numeric_ldlt(
-        &mut values,
-        SparseColMatRef::new(lower, &lower_values),
-        Default::default(),
-        structure,
-        Par::Seq,
-        MemStack::new(&mut MemBuffer::new(scratch)),
-        Default::default(),
+
+    fn factor(&self, matrix: Shifted, values: &mut [f64], scratch: &mut Scratch, is_shared: bool) {
+        /// Each share of a panel's rows repeats a transposition, which this many rows pay for.
+        const SHARE_ROWS: usize = 240;
+        let (width, height) = (self.panel.width as usize, (self.panel.width + self.panel.below) as usize);
+        values.fill(0.0);
+        for (column, step) in self.panel.steps().enumerate() {
+            matrix.row(self.structure.order[step] as usize, |other, term| {
+                let row = self.structure.position[other] as usize;
+                if row >= step {
+                    values[self.places[row] as usize * width + column] += term;
+                }
+            });
+        }
+        let shares = if is_shared && height > SHARE_ROWS / 2 { height.div_ceil(SHARE_ROWS).next_multiple_of(2) } else { 1 };
+        let share = height.div_ceil(shares);
+        if shares == 1 {
+            self.gather_updates(0..height, values, scratch);
+        } else {
+            parallel::for_chunks(values, share * width, &|at, part| {
+                self.gather_updates(at * share..at * share + part.len() / width, part, &mut Scratch::default());
+            });
+        }
+        let (square, below) = values.split_at_mut(width * width);
+        factor_square(square, width);
+        if shares == 1 {
+            divide(square, below, width);
+        } else {
+            parallel::for_chunks(below, share * width, &|_, part| divide(square, part, width));
+        }
+    }
+
+    /// Subtracts from `values`, the given rows of the panel, what the earlier panels contribute to them.
+    fn gather_updates(&self, own_rows: Range<usize>, values: &mut [f64], scratch: &mut Scratch) {
+        let (width, first) = (self.panel.width as usize, self.panel.first);
+        let is_whole = own_rows.len() == width + self.panel.below as usize;
+        for (source, from) in self.structure.updates(self.index) {
+            let (depth, steps) = (source.width as usize, &self.structure.rows[source.rows()][from..]);
+            let reach = |end: usize| steps.partition_point(|&step| (self.places[step as usize] as usize) < end);
+            let rows = if is_whole { 0..steps.len() } else { reach(own_rows.start)..reach(own_rows.end) };
+            if rows.is_empty() {
+                continue;
+            }
+            let columns = &steps[..steps.iter().take_while(|&&step| step < first + width as u32).count()];
+            let entries = &self.finished[source.values().start - self.base..][..source.values().len()];
+            let (square, lower) = (&entries[..depth * depth], &entries[(depth + from) * depth..]);
+            // The dense kernel takes whole vectors.
+            let stride = columns.len().next_multiple_of(4);
+            scratch.right.clear();
+            scratch.right.resize(depth * stride, 0.0);
+            for (k, right) in scratch.right.chunks_exact_mut(stride).enumerate() {
+                let (pivot, column) = (square[k * depth + k], lower[k..].iter().step_by(depth));
+                right[..columns.len()].iter_mut().zip(column).for_each(|(right, entry)| *right = -pivot * entry);
+            }
+            scratch.product.resize(scratch.product.len().max(TILE_ROWS * stride), 0.0);
+            let offset = (columns[0] - first) as usize;
+            let is_contiguous = (columns[columns.len() - 1] - columns[0]) as usize + 1 == columns.len();
+            for piece in parallel::pieces(rows, TILE_ROWS) {
+                let product = &mut scratch.product[..piece.len() * stride];
+                let left = MatRef::from_row_major_slice(&lower[piece.start * depth..piece.end * depth], piece.len(), depth);
+                tile::multiply(product, Accum::Replace, left, BlockRef::of_width(stride, &scratch.right));
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (&step, terms) in steps[piece].iter().zip(product.chunks_exact(stride)) {
+                            let row = &mut values[(self.places[step as usize] as usize - own_rows.start) * width..][..width];
+                            if is_contiguous {
+                                row[offset..][..columns.len()].iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+                            } else {
+                                columns.iter().zip(terms).for_each(|(&step, term)| row[(step - first) as usize] += term);
+                            }
+                        }
+                    },
+                );
+            }
+        }
+    }
+}
+
+/// The dense LDLᵀ of the lower triangle, in place. Row j above the diagonal serves as scratch for column j of L D.
+fn factor_square(square: &mut [f64], width: usize) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for j in 0..width {
+                let (done, rest) = square.split_at_mut((j + 1) * width);
+                let (pivot, scaled) = (done[j * width + j], &mut done[j * width + j + 1..]);
+                for (i, row) in rest.chunks_exact_mut(width).enumerate() {
+                    scaled[i] = row[j];
+                    let multiplier = row[j] / pivot;
+                    row[j] = multiplier;
+                    row[j + 1..].iter_mut().zip(&scaled[..=i]).for_each(|(entry, along)| *entry -= multiplier * along);
+                }
+            }
+        },
     );
-    if outcome.is_err() {
-        return Ok(None);
-    }
-    let widths = structure.supernode_begin().iter().zip(structure.supernode_end()).map(|(begin, end)| end - begin);
-    let supernode_of = widths.enumerate().flat_map(|(s, width)| std::iter::repeat_n(s as u32, width)).collect();
-    let mut factor = Supernodal { symbolic, values, supernode_of, pivots: Vec::new() };
-    factor.pivots = (0..n).map(|j| factor.locate(j).0).collect();
-    Ok(Some(Box::new(factor)))
 }
 
-impl Supernodal {
-    /// The pivot of column `j`, and what lies below it.
-    fn locate(&self, j: usize) -> (f64, Column<'_>) {
-        let structure = supernodes(&self.symbolic).expect("checked when the factor was made");
-        let s = self.supernode_of[j] as usize;
-        let (begin, end) = (structure.supernode_begin()[s], structure.supernode_end()[s]);
-        let rows = structure.supernode(s).pattern();
-        let height = end - begin + rows.len();
-        let column = &self.values[structure.col_ptr_for_val()[s] + (j - begin) * height..][..height];
-        let (square, values) = column.split_at(end - begin);
-        (square[j - begin], Column { run: &square[j - begin + 1..], rows, values })
+/// `below ← below L⁻ᵀ D⁻¹`, for the factored `square`.
+fn divide(square: &[f64], below: &mut [f64], width: usize) {
+    /// Under this width, faer's set-up costs more than the work.
+    const NARROW: usize = 8;
+    if width >= NARROW {
+        let columns = MatMut::from_column_major_slice_mut(below, width, below.len() / width);
+        solve_unit_lower_triangular_in_place(MatRef::from_row_major_slice(square, width, width), columns, Par::Seq);
     }
-}
-
-impl Ldl for Supernodal {
-    fn column(&self, j: usize) -> Column<'_> {
-        self.locate(j).1
-    }
-
-    fn pivots(&self) -> &[f64] {
-        &self.pivots
+    let mut reciprocals = [0.0; super::panels::MAX_WIDTH];
+    (0..width).for_each(|j| reciprocals[j] = square[j * width + j].recip());
+    for row in below.chunks_exact_mut(width) {
+        for j in (1..width).take_while(|_| width < NARROW) {
+            row[j] -= row[..j].iter().zip(&square[j * width..]).map(|(known, entry)| known * entry).sum::<f64>();
+        }
+        row.iter_mut().zip(&reciprocals).for_each(|(entry, reciprocal)| *entry *= reciprocal);
     }
 }

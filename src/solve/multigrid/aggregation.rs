@@ -3,10 +3,13 @@
 use crate::linalg::csr::Csr;
 use crate::linalg::parallel;
 
-/// Marks a vertex that has no coarse vertex: it has no neighbours, so the smoother alone solves for it.
+/// Marks a vertex that has no coarse vertex: it has no neighbours, or is held in place, so the smoother alone solves for it.
 pub(super) const NONE: u32 = u32::MAX;
 
-/// The weights of a level, and the heaviest at each vertex.
+/// A vertex is held in place, as by a penalty, if its row sums to this many times its heaviest edge.
+const HELD: f64 = 1e3;
+
+/// The weights of a level, and the heaviest at each vertex that is not held.
 pub(super) struct Weights<'a> {
     pub matrix: &'a Csr,
     pub smooth: &'a [f64],
@@ -16,7 +19,11 @@ pub(super) struct Weights<'a> {
 impl<'a> Weights<'a> {
     pub fn new(matrix: &'a Csr, smooth: &'a [f64]) -> Self {
         let weights = Self { matrix, smooth, heaviest: Vec::new() };
-        let heaviest = matrix.per_row(|i| weights.around(i).fold(0.0, |most, (_, weight)| weight.max(most)));
+        let heaviest = matrix.per_row(|i| {
+            let add = |(most, sum): (f64, f64), (_, weight): (usize, f64)| (weight.max(most), sum + weight);
+            let (most, sum) = weights.around(i).fold((0.0, 0.0), add);
+            if -sum > HELD * most { 0.0 } else { most }
+        });
         Self { heaviest, ..weights }
     }
 
@@ -29,12 +36,12 @@ impl<'a> Weights<'a> {
 }
 
 /// The aggregate of each vertex, and their number. Aggregates are numbered in the vertices' order, to keep locality.
-pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
-    /// An edge is strong for a vertex from this share of its heaviest.
-    const STRONG: f64 = 0.25;
+/// An edge is `strong` for a vertex from that share of its heaviest.
+pub(super) fn aggregate(weights: &Weights, strong: f64) -> (Vec<u32>, usize) {
     let n = weights.matrix.rows();
     let apart = &low_modes_of_their_own(weights.matrix);
-    let joinable = |i: usize| weights.around(i).filter(move |&(j, weight)| weight > 0.0 && j != i && !apart[j]);
+    let is_free = &Vec::from_iter(apart.iter().zip(&weights.heaviest).map(|(apart, &heaviest)| !apart && heaviest > 0.0));
+    let joinable = |i: usize| weights.around(i).filter(move |&(j, weight)| weight > 0.0 && j != i && is_free[j]);
     let mut aggregates = vec![NONE; n];
     let mut count = 0;
 
@@ -43,7 +50,7 @@ pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
         if aggregates[i] != NONE || weights.heaviest[i] == 0.0 {
             continue;
         }
-        let is_strong = |&(j, weight): &(usize, f64)| weight >= STRONG * weights.heaviest[i].max(weights.heaviest[j]);
+        let is_strong = |&(j, weight): &(usize, f64)| weight >= strong * weights.heaviest[i].max(weights.heaviest[j]);
         let members = joinable(i).filter(is_strong).map(|(j, _)| j);
         if !apart[i] {
             if members.clone().any(|j| aggregates[j] != NONE) || members.clone().next().is_none() {
@@ -58,8 +65,8 @@ pub(super) fn aggregate(weights: &Weights) -> (Vec<u32>, usize) {
     // The others follow their heaviest edge into one of those aggregates, if it is strong for them.
     let heavier = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
     let followed = parallel::tabulate(n, |i| match aggregates[i] {
-        NONE => joinable(i)
-            .filter(|&(j, weight)| aggregates[j] != NONE && weight >= STRONG * weights.heaviest[i])
+        NONE if weights.heaviest[i] > 0.0 => joinable(i)
+            .filter(|&(j, weight)| aggregates[j] != NONE && weight >= strong * weights.heaviest[i])
             .max_by(heavier)
             .map_or(NONE, |(j, _)| aggregates[j]),
         own => own,

@@ -2,18 +2,21 @@
 
 use faer::Mat;
 
+use super::hierarchy::Smoothing;
 use super::{Hierarchy, Smoother};
 use crate::Block;
 use crate::linalg::csr::Csr;
 use crate::linalg::dense;
 use crate::linalg::product::Terms;
 
+/// On a last level that is too large to solve.
+const ALONE: Smoothing = Smoothing { steps: 8, low: 0.02 };
+
 /// A level for one shift. Right-hand sides are held times the smoother's D⁻¹.
 struct Stage {
     smoother: Smoother,
     coarse: Correction,
-    steps: usize,
-    low: f64,
+    smoothing: Smoothing,
 }
 
 enum Correction {
@@ -38,16 +41,19 @@ pub(crate) struct Cycle {
 
 impl Cycle {
     pub fn new(hierarchy: &Hierarchy, shift: f64) -> Self {
-        let rounding = 1e-14 * hierarchy.levels[0].matrix.typical_diagonal();
+        let rounding = 1e-14 * hierarchy.levels[0].matrix.soft_diagonal();
         let smoothers: Vec<Smoother> = (hierarchy.levels.iter().enumerate())
             .map(|(depth, level)| {
-                Smoother::new(&level.matrix, &level.smooth, shift, if depth == 0 { 0.0 } else { rounding })
+                Smoother::new(&level.matrix, &level.bounds, shift, if depth == 0 { 0.0 } else { rounding })
             })
             .collect();
         let correction = |depth: usize| {
             let scales = smoothers[depth].inverse_scales();
             let Some(transfer) = hierarchy.transfers.get(depth) else {
-                let direct = |spectrum| Correction::Direct(inverse(spectrum, shift, rounding, scales));
+                let direct = |spectrum| {
+ let whole = shifted_inverse(&hierarchy.levels[depth].matrix, shift).filter(|_| shift > rounding).unwrap_or_else(|| pseudo_inverse(spectrum, shift, rounding));
+ let entry = |i: usize, j: usize| if scales[j] > 0.0 { whole[(i, j)] / scales[j] } else { 0.0 };
+ Correction::Direct(Mat::from_fn(scales.len(), scales.len(), entry)) };
                 return hierarchy.spectrum.as_ref().map_or(Correction::Absent, direct);
             };
             let coarse_scales = smoothers[depth + 1].inverse_scales();
@@ -65,15 +71,15 @@ impl Cycle {
         };
         let corrections: Vec<Correction> = (0..smoothers.len()).map(correction).collect();
         let stage = |(smoother, coarse)| match coarse {
-            Correction::Absent => Stage { smoother, coarse, steps: 8, low: 0.02 },
-            _ => Stage { smoother, coarse, steps: 2, low: 0.15 },
+            Correction::Absent => Stage { smoother, coarse, smoothing: ALONE },
+            _ => Stage { smoother, coarse, smoothing: hierarchy.smoothing },
         };
         Self { stages: smoothers.into_iter().zip(corrections).map(stage).collect() }
     }
 
     /// A single level: the polynomial of `steps` that inverts the smoother's spectrum from `low` to 1.
     pub fn polynomial(smoother: Smoother, low: f64, steps: usize) -> Self {
-        Self { stages: vec![Stage { smoother, coarse: Correction::Absent, steps, low }] }
+        Self { stages: vec![Stage { smoother, coarse: Correction::Absent, smoothing: Smoothing { steps, low } }] }
     }
 
     pub fn inverse_scales(&self, depth: usize) -> &[f64] {
@@ -105,7 +111,7 @@ impl Cycle {
     }
 
     fn visit(&self, depth: usize, work: &mut [Vectors], from_zero: bool) {
-        let Stage { smoother, coarse, steps, low } = &self.stages[depth];
+        let Stage { smoother, coarse, smoothing: Smoothing { steps, low } } = &self.stages[depth];
         let [Vectors { b, x, spare }, below @ ..] = work else { return };
         if let Correction::Direct(inverse) = coarse {
             let rhs = Mat::from_fn(b.rows(), b.cols(), |i, j| f64::from(b[(i, j)]));
@@ -128,12 +134,17 @@ impl Cycle {
     }
 }
 
-/// (S + σI)⁺ D, from the eigenpairs of S. Eigenvalues up to `rounding` count as zero.
-fn inverse((values, vectors): &(Vec<f64>, Mat<f64>), shift: f64, rounding: f64, inverse_scales: &[f64]) -> Mat<f64> {
+/// (S + σI)⁻¹ by Cholesky's method, which no spread of the diagonal disturbs. None unless it is definite.
+fn shifted_inverse(matrix: &Csr, shift: f64) -> Option<Mat<f64>> {
+    let mut full = dense::from_sparse(matrix);
+    (0..matrix.rows()).for_each(|i| full[(i, i)] += shift);
+    dense::inverse_cholesky(full.as_ref()).map(|root| dense::multiply(root.as_ref(), root.transpose()))
+}
+
+/// (S + σI)⁺, from the eigenpairs of S. Eigenvalues up to `rounding` count as zero.
+fn pseudo_inverse((values, vectors): &(Vec<f64>, Mat<f64>), shift: f64, rounding: f64) -> Mat<f64> {
     let reciprocal =
         |value: f64| if value.max(0.0) + shift > rounding { (value.max(0.0) + shift).recip() } else { 0.0 };
-    let scale = |i: usize| if inverse_scales[i] > 0.0 { inverse_scales[i].recip() } else { 0.0 };
-    let right =
-        Mat::from_fn(values.len(), values.len(), |mode, i| reciprocal(values[mode]) * vectors[(i, mode)] * scale(i));
+    let right = Mat::from_fn(values.len(), values.len(), |mode, i| reciprocal(values[mode]) * vectors[(i, mode)]);
     dense::multiply(vectors.as_ref(), right.as_ref())
 }

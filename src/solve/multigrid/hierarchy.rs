@@ -6,6 +6,7 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::aggregation::{Weights, aggregate};
+use super::smoother::row_sum_bounds;
 use super::transfer::{Galerkin, coarse_smooth, prolongation};
 use crate::Result;
 use crate::linalg::csr::Csr;
@@ -15,10 +16,21 @@ use crate::linalg::dense;
 const DENSE_SIZE: usize = 250;
 /// The Jacobi weight that smooths the prolongation: 4 / 3ρ, for the ρ(D⁻¹L) ≈ 1.5 of a neighbour graph.
 const DAMPING: f64 = 0.9;
+/// An edge is strong for a vertex from this share of its heaviest.
+const STRONG: f64 = 0.25;
+const SMOOTHING: Smoothing = Smoothing { steps: 2, low: 0.15 };
+
+/// The Chebyshev steps before and after each coarse correction, which damp the spectrum from `low` to its bound, 1.
+#[derive(Clone, Copy)]
+pub(super) struct Smoothing {
+    pub steps: usize,
+    pub low: f64,
+}
 
 pub(crate) struct Level {
     pub matrix: Arc<Csr>,
-    pub smooth: Vec<f64>,
+    /// A diagonal that bounds the matrix.
+    pub bounds: Vec<f64>,
 }
 
 /// The maps between a level and the next coarser. They only steer iterations, so single precision serves.
@@ -34,34 +46,46 @@ pub(crate) struct Hierarchy {
     pub transfers: Vec<Transfer>,
     /// The eigenpairs of the last level, unless coarsening failed while it was still large.
     pub spectrum: Option<(Vec<f64>, Mat<f64>)>,
+    pub(super) smoothing: Smoothing,
 }
 
 impl Hierarchy {
-    pub fn new(matrix: Arc<Csr>, smooth: &[f64]) -> Result<Self> {
-        let mut last = Level { matrix, smooth: smooth.to_vec() };
-        let (mut levels, mut transfers) = (Vec::new(), Vec::new());
-        while last.matrix.rows() > DENSE_SIZE {
-            let Some((transfer, coarse)) = coarsen(&last) else { break };
+    /// The levels that keep one near-null vector, which has no zeros.
+    pub fn new(mut matrix: Arc<Csr>, near_null: &[f64]) -> Result<Self> {
+        let (mut levels, mut transfers, mut near_null) = (Vec::new(), Vec::new(), near_null.to_vec());
+        loop {
+            let coarser = (matrix.rows() > DENSE_SIZE).then(|| coarsen(&matrix, &near_null)).flatten();
+            levels.push(Level { bounds: row_sum_bounds(&matrix, &near_null), matrix });
+            let Some((transfer, coarse, kept)) = coarser else {
+                return Self::from_levels(levels, transfers, SMOOTHING, DENSE_SIZE);
+            };
             transfers.push(transfer);
-            levels.push(std::mem::replace(&mut last, coarse));
+            (matrix, near_null) = (Arc::new(coarse), kept);
         }
-        let is_small = last.matrix.rows() <= DENSE_SIZE;
-        let spectrum =
-            is_small.then(|| dense::symmetric_eigen(dense::from_sparse(&last.matrix).as_ref())).transpose()?;
-        levels.push(last);
-        Ok(Self { levels, transfers, spectrum })
+    }
+
+    /// The last level is solved densely if it has at most `dense_size` rows.
+    pub(super) fn from_levels(
+        levels: Vec<Level>,
+        transfers: Vec<Transfer>,
+        smoothing: Smoothing,
+        dense_size: usize,
+    ) -> Result<Self> {
+        let last = levels.last().filter(|last| last.matrix.rows() <= dense_size);
+        let spectrum = last.map(|last| dense::symmetric_eigen(dense::from_sparse(&last.matrix).as_ref())).transpose()?;
+        Ok(Self { levels, transfers, spectrum, smoothing })
     }
 }
 
-/// The next level. Where smoothing the prolongation would fill it in, as it does around hubs, plain aggregates serve.
-fn coarsen(level: &Level) -> Option<(Transfer, Level)> {
-    let matrix = &*level.matrix;
-    let weights = Weights::new(matrix, &level.smooth);
-    let (aggregates, count) = aggregate(&weights);
+/// The next level and its near-null vector. Where smoothing the prolongation would fill it in, as it does around hubs,
+/// plain aggregates serve.
+fn coarsen(matrix: &Csr, near_null: &[f64]) -> Option<(Transfer, Csr, Vec<f64>)> {
+    let weights = Weights::new(matrix, near_null);
+    let (aggregates, count) = aggregate(&weights, STRONG);
     if count == 0 || 10 * count > 8 * matrix.rows() {
         return None;
     }
-    let smooth = coarse_smooth(&level.smooth, &aggregates, count);
+    let smooth = coarse_smooth(near_null, &aggregates, count);
     let affordable = (matrix.nnz() + matrix.nnz() / 4).max(DENSE_SIZE * DENSE_SIZE);
     [DAMPING, 0.0].into_iter().find_map(|damping| {
         let prolongation = prolongation(&weights, &aggregates, &smooth, damping);
@@ -70,7 +94,7 @@ fn coarsen(level: &Level) -> Option<(Transfer, Level)> {
         (damping == 0.0 || galerkin.estimated_entries() <= affordable).then(|| {
             let single = |map: &Csr| map.map(|_, _, share| share as f32);
             let transfer = Transfer { prolongation: single(&prolongation), restriction: single(&restriction) };
-            (transfer, Level { matrix: Arc::new(galerkin.product()), smooth: smooth.clone() })
+            (transfer, galerkin.product(), smooth.clone())
         })
     })
 }

@@ -1,15 +1,25 @@
-//! Smoothed-aggregation multigrid for S + σI.
+//! Smoothed-aggregation multigrid (Vaněk, Mandel and Brezina 1996) for S + σI.
 //!
 //! Every level is again a problem in standard form: the coarse mass matrix is lumped, and scaled to the identity. So
-//! one [`Hierarchy`] serves every shift, and its levels' own modes are a start for the fine ones. All choices are made
-//! on the weights wᵢⱼ = −sᵢⱼ vᵢ vⱼ, with v the smooth vector; for a Laplacian these are the graph's, whatever Q is.
+//! one [`Hierarchy`] serves every shift, and its levels' own modes are a start for the fine ones. With one near-null
+//! vector v, all choices are made on the weights wᵢⱼ = −sᵢⱼ vᵢ vⱼ; for a Laplacian these are the graph's, whatever Q is.
+//! `systems` builds the levels for several.
 
 mod aggregation;
+mod block_transfer;
 mod cycle;
 mod hierarchy;
+mod local_basis;
 mod smoother;
+mod systems;
+mod test_vectors;
 mod transfer;
 
 pub(crate) use cycle::{Cycle, Vectors};
 pub(crate) use hierarchy::Hierarchy;
-pub(crate) use smoother::Smoother;
+pub(crate) use smoother::{Smoother, row_sum_bounds};
+pub(crate) use systems::NearNull;
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(format!("T_{name}")).map_or(default, |text| text.parse().unwrap())
+}

@@ -4,7 +4,7 @@ use crate::Block;
 use crate::linalg::csr::Csr;
 use crate::linalg::product::Terms;
 
-/// Iterates on D⁻¹(S + σI) x = D⁻¹b. D holds absolute row sums, so that the spectrum is sure to end at or below 1.
+/// Iterates on D⁻¹(S + σI) x = D⁻¹b. The diagonal D bounds the matrix, so that the spectrum ends at or below 1.
 pub(crate) struct Smoother {
     matrix: Csr<f32>,
     /// D⁻¹, with 0 for a row that is zero.
@@ -12,12 +12,10 @@ pub(crate) struct Smoother {
 }
 
 impl Smoother {
-    /// `smooth` weighs the row sums, which keeps D equal to twice the diagonal for a scaled Laplacian.
-    /// A row whose sum is at most `negligible` counts as zero.
-    pub fn new(matrix: &Csr, smooth: &[f64], shift: f64, negligible: f64) -> Self {
+    /// `bounds` is a diagonal that bounds S. A row whose bound is at most `negligible` counts as zero.
+    pub fn new(matrix: &Csr, bounds: &[f64], shift: f64, negligible: f64) -> Self {
         let inverse_scales = matrix.per_row(|i| {
-            let sum = matrix.entries(i).map(|(j, entry)| (entry * smooth[j]).abs()).sum::<f64>() / smooth[i].abs();
-            let scale = (sum + shift).max(shift.abs());
+            let scale = (bounds[i] + shift).max(shift.abs());
             if scale > negligible { scale.recip() } else { 0.0 }
         });
         let scaled = |i: usize, j: usize, entry: f64| {
@@ -63,9 +61,24 @@ impl Smoother {
         }
     }
 
+    /// The same with no right-hand side, which leaves of `x` what lies below `low`.
+    pub fn damp(&self, x: &mut Block<f32>, spare: &mut Block<f32>, low: f64, steps: usize) {
+        let (step, weights) = chebyshev(low);
+        for weight in weights.take(steps) {
+            self.matrix.apply_fused(x, spare, Terms { product: -weight * step, input: weight, output: 1.0 - weight, extra: None });
+            std::mem::swap(x, spare);
+        }
+    }
+
     pub fn residual(&self, b: &Block<f32>, x: &Block<f32>, residual: &mut Block<f32>) {
         self.matrix.apply_fused(x, residual, Terms { product: -1.0, extra: Some((1.0, b)), ..Terms::PRODUCT });
     }
+}
+
+/// Absolute row sums, which are sure to bound a matrix. Weighing them by its near-null vector keeps them at twice the
+/// diagonal for a scaled Laplacian.
+pub(crate) fn row_sum_bounds(matrix: &Csr, near_null: &[f64]) -> Vec<f64> {
+    matrix.per_row(|i| matrix.entries(i).map(|(j, entry)| (entry * near_null[j]).abs()).sum::<f64>() / near_null[i].abs())
 }
 
 /// γ and the ωₖ of xₖ₊₁ = ωₖ (xₖ + γ (b − Axₖ)) + (1 − ωₖ) xₖ₋₁, for a spectrum from `low` to 1.

@@ -123,7 +123,11 @@ impl Clustering {
         evidence: Vec<Gap>,
         notes: Vec<String>,
     ) -> Self {
-        let (frequencies, convergence) = (basis.frequencies().to_vec(), basis.convergence().clone());
+        let (frequencies, mut convergence) = (basis.frequencies().to_vec(), basis.convergence().clone());
+        if convergence.converged() {
+            // Modes that were left rough take no part in the clusters.
+            convergence.residuals.truncate(convergence.converged_modes);
+        }
         let (sizes, prepare_time) = (Vec::new(), convergence.setup_time);
         Self { labels, sizes, cut, frequencies, evidence, convergence, graph: None, prepare_time, notes, model: None }
     }

@@ -1,6 +1,7 @@
 //! The regularised space for networks, whose lowest plain modes sit on dangling trees.
 
 use crate::linalg::csr::Csr;
+use crate::solve::Origin;
 use crate::{FourierSpace, Graph, InnerProduct, Result};
 
 /// The deviation of the number of edges at a vertex, relative to its mean, above which a graph has hubs.
@@ -44,5 +45,5 @@ pub(super) fn shifted_space(graph: &Graph, tau: f64) -> Result<FourierSpace> {
             (indices[at], values[at]) = (j as u32, -weight);
         }
     });
-    FourierSpace::from_matrix(matrix.view().to_owned(), InnerProduct::Diagonal(diagonal))
+    FourierSpace::from_stored(&matrix, InnerProduct::Diagonal(diagonal), Origin::Graph)
 }

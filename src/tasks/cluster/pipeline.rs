@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use super::level::Level;
 use super::specks::{self, Core};
 use super::{Assignment, ClusterOptions, Clustering, Regularization, assign, attach, count, labels, network, round};
-use crate::eigen::Spare;
-use crate::{Basis, Block, FourierSpace, Graph, ModeOptions, Result};
+use crate::eigen::has_wide_gap;
+use crate::{Basis, Block, FourierSpace, Graph, Result};
 
 /// Times that specks are set aside and the modes found anew.
 const ROUNDS: usize = 2;
@@ -109,9 +109,7 @@ impl Job<'_> {
         let needed = count::modes_needed(options, n);
         let spare = if self.refines(shift) && !options.automatic { assign::spare_modes(needed) } else { 0 };
         let count = (needed + spare).min(n);
-        // A certificate covers every mode, so none may be left rough.
-        let spare = Spare(if options.modes.certify { 0 } else { count - needed });
-        let basis = space.modes_with(count, &ModeOptions { spare, ..options.modes.clone() })?;
+        let basis = space.modes_with(count, &options.modes.clone().required(needed))?;
         Ok(Solved { basis, masses: space.vertex_weights().to_vec(), shift, prepare_time })
     }
 
@@ -126,7 +124,7 @@ impl Job<'_> {
         }
         let modes = solved.basis.modes();
         // Behind a wide gap, the first modes already tell the clusters apart.
-        if !self.refines(solved.shift) || Spare(modes.cols() - count).lie_apart(solved.basis.frequencies()) {
+        if !self.refines(solved.shift) || has_wide_gap(solved.basis.frequencies(), count) {
             return assign::by_features(modes, count, self.options);
         }
         // After a choice of k there are more modes than a given k would have had.

@@ -36,10 +36,10 @@ pub(super) fn apply(
     columns.sort_by(|&a, &b| strength[a].total_cmp(&strength[b]));
     for group in columns.chunk_by(|&a, &b| strength[a] == strength[b]) {
         let mut filter = space.prepare_filter(kernel(strength[group[0]]), &filtering)?;
-        let mut part = space.frame().enter(signals.select_columns(group).view());
+        let mut part = space.frame()?.enter(signals.select_columns(group).view());
         // Only what varies is filtered, so that the tolerance is not spent on a large mean.
         space.system()?.null_space.project_out(&mut part);
-        let varying = space.frame().leave(part.view());
+        let varying = space.frame()?.leave(part.view());
         let smooth = filter.apply(&varying)?;
         signals.update_each_row(|row, values| {
             group.iter().enumerate().for_each(|(at, &column)| values[column] += smooth[(row, at)] - varying[(row, at)]);

@@ -45,7 +45,7 @@ impl<'a> Observations<'a> {
                 .for_each(|((value, given), size)| *value = given / size);
             values[count..].copy_from_slice(white.row(row));
         });
-        let entered = space.frame().enter(both.view());
+        let entered = space.frame()?.enter(both.view());
         let noise = match options.noise {
             Some(deviation) => sizes.iter().map(|size| (deviation / size).min(1e50)).collect(),
             None => estimate(space, &entered, both, count, &options.monitor)?,
@@ -72,7 +72,7 @@ fn estimate(
     count: usize,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    let (n, root) = (entered.rows(), space.frame().root());
+    let (n, root) = (entered.rows(), space.frame()?.root());
     let mut walk = Walk::new(space.system()?, space.frequency_bound()?, scratch);
     let mut high = entered.clone();
     walk.apply(&mut high, 0.0, 1.0);

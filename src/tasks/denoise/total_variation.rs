@@ -31,7 +31,7 @@ pub(super) struct Edges<'a> {
 
 impl<'a> Edges<'a> {
     pub fn of(space: &'a FourierSpace) -> Result<Self> {
-        let (system, frame) = (space.system()?, space.frame());
+        let (system, frame) = (space.system()?, space.frame()?);
         let is_laplacian = |matrix: &Csr| {
             system.null_space.dimension() == frame.ordering().components.len()
                 && matrix.find(|i, j, entry| i != j && entry > 0.0).is_none()

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use graphmodes::eigen::Target;
+use anyhow::{Result, bail};
+use graphmodes::eigen::{self, Target};
 use graphmodes::io::{self, Array, Columns, Content, Format};
 use graphmodes::{Block, ModeOptions, plot};
 
@@ -43,9 +43,17 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
 
+    /// Signals of little variation that multigrid should keep, such as rigid motions, a row a vertex [default: found]
+    #[arg(long, value_name = "FILE")]
+    near_null: Option<PathBuf>,
+
+    /// Coordinates of the nodes of a --matrix whose unknowns are numbered node by node, to make --near-null from
+    #[arg(long, value_name = "FILE", conflicts_with = "near_null", requires = "matrix")]
+    nodes: Option<PathBuf>,
+
     /// Only count the frequencies in this closed interval, exactly, by inertia
     #[arg(long, value_name = "LOW,HIGH", value_parser = values::interval, allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["k", "nearest", "highest", "start", "plot"])]
+    #[arg(conflicts_with_all = ["k", "nearest", "highest", "start", "near_null", "nodes", "plot"])]
     count: Option<(f64, f64)>,
 
     #[command(flatten)]
@@ -65,8 +73,9 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         return count(&args, interval, &input, session);
     }
     let target = args.nearest.map_or(if args.highest { Target::Highest } else { Target::Lowest }, Target::Nearest);
-    let start = args.start.as_deref().map(|path| read_start(path, &input, session)).transpose()?;
+    let start = args.start.as_deref().map(|path| read_vectors(path, &input, session)).transpose()?;
     let options = start.into_iter().fold(ModeOptions::new().target(target), ModeOptions::start);
+    let options = read_near_null(&args, &input, session)?.into_iter().fold(options, ModeOptions::near_null);
     let options = args.solver.options(options, session);
     let basis = AnyBasis::find(&args.space, args.k.unwrap_or_default(), &options, &input, session)?;
     let (frequencies, residuals) = (basis.frequencies().to_vec(), basis.convergence().residuals.clone());
@@ -75,14 +84,25 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     session.plot(|| Ok(plot::modes(modes.title(&input.name), &input.layout()?, &frequencies, &modes.real)?))
 }
 
-fn read_start(path: &Path, input: &Input, session: &Session) -> Result<Block> {
+fn read_vectors(path: &Path, input: &Input, session: &Session) -> Result<Block> {
     let options = with_array(input.reading.clone(), path, "modes");
     Ok(session.timed(Stage::Read, || io::read_signals(path, &options, input.vertex_count(), input.ids()))?.values)
 }
 
+fn read_near_null(args: &Args, input: &Input, session: &Session) -> Result<Option<Block>> {
+    let Some(path) = &args.nodes else {
+        return args.near_null.as_deref().map(|path| read_vectors(path, input, session)).transpose();
+    };
+    let nodes = session.timed(Stage::Read, || io::read_source(path, &input.reading))?;
+    let io::Source::Cloud(nodes) = nodes else { bail!("{} is an image; give --nodes a row a node", path.display()) };
+    session.notes(&nodes.notes);
+    Ok(Some(eigen::near_null_from_nodes(nodes.points.coordinates(), input.vertex_count())?))
+}
+
 fn count(args: &Args, (low, high): (f64, f64), input: &Input, session: &Session) -> Result<()> {
     let space = args.space.build(input, session)?;
-    let count = session.timed(Stage::Solve, || space.count_modes(low, high, args.solver.factorization.into()))?;
+    let options = args.solver.options(ModeOptions::new(), session);
+    let count = session.timed(Stage::Solve, || space.count_modes_with(low, high, &options))?;
     session.record("solver", "inertia");
     session.record("count", count);
     session.write(|output| output.write_table(&Columns::new().labels("count", &[count as u32]), None))

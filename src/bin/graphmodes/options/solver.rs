@@ -18,7 +18,7 @@ enum SolverName {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum FactorizationName {
+enum FactorizationName {
     Auto,
     Cholesky,
     Ldl,
@@ -41,9 +41,9 @@ pub struct SolverArgs {
     #[arg(long, value_name = "NAME", default_value = "auto")]
     solver: SolverName,
 
-    /// Factorisation for shift-invert and counts: supernodal (faer) or simplicial (sprs-ldl)
+    /// Factorisation for shift-invert and counts: supernodal, or simplicial (sprs-ldl)
     #[arg(long, value_name = "NAME", default_value = "auto")]
-    pub factorization: FactorizationName,
+    factorization: FactorizationName,
 
     /// Largest residual of a mode, relative to the largest frequency asked for
     #[arg(long, value_name = "X", value_parser = values::positive)]

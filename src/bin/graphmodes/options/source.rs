@@ -26,7 +26,7 @@ pub struct SourceArgs {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["matrix", "ProximityArgs", "PixelArgs"])]
     graph: Option<PathBuf>,
 
-    /// The matrix M itself: symmetric and positive semi-definite
+    /// The matrix M itself: symmetric, and positive semi-definite except for --nearest, --highest and --count
     #[arg(long, value_name = "FILE", conflicts_with_all = ["ProximityArgs", "PixelArgs"])]
     matrix: Option<PathBuf>,
 

@@ -1,4 +1,4 @@
-//! Chebyshev filtering of the whole block in single precision.
+//! Chebyshev-filtered subspace iteration (Zhou and Saad 2007), in single precision.
 //!
 //! Behind a wide gap this reaches a residual of about 10⁻⁶ ‖S‖ with one or two projections, at half the memory traffic
 //! a product. LOBPCG takes over where the gap turns out narrow, or more digits are wanted.
@@ -9,12 +9,12 @@ use crate::linalg::csr::Csr;
 use crate::linalg::product::Terms;
 
 /// The share of the spectrum below which the wanted modes are expected, before anything is known of them.
-const BLIND_CUT: f64 = 0.15;
-const BLIND_DEGREE: usize = 10;
+const FIRST_CUT: f64 = 0.15;
+const FIRST_DEGREE: usize = 10;
 /// The residual that single precision reaches, relative to the top of the spectrum.
 const FLOOR: f64 = 5e-7;
 
-pub(super) struct Sieve {
+pub(super) struct SubspaceFilter {
     /// S over the top of its spectrum.
     matrix: Csr<f32>,
     top: f64,
@@ -24,7 +24,7 @@ pub(super) struct Sieve {
     last_residual: f64,
 }
 
-impl Sieve {
+impl SubspaceFilter {
     /// None where the diagonal is uneven, since a polynomial in S itself would then need a high degree.
     pub fn new(matrix: &Csr, top: f64) -> Option<Self> {
         (top <= 2.5 * matrix.typical_diagonal()).then(|| Self {
@@ -37,8 +37,8 @@ impl Sieve {
     }
 
     /// The first pass, over random vectors.
-    pub fn sift_blindly(&mut self, x: &mut Block) {
-        self.sift(x, (BLIND_CUT, BLIND_DEGREE));
+    pub fn apply_unguided(&mut self, x: &mut Block) {
+        self.apply(x, (FIRST_CUT, FIRST_DEGREE));
     }
 
     /// The cut and degree that should take the `residual` of the `wanted` pairs to `threshold`, if a pass still pays.
@@ -47,8 +47,8 @@ impl Sieve {
         const LEAST_RATE: f64 = 0.25;
         const SPREAD: f64 = 4.0;
         let [first, last, guard] = [0, wanted - 1, values.len() - 1].map(|pair| values[pair] / self.top);
-        // A guard above the blind cut has not been drawn to the edge of the gap, so its value says nothing of that edge.
-        let cut = guard.min(BLIND_CUT);
+        // A guard above the first cut has not been drawn to the edge of the gap, so its value says nothing of that edge.
+        let cut = guard.min(FIRST_CUT);
         let rate = |value: f64| growth_rate(value, cut, 1.0);
         let remaining = residual / threshold.max(FLOOR * self.top);
         let has_paid = 10.0 * residual < std::mem::replace(&mut self.last_residual, residual);
@@ -63,7 +63,7 @@ impl Sieve {
     }
 
     /// Applies the Chebyshev polynomial that stays within ±1 above the `cut`, a share of the spectrum.
-    pub fn sift(&mut self, x: &mut Block, (cut, degree): (f64, usize)) {
+    pub fn apply(&mut self, x: &mut Block, (cut, degree): (f64, usize)) {
         let width = x.cols();
         // Rows are fetched from all over memory, so they fill whole cache lines.
         let padded = if width > 8 { width.next_multiple_of(16) } else { width };

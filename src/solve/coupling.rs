@@ -1,22 +1,21 @@
-//! What is left of a sparse Q once its diagonal is scaled to one: C = KᵀK, with K from a sparse factorisation.
+//! The factor C = KᵀK of what is left of a sparse Q once its diagonal is scaled to one.
 //!
 //! K keeps the numbering of C. The standard form under Q is K⁻ᵀSK⁻¹, where S is the one under the diagonal of Q.
 
 use std::fmt;
 use std::sync::Arc;
 
-use crate::eigen::Factorization;
+use super::System;
+use super::factor::{Factor, Part};
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Symmetric, random, tall};
-use crate::solve::System;
-use crate::solve::factor::{Analysis, Factor, Part};
-use crate::{Block, Error, Operator, Result};
+use crate::{Block, Error, Monitor, Operator, Result};
 
 /// Below this least eigenvalue, C cannot be told from a singular matrix.
 const SINGULAR: f64 = 1e-13;
 
-pub(super) struct Coupling {
+pub(crate) struct Coupling {
     matrix: Arc<Csr>,
     factor: Factor,
     /// No eigenvalue of C is below this.
@@ -24,66 +23,56 @@ pub(super) struct Coupling {
 }
 
 impl Coupling {
-    /// Refuses a matrix that is not positive definite.
-    pub fn new(matrix: Csr) -> Result<Self> {
-        let matrix = Arc::new(matrix.with_diagonal());
-        let analysis =
-            Analysis::new(&Symmetric::Stored(matrix.clone()), Factorization::Auto).map_err(|error| match error {
-                Error::OutOfMemory { needed, available, .. } => Error::OutOfMemory {
-                    what: "the factor of Q",
-                    needed,
-                    available,
-                    remedy: "use a diagonal Q, such as its row sums",
-                },
-                other => other,
-            })?;
-        let not_positive = |evidence: String| Error::InnerProductNotPositive { evidence };
-        let singular = || not_positive("it is singular, as its entries off the diagonal outweigh those on it".into());
-        let factor = analysis.factor(0.0)?.ok_or_else(singular)?;
-        if factor.count_below() > 0 {
-            let count = factor.count_below();
-            return Err(not_positive(format!("its entries off the diagonal make {count} of its eigenvalues negative")));
+    /// Refuses a matrix that is not positive definite. `factor` has room for its factors.
+    pub(super) fn new(matrix: Arc<Csr>, mut factor: Factor) -> Result<Self> {
+        let singular = || Error::InnerProductNotPositive {
+            evidence: "it is singular, as its entries off the diagonal outweigh those on it".into(),
+        };
+        let lies_above = |factor: &mut Factor, shift: f64| {
+            Ok(factor.move_to(shift, &Monitor::default())? && factor.count_below() == 0)
+        };
+        if !lies_above(&mut factor, 0.0)? {
+            return Err(singular());
         }
         // Gershgorin's theorem proves a floor if C is dominated by its diagonal, and otherwise inertia does.
         let mut floor = 2.0 - matrix.largest_absolute_row_sum();
         if floor < 0.25 {
             floor = 0.75 * least_eigenvalue_estimate(&factor, matrix.rows());
-            while floor >= SINGULAR && analysis.factor(floor * 1.01)?.is_none_or(|shifted| shifted.count_below() > 0) {
+            while floor >= SINGULAR && !lies_above(&mut factor, floor * 1.01)? {
                 floor *= 0.25;
             }
+            lies_above(&mut factor, 0.0)?;
         }
         if floor >= SINGULAR { Ok(Self { matrix, factor, floor }) } else { Err(singular()) }
     }
 
-    /// Cx.
-    pub fn times(&self, x: &Block) -> Block {
-        let mut product = Block::zeros(x.rows(), x.cols());
-        self.matrix.apply(x, &mut product);
-        product
+    fn substitute(&self, part: Part, mut block: Block) -> Block {
+        self.factor.substitute(part, &mut block);
+        block
     }
 
     /// Kx.
     pub fn root(&self, x: &Block) -> Block {
-        self.solve_root_transposed(&self.times(x))
+        self.substitute(Part::RootTransposed, self.matrix.times(x))
     }
 
     /// Kᵀy.
     pub fn root_transposed(&self, y: &Block) -> Block {
-        self.times(&self.solve_root(y))
+        self.matrix.times(&self.solve_root(y))
     }
 
     /// K⁻¹y.
     pub fn solve_root(&self, y: &Block) -> Block {
-        self.factor.substitute(Part::Root, y)
+        self.substitute(Part::Root, y.clone())
     }
 
     /// K⁻ᵀx.
     pub fn solve_root_transposed(&self, x: &Block) -> Block {
-        self.factor.substitute(Part::RootTransposed, x)
+        self.substitute(Part::RootTransposed, x.clone())
     }
 
     /// K⁻ᵀSK⁻¹, preconditioned by KTKᵀ for the preconditioner T of S.
-    pub fn standard_form(coupling: &Arc<Self>, lumped: System) -> Result<System> {
+    pub fn standard_form(coupling: &Arc<Self>, lumped: Arc<System>) -> System {
         let null_space = coupling.carry(&lumped.null_space);
         let form =
             Arc::new(StandardForm { coupling: coupling.clone(), matrix: lumped.matrix.clone(), bound: lumped.bound });
@@ -94,7 +83,7 @@ impl Coupling {
         };
         let mut system = System::with_factory(form, has_inverse.then(|| Arc::new(inverse) as _));
         system.null_space = null_space;
-        Ok(system)
+        system
     }
 
     /// K times the null vectors whose supports C joins to no other vertex: K then keeps them within their supports.
@@ -122,7 +111,7 @@ fn least_eigenvalue_estimate(factor: &Factor, n: usize) -> f64 {
     for _ in 0..10 {
         let norm = tall::column_norms(x.view())[0];
         x.as_mut_slice().iter_mut().for_each(|value| *value /= norm);
-        x = factor.substitute(Part::Whole, &x);
+        factor.substitute(Part::Whole, &mut x);
         growth = tall::column_norms(x.view())[0];
     }
     growth.recip()

@@ -1,0 +1,235 @@
+//! The convergence test: how small each mode's residual must be.
+//!
+//! All lengths are taken after Q is scaled to a unit diagonal, so no scaling of the unknowns changes them. With D the
+//! diagonal of M, a mode u has the *diagonal energy* τ = uᵀDu, and rounding M's entries moves its frequency by up to ετ.
+//! A penalty on an unknown where u is 0 adds nothing to τ. The residual r passes if
+//!
+//! ```text
+//! Σᵢ rᵢ² / (a² qᵢ + b² dᵢ) ≤ 1,    a = max(tolerance × reference, 100 ε τ),    b² = (100 ε)² τ + a² / (10⁶ τ).
+//! ```
+//!
+//! On an ordinary row only a counts, and this is ‖r‖ ≤ a in the Q⁻¹-norm. The term b serves rows that are massless or
+//! far stiffer than the rest, where the Q⁻¹-norm would magnify an error that does not move the frequency.
+
+use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
+use crate::linalg::{Pencil, Symmetric, parallel, random, tall};
+use crate::solve::{Eigenproblem, Origin};
+use crate::{Block, Result};
+
+/// Residuals below this share of a mode's diagonal energy are rounding.
+pub(super) const ROUNDING: f64 = 100.0 * f64::EPSILON;
+/// For a caller's M, the reference is at most this many times the mode's own frequency.
+pub(super) const SPREAD: f64 = 1e3;
+/// A row is far stiffer than the rest from this many times a mode's diagonal energy.
+const STIFF: f64 = 1e6;
+
+pub(super) struct ConvergenceTest<'a> {
+    problem: &'a Eigenproblem,
+    pub tolerance: f64,
+    /// The bound on the size of A's eigenvalues, or else an estimate from above.
+    pub top: f64,
+    /// An entry of the diagonal that neither penalties nor tiny masses raise.
+    pub typical: f64,
+    /// D; empty for a matrix-free M.
+    sizes: Vec<f64>,
+    stiffest: f64,
+}
+
+/// What is known of the modes that are not being assessed.
+#[derive(Default, Clone, Copy)]
+pub(super) struct Context<'a> {
+    /// The frequencies and diagonal energies of other modes of the result.
+    pub found: &'a [(f64, f64)],
+    /// Estimates of the frequencies that follow.
+    pub beyond: &'a [f64],
+}
+
+pub(super) struct Assessment {
+    /// For each pair, the plain norm of its residual that would just pass.
+    pub limits: Vec<f64>,
+    /// The part of each limit that the tolerance gives, without the allowances for rounding and stiff rows.
+    pub targets: Vec<f64>,
+    /// The largest τ of each pair and of those below it, from which it inherits rounding. 0 where that is negligible.
+    pub energies: Vec<f64>,
+}
+
+impl<'a> ConvergenceTest<'a> {
+    pub fn new(problem: &'a Eigenproblem, tolerance: f64) -> Result<Self> {
+        let system = &problem.system;
+        let top = system.bound.map_or_else(|| estimate_top(&system.matrix), Ok)?;
+        let (sizes, typical) = match (&system.matrix, problem.origin) {
+            (Symmetric::Stored(matrix), Origin::Graph) => {
+                let sizes = matrix.diagonal();
+                let weigh = |(sum, mass), (size, root): (&f64, &f64)| (sum + size * root * root, mass + root * root);
+                let (sum, mass) = sizes.iter().zip(&system.smooth).fold((0.0, 0.0), weigh);
+                (sizes, matrix.typical_diagonal().min(sum / mass))
+            }
+            (Symmetric::Stored(matrix), Origin::Caller { .. }) => {
+                let sizes = matrix.diagonal_bound();
+                let mut sample = Vec::from_iter(sizes.iter().step_by(sizes.len().div_ceil(512) | 1).copied());
+                sample.retain(|&size| size > 0.0);
+                sample.sort_by(f64::total_cmp);
+                (sizes, sample.get(sample.len() / 10).copied().unwrap_or(top))
+            }
+            (free, _) => (Vec::new(), typical_size(free)),
+        };
+        let stiffest = sizes.iter().copied().reduce(f64::max).unwrap_or(top);
+        Ok(Self { problem, tolerance, top, typical, sizes, stiffest })
+    }
+
+    /// The same test at another tolerance.
+    pub fn at(&self, tolerance: f64) -> Self {
+        Self { tolerance, sizes: self.sizes.clone(), ..*self }
+    }
+
+    /// What rounding is measured against where no mode is at hand.
+    pub fn scale(&self) -> f64 {
+        rounding_scale(self.top, self.typical)
+    }
+
+    /// D; empty for a matrix-free M.
+    pub fn sizes(&self) -> &[f64] {
+        &self.sizes
+    }
+
+    /// D, if some rows of a caller's M are far stiffer than the rest.
+    pub fn stiff_diagonal(&self) -> Option<&[f64]> {
+        let has_stiff = self.problem.origin != Origin::Graph && self.stiffest > STIFF * self.typical;
+        (has_stiff && !self.sizes.is_empty()).then_some(&self.sizes)
+    }
+
+    /// The ratio of a plain norm to the Q⁻¹-norm, at the least.
+    pub fn norm_ratio(&self) -> f64 {
+        self.problem.mass.as_ref().and_then(|mass| mass.floor).map_or(1.0, f64::sqrt)
+    }
+
+    /// The limits of `pairs`, of which the first `wanted` belong to the result. `norms` are the plain norms of their
+    /// residuals, which are computed again if they are needed and not given.
+    pub fn assess(
+        &self,
+        pairs: &Ritz,
+        wanted: usize,
+        (norms, residuals): (&[f64], Option<&Block>),
+        context: Context,
+    ) -> Assessment {
+        let (values, ratio, count) = (&pairs.values, self.norm_ratio(), pairs.values.len());
+        let own = values[..wanted].iter().chain(context.found.iter().map(|found| &found.0));
+        let largest = own.fold(0.0, |most, value| value.abs().max(most));
+        let rounding = ROUNDING.min(self.tolerance);
+        let is_ours = self.problem.origin == Origin::Graph;
+        let plain = if is_ours { residual_threshold(self.tolerance, self.scale(), largest) } else { self.tolerance * largest };
+        let has_massless = self.problem.mass.as_ref().is_some_and(|mass| mass.rank < self.problem.size());
+        let has_stiff = has_massless || self.stiff_diagonal().is_some();
+        let worst = norms[..wanted].iter().fold(0.0, |most, norm| norm.max(most));
+        let is_settled = if is_ours {
+            self.sizes.is_empty() || worst <= ratio * plain || rounding * self.stiffest < plain
+        } else {
+            let further = values[wanted..].iter().chain(context.beyond).fold(largest, |most, value| value.max(most));
+            worst > 30.0 * (self.tolerance * further).max(rounding * self.stiffest)
+        };
+        if is_settled && !has_stiff {
+            let limits = vec![ratio * plain; count];
+            return Assessment { targets: limits.clone(), limits, energies: vec![0.0; count] };
+        }
+
+        let own = Vec::from_iter(values.iter().copied().zip(self.energies(&pairs.vectors)));
+        let inherited = |value: f64| {
+            let lower = own.iter().chain(context.found).filter(|other| other.0.abs() <= value.abs());
+            lower.fold(0.0, |most, other| other.1.max(most))
+        };
+        let energies = Vec::from_iter(values.iter().map(|&value| inherited(value)));
+        let targets = match self.problem.origin {
+            Origin::Graph => vec![ratio * plain; count],
+            Origin::Caller { precision } => {
+                let known = values.iter().chain(context.found.iter().map(|found| &found.0)).chain(context.beyond);
+                let is_clear = |value: &f64| *value > ROUNDING.max(4.0 * precision) * inherited(*value);
+                let least = known.map(|value| value.abs()).filter(is_clear).reduce(f64::min);
+                let reference = |value: &f64| match least {
+                    Some(least) => largest.max(least).min(SPREAD * value.abs().max(least)),
+                    None => largest,
+                };
+                values.iter().map(|value| ratio * self.tolerance * reference(value)).collect()
+            }
+        };
+        let mut limits = Vec::from_iter(targets.iter().zip(&energies).map(|(target, tau)| target.max(rounding * tau)));
+        let relief = |pair: usize| {
+            let (tau, stiff) = (energies[pair], has_massless || !is_ours);
+            rounding.powi(2) * tau + if stiff && tau > 0.0 { limits[pair].powi(2) / (STIFF * tau) } else { 0.0 }
+        };
+        let reliefs = Vec::from_iter((0..count).map(relief));
+        let may_help = |pair: usize| norms[pair] > limits[pair] && reliefs[pair] * self.stiffest > limits[pair].powi(2);
+        if !self.sizes.is_empty() && (has_massless || (0..wanted).any(may_help)) {
+            let mut computed = Block::zeros(0, 0);
+            let residuals = residuals.unwrap_or_else(|| {
+                pairs.residuals(self.problem.pencil(), &mut computed);
+                &computed
+            });
+            let excesses = self.excesses(residuals, &limits, &reliefs);
+            for ((limit, norm), excess) in limits.iter_mut().zip(norms).zip(excesses) {
+                *limit = if excess > 0.0 { norm / excess } else { *limit };
+            }
+        }
+        Assessment { limits, targets, energies }
+    }
+
+    /// τ of each column. A matrix-free M shows it on the column with random signs, where its terms no longer cancel.
+    pub fn energies(&self, x: &Block) -> Vec<f64> {
+        /// An operator may round several times where a stored matrix rounds once.
+        const OPERATIONS: f64 = 4.0;
+        if !self.sizes.is_empty() {
+            return tall::weighted_squares(x, |row| self.sizes[row]);
+        }
+        let (mut scrambled, signs) = (x.clone(), random::uniform_block(x.rows(), 1, 0));
+        scrambled.update_each_row(|i, row| row.iter_mut().for_each(|value| *value *= signs[(i, 0)].signum()));
+        let norms = tall::column_norms(self.problem.system.matrix.times(&scrambled).view());
+        norms.into_iter().map(|norm| OPERATIONS * norm).collect()
+    }
+
+    /// The root of the sum in the module's formula, for each column.
+    fn excesses(&self, residuals: &Block, limits: &[f64], reliefs: &[f64]) -> Vec<f64> {
+        let masses = self.problem.mass.as_ref().map(|mass| &mass.diagonal);
+        let sums = parallel::sum_rows(residuals.rows(), limits.len(), &|rows, sums| {
+            for row in rows {
+                let (mass, size) = (masses.map_or(1.0, |masses| masses[row]), self.sizes[row]);
+                for (((sum, entry), a), b) in sums.iter_mut().zip(residuals.row(row)).zip(limits).zip(reliefs) {
+                    *sum += entry * entry / (a * a * mass + b * size + f64::MIN_POSITIVE);
+                }
+            }
+        });
+        sums.into_iter().map(f64::sqrt).collect()
+    }
+}
+
+/// What rounding is measured against, from the top of the spectrum and a typical entry of the diagonal. A few huge
+/// entries do not raise it, or they would excuse any residual.
+pub(crate) fn rounding_scale(top: f64, typical: f64) -> f64 {
+    top.min(1e3 * typical)
+}
+
+/// The rule for the Laplacian of a graph, from the largest frequency. A tolerance below rounding gets no floor.
+pub(crate) fn residual_threshold(tolerance: f64, scale: f64, largest: f64) -> f64 {
+    (tolerance * largest).max(ROUNDING.min(tolerance) * scale)
+}
+
+/// The root mean square of the eigenvalues, from one random vector.
+fn typical_size(matrix: &Symmetric) -> f64 {
+    let x = random::uniform_block(matrix.size(), 1, 0);
+    tall::column_norms(matrix.times(&x).view())[0] / tall::column_norms(x.view())[0]
+}
+
+/// A little more than the largest eigenvalue, from a short Lanczos run. It steers filters, and proves nothing.
+fn estimate_top(matrix: &Symmetric) -> Result<f64> {
+    let (pencil, mut basis) = (Pencil::standard(matrix), Vec::new());
+    let mut next = random::uniform_block(matrix.size(), 1, 1);
+    while basis.len() < matrix.size().min(30) {
+        let vector = orthonormalize(next, &Vec::from_iter(&basis), pencil)?;
+        if vector.cols() == 0 {
+            break;
+        }
+        next = matrix.times(&vector);
+        basis.push(vector);
+    }
+    let pairs = rayleigh_ritz(pencil, &[&tall::side_by_side(&Vec::from_iter(&basis))], basis.len())?;
+    let norms = pairs.residual_norms(pencil);
+    Ok(pairs.values.iter().zip(norms).map(|(value, norm)| 1.03 * value.abs() + norm).fold(0.0, f64::max))
+}

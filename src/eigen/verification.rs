@@ -1,0 +1,191 @@
+//! What every result goes through, whichever method found it: its residuals are recomputed from the matrices, and its
+//! frequencies are weighed against what rounding can do to them.
+
+use super::accuracy::{Assessment, Context, ROUNDING};
+use super::outcome::{Method, Outcome};
+use super::request::Request;
+use super::subspace::Ritz;
+use super::survey::Frequency;
+use super::{Completeness, Stop, Target};
+use crate::linalg::{compensated, dense, tall};
+use crate::solve::{Eigenproblem, Origin};
+use crate::{Block, Error, Result};
+
+pub(super) struct Verified {
+    /// Ascending, with the known null vectors.
+    pub pairs: Ritz,
+    /// In the Q⁻¹-norm, and the largest that passed or would have.
+    pub residuals: Vec<f64>,
+    pub threshold: f64,
+    /// How many pairs passed, from the first on, and the worst ratio of a required residual to its limit.
+    pub converged: usize,
+    pub excess: f64,
+    /// With the errors that a certificate must allow for.
+    pub frequencies: Vec<Frequency>,
+    pub stop: Stop,
+    pub method: Method,
+    pub explanation: String,
+    pub completeness: Completeness,
+}
+
+/// The `k` modes of the result.
+pub(super) fn verify(request: &Request, outcome: &Outcome, k: usize) -> Result<Verified> {
+    let Request { problem, test, count, .. } = *request;
+    let nulls = request.pencil().null_space.dimension().min(k);
+    let mut pairs = assemble(request, nulls, &outcome.pairs)?;
+    let beyond = [&outcome.pairs.values[count..], &outcome.beyond].concat();
+    let mut residuals = Block::zeros(0, 0);
+    let keeps_residuals = problem.mass.is_some();
+    let norms = if keeps_residuals { pairs.residuals(problem.pencil(), &mut residuals) } else { pairs.residual_norms(problem.pencil()) };
+    let (all, given) = (nulls + count, keeps_residuals.then_some(&residuals));
+    // The null vectors are exact, so their residuals show only the rounding of the product.
+    let judged = Vec::from_iter((0..all).map(|pair| if pair < nulls { 0.0 } else { norms[pair] }));
+    let assessment = test.assess(&pairs, all, (&judged, given), Context { found: &[], beyond: &beyond });
+    let excess_of = |pair: usize| if judged[pair] == 0.0 { 0.0 } else { judged[pair] / assessment.limits[pair] };
+    let converged = (0..all).take_while(|&pair| excess_of(pair) <= 1.0).count();
+    let excess = (0..nulls + request.required).map(excess_of).fold(0.0, f64::max);
+    let mut stop = if outcome.stop == Stop::Converged && converged < nulls + request.required { Stop::Stalled } else { outcome.stop };
+    let mut explanation = outcome.explanation.clone();
+
+    let rounding = Rounding::new(request, &pairs.values, (&judged, &assessment), &beyond);
+    let is_refined = stop == Stop::Converged && rounding.matters(test.tolerance.clamp(1e-9, Rounding::DELICATE));
+    if is_refined {
+        // An iteration that stops at the rounding level of the residual has not resolved such frequencies.
+        if rounding.matters(Rounding::DELICATE) && outcome.method != Method::ShiftInvert && !test.sizes().is_empty() {
+            stop = Stop::Stalled;
+        } else if rounding.matters(Rounding::TOO_MUCH) {
+            stop = Stop::IllConditioned;
+        }
+        if rounding.matters(Rounding::DELICATE) {
+            explanation += &format!("; rounding the entries of M can move a frequency by {:.1e}", rounding.shift);
+        }
+        refine_values(problem, &mut pairs, nulls);
+    }
+    let mut residuals = match is_refined || keeps_residuals {
+        true => inverse_norms(problem, &pairs, (!is_refined).then_some(residuals))?,
+        false => norms,
+    };
+    let targets = Vec::from_iter(assessment.targets.iter().map(|target| target / test.norm_ratio()));
+    let spread = (0..all).map(|pair| residuals[pair].min(targets[pair]).powi(2)).sum::<f64>().sqrt();
+    let frequency = |pair: usize| {
+        let energy = if assessment.energies[pair] > 0.0 { assessment.energies[pair] } else { test.typical };
+        let own = if request.is_from_caller() { spread.min((all as f64).sqrt() * targets[pair]) } else { spread };
+        Frequency::new(pairs.values[pair], own, energy, test.tolerance)
+    };
+    let frequencies = (0..all).map(frequency).collect();
+    if request.target == Target::Lowest || !request.is_from_caller() {
+        explanation.extend(raise_to_zero(request, &mut pairs, &beyond)?);
+    }
+    let threshold = targets.iter().chain(&residuals[nulls..converged]).fold(0.0, |most, limit| limit.max(most));
+    if all > k || !pairs.values.is_sorted() {
+        let mut order = Vec::from_iter(0..all);
+        order.sort_by(|&a, &b| pairs.values[a].total_cmp(&pairs.values[b]));
+        (pairs, residuals) = (pairs.select(&order[..k]), order[..k].iter().map(|&pair| residuals[pair]).collect());
+    }
+    let (converged, method, completeness) = (converged.min(k), outcome.method, Completeness::Unchecked);
+    Ok(Verified { pairs, residuals, threshold, converged, excess, frequencies, stop, method, explanation, completeness })
+}
+
+/// How far rounding can move the frequencies, where the residuals passed only by its allowance.
+struct Rounding {
+    shift: f64,
+    /// The least frequency that stands clear of it.
+    least: f64,
+}
+
+impl Rounding {
+    /// From this share of the least frequency on, it is worth a note, and only a factor resolves the modes.
+    const DELICATE: f64 = 1e-4;
+    /// From this share on, the matrix no longer determines its modes.
+    const TOO_MUCH: f64 = 0.05;
+    const WIDE_GAP: f64 = 200.0;
+
+    fn new(request: &Request, values: &[f64], (norms, assessment): (&[f64], &Assessment), beyond: &[f64]) -> Self {
+        let counts = |pair: &usize| request.is_from_caller() || norms[*pair] > assessment.targets[*pair];
+        let shift_of = |pair: usize| f64::EPSILON * assessment.energies[pair];
+        let is_clear = |pair: &usize| values[*pair].abs() > 4.0 * shift_of(*pair) + assessment.targets[*pair];
+        let least_clear = (0..values.len()).filter(is_clear).map(|pair| values[pair].abs()).reduce(f64::min);
+        // Modes that are all 0 within rounding are null modes only if a wide gap follows.
+        let next = |shift: f64| beyond.iter().copied().filter(|&value| value > 100.0 * shift).fold(f64::MAX, f64::min);
+        let of = |pair: usize| {
+            let (shift, own) = (shift_of(pair), Some(values[pair].abs()).filter(|_| is_clear(&pair)));
+            Self { shift, least: own.or(least_clear).unwrap_or_else(|| next(shift) / Self::WIDE_GAP) }
+        };
+        let worst = (0..values.len()).filter(counts).map(of).max_by(|a, b| (a.shift / a.least).total_cmp(&(b.shift / b.least)));
+        worst.unwrap_or(Self { shift: 0.0, least: 1.0 })
+    }
+
+    fn matters(&self, share: f64) -> bool {
+        self.shift > share * self.least
+    }
+}
+
+/// The first `nulls` null vectors, then the wanted pairs in ascending order.
+fn assemble(request: &Request, nulls: usize, pairs: &Ritz) -> Result<Ritz> {
+    if pairs.values.len() < request.count {
+        let cause = format!("only {} modes can be told apart under Q", nulls + pairs.values.len());
+        return Err(Error::input(cause, "ask for fewer modes"));
+    }
+    let mut order = Vec::from_iter(0..request.count);
+    order.sort_by(|&a, &b| pairs.values[a].total_cmp(&pairs.values[b]));
+    let mut vectors = Block::zeros(request.problem.size(), nulls + request.count);
+    vectors.update_each_row(|i, row| {
+        let found = pairs.vectors.row(i);
+        row[nulls..].iter_mut().zip(&order).for_each(|(value, &pair)| *value = found[pair]);
+    });
+    for (column, (support, vector)) in request.pencil().null_space.vectors().take(nulls).enumerate() {
+        support.zip(vector).for_each(|(row, &value)| vectors[(row, column)] = value);
+    }
+    let values = std::iter::repeat_n(0.0, nulls).chain(order.iter().map(|&pair| pairs.values[pair])).collect();
+    Ok(Ritz { values, vectors })
+}
+
+/// ‖Ax − λBx‖ in the B⁻¹-norm. The `residuals` are computed unless they are given.
+pub(super) fn inverse_norms(problem: &Eigenproblem, pairs: &Ritz, residuals: Option<Block>) -> Result<Vec<f64>> {
+    let Some(mass) = &problem.mass else { return Ok(pairs.residual_norms(problem.pencil())) };
+    mass.inverse_norms(residuals.unwrap_or_else(|| {
+        let mut residuals = Block::zeros(0, 0);
+        pairs.residuals(problem.pencil(), &mut residuals);
+        residuals
+    }))
+}
+
+/// A Rayleigh–Ritz step with a compensated product, on all but the first `exact` pairs. The rounding of the method
+/// then enters the frequencies only by its square.
+fn refine_values(problem: &Eigenproblem, pairs: &mut Ritz, exact: usize) {
+    let Some(matrix) = problem.system.matrix.stored() else { return };
+    let mut projected = tall::gram(pairs.vectors.view(), compensated::product(matrix, &pairs.vectors).view());
+    projected.subrows_mut(0, exact).fill(0.0);
+    projected.subcols_mut(0, exact).fill(0.0);
+    let (values, rotation) = dense::graded_eigen(projected.as_ref());
+    tall::combine_onto(&[], &mut pairs.vectors, rotation.as_ref());
+    pairs.values = values;
+}
+
+/// Makes 0 of the frequencies that are negative by rounding, and refuses any other. Returns a note if that rounding
+/// was coarser than ours.
+fn raise_to_zero(request: &Request, pairs: &mut Ritz, beyond: &[f64]) -> Result<Option<String>> {
+    /// A matrix may have been rounded in ways that its entries no longer show. Then the frequency must also be this
+    /// small beside the others.
+    const UNSEEN: [f64; 2] = [1e-5, 1e-3];
+    let lowest = pairs.values.iter().copied().fold(0.0, f64::min);
+    if lowest == 0.0 {
+        return Ok(None);
+    }
+    let energies = request.test.energies(&pairs.vectors);
+    let energy = (pairs.values.iter().zip(energies)).fold(0.0, |most, (value, energy)| if *value <= -lowest { energy.max(most) } else { most });
+    let next = beyond.iter().copied().filter(|&value| value > -10.0 * lowest).reduce(f64::min);
+    let others = pairs.values.iter().copied().chain(next).fold(0.0, f64::max);
+    let allowed = match request.problem.origin {
+        Origin::Caller { precision } if !request.test.sizes().is_empty() => {
+            (ROUNDING.max(4.0 * precision) * energy).max((UNSEEN[0] * energy).min(UNSEEN[1] * others))
+        }
+        _ => 1e-11 * request.test.top,
+    };
+    if -lowest > allowed {
+        return Err(Error::Indefinite { variation: lowest });
+    }
+    pairs.values.iter_mut().for_each(|value| *value = value.max(0.0));
+    let is_coarse = request.is_from_caller() && -lowest > ROUNDING * energy;
+    Ok(is_coarse.then(|| format!("; the frequency {lowest:.1e} is negative by rounding, and is given as 0")))
+}

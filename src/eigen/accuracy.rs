@@ -117,7 +117,8 @@ impl<'a> ConvergenceTest<'a> {
         let largest = own.fold(0.0, |most, value| value.abs().max(most));
         let rounding = ROUNDING.min(self.tolerance);
         let is_ours = self.problem.origin == Origin::Graph;
-        let plain = if is_ours { residual_threshold(self.tolerance, self.scale(), largest) } else { self.tolerance * largest };
+        let plain =
+            if is_ours { residual_threshold(self.tolerance, self.scale(), largest) } else { self.tolerance * largest };
         let has_massless = self.problem.mass.as_ref().is_some_and(|mass| mass.rank < self.problem.size());
         let has_stiff = has_massless || self.stiff_diagonal().is_some();
         let worst = norms[..wanted].iter().fold(0.0, |most, norm| norm.max(most));

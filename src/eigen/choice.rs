@@ -1,4 +1,4 @@
-//! Which method solves a problem, what follows when one stalls, and how the result is checked for a missed mode.
+//! Which method solves a problem, and what follows when one stalls or misses a mode.
 
 use super::cost::{self, Job};
 use super::lobpcg::{self, Preconditioning};
@@ -8,9 +8,8 @@ use super::request::Request;
 use super::stopping::{Rivals, StoppingTest};
 use super::subspace::Ritz;
 use super::verification::{Verified, verify};
-use super::{Completeness, Solver, Stop, Target, accuracy, dense, folding, guard, inertia, shift_invert};
+use super::{Completeness, Solver, Stop, Target, accuracy, completeness, dense, folding, shift_invert};
 use crate::linalg::{memory, tall};
-use crate::solve::Definiteness;
 use crate::{Block, Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -27,7 +26,8 @@ fn plan(request: &Request, solver: Solver) -> (Vec<Attempt>, &'static str) {
     use Attempt::{Dense, Lanczos, ShiftInvert};
     const ALWAYS_DENSE: usize = 200;
     let (system, mass, count) = (&request.problem.system, request.problem.mass.as_ref(), request.count);
-    let widest = if matches!(request.target, Target::Nearest(_)) { block_width(block_width(count)) } else { block_width(count) };
+    let widest =
+        if matches!(request.target, Target::Nearest(_)) { block_width(block_width(count)) } else { block_width(count) };
     let (is_stored, is_definite) = (system.matrix.stored().is_some(), request.problem.rank() == system.size());
     let can_iterate = request.room() >= 5 * widest && request.test.top > 0.0;
     let (mut attempts, reason) = match solver {
@@ -35,7 +35,10 @@ fn plan(request: &Request, solver: Solver) -> (Vec<Attempt>, &'static str) {
         _ if !can_iterate || (solver == Solver::Auto && system.size() <= ALWAYS_DENSE) => {
             let is_choice = solver == Solver::Auto && system.size() > ALWAYS_DENSE;
             let rescue = if is_stored || !can_iterate { ShiftInvert } else { Lanczos };
-            ([&[ShiftInvert][..usize::from(is_choice)], &[Dense, rescue]].concat(), "there are few vertices for so many modes")
+            (
+                [&[ShiftInvert][..usize::from(is_choice)], &[Dense, rescue]].concat(),
+                "there are few vertices for so many modes",
+            )
         }
         Solver::ShiftInvert => return (vec![ShiftInvert], "as asked"),
         Solver::Lanczos => return (vec![Lanczos], "as asked"),
@@ -67,20 +70,27 @@ fn predict(request: &Request, attempt: Attempt) -> (f64, f64) {
         Attempt::Dense => (0.0, 0.0, cost::dense(request.problem.size())),
         Attempt::Lobpcg(kind) => lobpcg::predict(request, kind, digits),
         // Inside the spectrum, polynomials need degrees in the thousands.
-        _ if matches!(request.target, Target::Nearest(_)) => (cost::iteration(request.problem, request.count, 2e4), 20.0, 0.0),
+        _ if matches!(request.target, Target::Nearest(_)) => {
+            (cost::iteration(request.problem, request.count, 2e4), 20.0, 0.0)
+        }
         _ => (cost::iteration(request.problem, request.count, 150.0), digits, 0.0),
     };
     (iteration, setup + iterations * iteration)
 }
 
 /// The `k` modes of the result. Each attempt starts from where the one before it ended.
-pub(super) fn solve(request: &Request, k: usize, mut start: Option<Block>, stopping: &mut StoppingTest) -> Result<Verified> {
+pub(super) fn solve(
+    request: &Request,
+    k: usize,
+    mut start: Option<Block>,
+    stopping: &mut StoppingTest,
+) -> Result<Verified> {
     let problem = request.problem;
     if request.count == 0 {
         let components = problem.pencil().null_space.dimension();
         let explanation = format!("the graph has {components} components, each with a mode of frequency 0");
         let none = Ritz { values: Vec::new(), vectors: Block::zeros(problem.size(), 0) };
-        let verified = verify(request, &Outcome::new(Method::Components, none, Stop::Converged, explanation), k)?;
+        let verified = verify(request, Outcome::new(Method::Components, none, Stop::Converged, explanation), k)?;
         return Ok(Verified { completeness: Completeness::Exhaustive, ..verified });
     }
     let (attempts, reason) = plan(request, stopping.options.solver);
@@ -109,42 +119,44 @@ pub(super) fn solve(request: &Request, k: usize, mut start: Option<Block>, stopp
         };
         let mut outcome = match outcome {
             Err(Error::OutOfMemory { .. } | Error::Unsupported { .. })
-                if attempt == Attempt::ShiftInvert && (successor.is_some() || best.is_some()) => continue,
+                if attempt == Attempt::ShiftInvert && (successor.is_some() || best.is_some()) =>
+            {
+                continue;
+            }
             outcome => outcome?,
         };
         to_go_on = stopping.remaining().unwrap_or(0.0) * stopping.iteration_cost;
         drop(best.take());
         outcome.explanation.insert_str(0, &story);
-        let mut verified = stopping.phases.time("verifying", || verify(request, &outcome, k))?;
-        let mut sighting = None;
-        if matches!(verified.stop, Stop::Converged | Stop::IllConditioned) {
-            sighting = check_completeness(request, &mut outcome, &mut verified, stopping)?;
-        }
+        let has_finished = outcome.stop == Stop::Converged;
+        let (verified, sighting) = completeness::check(request, outcome, k, stopping)?;
         // No method gets below the rounding level.
-        let is_hopeless = request.test.tolerance < 0.5 * accuracy::ROUNDING || outcome.method == Method::ShiftInvert;
-        if !matches!(verified.stop, Stop::Stalled | Stop::MissedMode) || is_hopeless {
+        let is_hopeless = request.test.tolerance < 0.5 * accuracy::ROUNDING || verified.method == Method::ShiftInvert;
+        if !matches!(verified.stop, Stop::Stalled | Stop::MissedMode) || is_hopeless || later.is_empty() {
             return Ok(verified);
         }
-        let fault = match (verified.stop, outcome.stop) {
+        let fault = match (verified.stop, has_finished) {
             (Stop::MissedMode, _) => "missed a mode",
-            (_, Stop::Converged) => "was not accurate enough",
+            (_, true) => "was not accurate enough",
             _ => "was too slow",
         };
-        if outcome.stop == Stop::Converged {
+        if has_finished {
             (to_go_on, distrust_start) = (10.0 * stopping.spent.max(1.0), true);
         }
-        story = format!("{}, which {fault}; ", outcome.explanation);
+        story = format!("{}, which {fault}; ", verified.explanation);
         // The next method projects on this block, and so finds the missed mode's place in it.
-        start = Some(match sighting {
-            Some(sighting) => tall::side_by_side(&[&outcome.pairs.vectors, &sighting]),
-            None => outcome.pairs.vectors,
-        });
+        start = Some(tall::side_by_side(&Vec::from_iter([&verified.pairs.vectors].into_iter().chain(&sighting))));
         best = Some(verified);
     }
     Ok(best.expect("the last attempt of a plan is made at any cost"))
 }
 
-fn iterate(request: &Request, attempt: Attempt, start: (Option<Block>, bool), stopping: &mut StoppingTest) -> Result<Outcome> {
+fn iterate(
+    request: &Request,
+    attempt: Attempt,
+    start: (Option<Block>, bool),
+    stopping: &mut StoppingTest,
+) -> Result<Outcome> {
     if attempt == Attempt::Dense {
         return dense::solve(request);
     }
@@ -156,46 +168,4 @@ fn iterate(request: &Request, attempt: Attempt, start: (Option<Block>, bool), st
     let bytes = blocks * 8.0 * request.problem.size() as f64 * widest as f64;
     memory::ensure_room("the block of modes", bytes, "ask for fewer modes")?;
     folding::solve(request, if let Attempt::Lobpcg(kind) = attempt { Some(kind) } else { None }, start, stopping)
-}
-
-/// Records how it is known that no mode was missed, or that one was. Returns a signal that shows the missed mode, if
-/// the check found one.
-fn check_completeness(
-    request: &Request,
-    outcome: &mut Outcome,
-    verified: &mut Verified,
-    stopping: &mut StoppingTest,
-) -> Result<Option<Block>> {
-    /// A count is affordable up to this share of the time that the iteration took, or up to these seconds.
-    const AFFORDABLE: [f64; 2] = [0.3, 0.1];
-    let options = stopping.options;
-    let needs_check = request.is_from_caller() && request.target == Target::Lowest;
-    verified.completeness = match outcome.method {
-        Method::Components | Method::Dense => Completeness::Exhaustive,
-        Method::ShiftInvert => Completeness::Inertia,
-        Method::Lobpcg | Method::Lanczos => Completeness::Guard,
-    };
-    if verified.completeness != Completeness::Guard || !(options.certify || needs_check) {
-        return Ok(None);
-    }
-    let budget = if options.certify { f64::INFINITY } else { (AFFORDABLE[0] * stopping.spent).max(AFFORDABLE[1]) };
-    let (mut is_complete, mut sighting) = (true, None);
-    if let Some(analysis) = stopping.analysis_within(Job::Certificate, budget)? {
-        let (found, among) = (std::mem::take(&mut verified.frequencies), (request.target, request.problem.rank()));
-        options.monitor.report("counting the modes by inertia", 0, 0.0)?;
-        is_complete = stopping.phases.time("counting", || inertia::is_complete(analysis, found, among, &options.monitor))?;
-        verified.completeness = Completeness::Inertia;
-    } else if let Some(preconditioner) = outcome.preconditioner.take() {
-        let most_steps = 60 + 6 * stopping.iterations;
-        let search = || guard::search_below(request, &outcome.pairs, preconditioner, most_steps, options);
-        match stopping.phases.time("guarding", search)? {
-            Definiteness::Positive(_) => {}
-            Definiteness::Violated(signal) => (is_complete, sighting) = (false, Some(signal)),
-            Definiteness::Unknown => is_complete = false,
-        }
-    }
-    if !is_complete {
-        (verified.stop, verified.completeness) = (Stop::MissedMode, Completeness::Unchecked);
-    }
-    Ok(sighting)
 }

@@ -15,18 +15,21 @@ use crate::{Error, Result};
 /// Seconds for a flop of a dense product.
 const FLOP: f64 = 1.0 / 45e9;
 /// For one entry of a sparse matrix and one column of a block.
-const PRODUCT: f64 = 0.2e-9;
+const PRODUCT: f64 = 0.06e-9;
 /// For each entry of the matrix, and each row, in the minimum-fill ordering; and for each entry that it visits.
-const ORDERING: [f64; 2] = [35e-9, 1.1e-6];
+const ORDERING: [f64; 2] = [30e-9, 2e-6];
 const VISIT: f64 = 10e-9;
 /// For each entry of the matrix in nested dissection, and the share of the flops that is left after it.
 const DISSECTION: f64 = 550e-9;
 const LEFT_BY_DISSECTION: f64 = 0.5;
 /// For each entry of L, and each row, in a factorisation beside its flops, and in a solve with a strip.
-const FACTOR: [f64; 2] = [4e-9, 0.2e-6];
-const SOLVE: [f64; 2] = [1.2e-9, 70e-9];
-/// For each entry of the matrix in building multigrid levels.
-pub(super) const LEVELS: f64 = 50e-9;
+const FACTOR: [f64; 2] = [8e-9, 0.4e-6];
+const SOLVE: [f64; 2] = [1.2e-9, 100e-9];
+/// For each entry of the matrix, and each row, in building multigrid levels for one near-null vector, and for several.
+const LEVELS: [[f64; 2]; 2] = [[25e-9, 0.4e-6], [110e-9, 4e-6]];
+/// For each entry of a block that an iteration of LOBPCG passes over, and for each entry of a Lanczos vector.
+const PASSES: f64 = 7e-9;
+const LANCZOS_PASSES: f64 = 20e-9;
 
 /// What factors are wanted for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -38,7 +41,7 @@ pub(super) enum Job {
 }
 
 /// The entries of both matrices.
-pub(super) fn entries(problem: &Eigenproblem) -> [f64; 2] {
+fn entries(problem: &Eigenproblem) -> [f64; 2] {
     let mass = problem.mass.as_ref().map(|mass| &mass.matrix);
     [problem.system.matrix.stored(), mass].map(|matrix| matrix.map_or(0, |matrix| Csr::nnz(matrix)) as f64)
 }
@@ -48,7 +51,12 @@ pub(super) fn iteration(problem: &Eigenproblem, count: usize, products: f64) -> 
     let ([matrix, mass], n, width) = (entries(problem), problem.size() as f64, block_width(count) as f64);
     // Narrow blocks wait for the matrix, not for arithmetic.
     let sparse = PRODUCT * (width + 6.0) * ((2.0 + 0.5 * products) * matrix + 2.0 * mass);
-    sparse + n * width * (6e-9 + 16.0 * width * FLOP) + dense(3 * block_width(count))
+    sparse + n * width * (PASSES + 16.0 * width * FLOP) + dense(3 * block_width(count))
+}
+
+pub(super) fn levels(problem: &Eigenproblem, is_system: bool) -> f64 {
+    let [an_entry, a_row] = LEVELS[usize::from(is_system)];
+    an_entry * entries(problem)[0] + a_row * problem.size() as f64
 }
 
 /// A dense eigendecomposition.
@@ -78,7 +86,9 @@ impl Sizes {
 /// What is known of the factors of a problem. Each stage is paid for only if it may be worth it.
 enum Knowledge {
     /// Only the shape of the graph. Ordering was given up at this budget, if it was tried.
-    Shape { abandoned_at: f64 },
+    Shape {
+        abandoned_at: f64,
+    },
     Ordered(Forecast),
     Analyzed(Arc<Analysis>),
     /// There is no factor, or no room for one.
@@ -106,9 +116,11 @@ impl<'a> Factoring<'a> {
                 let (fill, flops) = *self.guess.get_or_init(|| self.guess_from_shape());
                 ((ORDERING[0] * entries + ORDERING[1] * n).max(4.0 * abandoned_at), fill, flops)
             }
-            Knowledge::Ordered(forecast) if forecast.dissects() => {
-                (DISSECTION * entries, forecast.fill() * LEFT_BY_DISSECTION.sqrt(), forecast.flops() * LEFT_BY_DISSECTION)
-            }
+            Knowledge::Ordered(forecast) if forecast.dissects() => (
+                DISSECTION * entries,
+                forecast.fill() * LEFT_BY_DISSECTION.sqrt(),
+                forecast.flops() * LEFT_BY_DISSECTION,
+            ),
             Knowledge::Ordered(forecast) => (0.0, forecast.fill(), forecast.flops()),
             Knowledge::Analyzed(analysis) => (0.0, analysis.fill, analysis.flops),
             Knowledge::Impossible(_) => return f64::INFINITY,
@@ -117,9 +129,12 @@ impl<'a> Factoring<'a> {
         if job == Job::Certificate {
             return ordering + factor;
         }
-        let (count, slices) = (self.count as f64, (self.count as f64 / slice_modes(n as usize, fill, flops) as f64).ceil());
+        let (count, slices) =
+            (self.count as f64, (self.count as f64 / slice_modes(n as usize, fill, flops) as f64).ceil());
         let (vectors, locked) = (2.4 * count / slices + 44.0, (slices - 1.0).min(1.0) * count / slices);
-        let slice = factor + vectors / STRIP as f64 * solve + n * vectors * (8e-9 + FLOP * (3.0 * vectors + 4.0 * locked));
+        let slice = factor
+            + vectors / STRIP as f64 * solve
+            + n * vectors * (LANCZOS_PASSES + FLOP * (3.0 * vectors + 4.0 * locked));
         ordering + factor + slices * (slice + 3.0 * dense(vectors as usize)) + 4.0 * FLOP * n * count * count
     }
 

@@ -12,7 +12,8 @@ use crate::{Block, Error, Result};
 /// It errs in proportion to the highest frequency, so its low modes may fail the convergence test.
 pub(super) fn solve(request: &Request) -> Result<Outcome> {
     let (pencil, n, count) = (request.pencil(), request.problem.size(), request.count);
-    let (remedy, copies) = ("ask for fewer modes, or use the solver `auto`", if pencil.mass.is_some() { 8.0 } else { 6.0 });
+    let (remedy, copies) =
+        ("ask for fewer modes, or use the solver `auto`", if pencil.mass.is_some() { 8.0 } else { 6.0 });
     memory::ensure_room("a dense eigendecomposition", 8.0 * copies * (n as f64).powi(2), remedy)?;
     let mut full = match pencil.matrix.stored() {
         Some(matrix) => dense::from_sparse(matrix),

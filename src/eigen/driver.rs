@@ -5,9 +5,9 @@ use super::cost::Factoring;
 use super::request::{Hints, Request};
 use super::stopping::StoppingTest;
 use super::subspace::Ritz;
-use super::verification::{Verified, inverse_norms};
+use super::verification::{Verified, inverse_norms, variations};
 use super::{Completeness, Convergence, ModeOptions, Stop, Target, choice};
-use crate::linalg::{compensated, memory, tall};
+use crate::linalg::memory;
 use crate::solve::{Eigenproblem, Origin};
 use crate::{Block, Error, Result};
 
@@ -30,20 +30,26 @@ pub(crate) fn solve(problem: &Eigenproblem, k: usize, hints: Hints, options: &Mo
     }
     memory::ensure_room("the modes", 16.0 * n as f64 * k as f64, "ask for fewer modes")?;
     let test = &ConvergenceTest::new(problem, options.tolerance)?;
-    let (near_null, negative_variation) = (hints.near_null.as_ref().filter(|block| block.cols() > 0), negative_minor(problem));
-    let request = Request { problem, test, target: options.target, count: k, required: k, near_null, negative_variation };
+    let (near_null, negative_variation) =
+        (hints.near_null.as_ref().filter(|block| block.cols() > 0), negative_minor(problem));
+    let request =
+        Request { problem, test, target: options.target, count: k, required: k, near_null, negative_variation };
     let start = hints.start.filter(|start| start.cols() > 0);
     match options.target {
         Target::Nearest(center) if center >= request.ceiling() * if problem.mass.is_some() { 1e6 } else { 1.0 } => {
             find(Request { target: Target::Highest, ..request }, start, options)
         }
         // Those are the lowest, unless M turns out indefinite.
-        Target::Nearest(center) if center <= 0.0 => match find(Request { target: Target::Lowest, ..request }, start.clone(), options) {
-            Err(Error::Indefinite { .. }) if problem.system.matrix.stored().is_some() => {
-                find(Request { target: Target::Nearest(center.max(-2.0 * request.ceiling())), ..request }, start, options)
+        Target::Nearest(center) if center <= 0.0 => {
+            match find(Request { target: Target::Lowest, ..request }, start.clone(), options) {
+                Err(Error::Indefinite { .. }) if problem.system.matrix.stored().is_some() => find(
+                    Request { target: Target::Nearest(center.max(-2.0 * request.ceiling())), ..request },
+                    start,
+                    options,
+                ),
+                lowest => lowest,
             }
-            lowest => lowest,
-        },
+        }
         _ => find(request, start, options),
     }
 }
@@ -55,14 +61,17 @@ fn find(mut request: Request, start: Option<Block>, options: &ModeOptions) -> Re
         request.negative_variation.map_or(Ok(()), |variation| Err(Error::Indefinite { variation }))?;
         let nulls = problem.pencil().null_space.dimension().min(k);
         // Null vectors are the lowest modes only if nothing is negative; where that is in doubt, one more mode settles it.
-        request.count = if nulls < k { k - nulls } else { usize::from(request.room() > 0 && may_be_indefinite(problem)) };
+        request.count =
+            if nulls < k { k - nulls } else { usize::from(request.room() > 0 && may_be_indefinite(problem)) };
         // A certificate covers every mode, so none may be left rough.
         let required = options.required.filter(|_| !options.certify && !request.is_from_caller());
-        request.required = required.map_or(request.count, |required| required.saturating_sub(nulls).max(1).min(request.count));
+        request.required =
+            required.map_or(request.count, |required| required.saturating_sub(nulls).max(1).min(request.count));
     }
     let mut stopping = StoppingTest::new(options, Factoring::new(problem, request.count));
     let verified = choice::solve(&request, k, start, &mut stopping)?;
-    let Verified { pairs, residuals, threshold, converged, excess, stop, method, explanation, completeness, .. } = verified;
+    let Verified { pairs, residuals, threshold, converged, excess, stop, method, explanation, completeness, .. } =
+        verified;
     let StoppingTest { iterations, setup_time, phases, .. } = stopping;
     match stop {
         _ if stop == Stop::Converged || options.accept_unconverged => {
@@ -98,9 +107,7 @@ fn find(mut request: Request, start: Option<Block>, options: &ModeOptions) -> Re
 
 /// The frequency and the residual of each of some orthonormal vectors.
 pub(crate) fn measure(problem: &Eigenproblem, vectors: Block) -> Result<(Vec<f64>, Vec<f64>)> {
-    let matrix = &problem.system.matrix;
-    let image = matrix.stored().map_or_else(|| matrix.times(&vectors), |matrix| compensated::product(matrix, &vectors));
-    let pairs = Ritz { values: tall::column_dots(vectors.view(), image.view()), vectors };
+    let pairs = Ritz { values: variations(problem, &vectors), vectors };
     let residuals = inverse_norms(problem, &pairs, None)?;
     Ok((pairs.values, residuals))
 }
@@ -110,7 +117,8 @@ fn negative_minor(problem: &Eigenproblem) -> Option<f64> {
     const ROUNDING: f64 = 1e-4;
     let matrix = problem.system.matrix.stored().filter(|_| problem.origin != Origin::Graph)?;
     let diagonal = matrix.diagonal();
-    let (i, j, entry) = matrix.find(|i, j, entry| diagonal[i] < 0.0 || entry * entry > (1.0 + ROUNDING) * diagonal[i] * diagonal[j])?;
+    let (i, j, entry) =
+        matrix.find(|i, j, entry| diagonal[i] < 0.0 || entry * entry > (1.0 + ROUNDING) * diagonal[i] * diagonal[j])?;
     let (least, sum) = (diagonal[i].min(diagonal[j]), diagonal[i] + diagonal[j]);
     let largest = 0.5 * sum + (0.5 * (diagonal[i] - diagonal[j])).hypot(entry);
     Some(if least < 0.0 { least } else { (diagonal[i] * diagonal[j] - entry * entry) / largest })
@@ -119,7 +127,9 @@ fn negative_minor(problem: &Eigenproblem) -> Option<f64> {
 /// False for a Laplacian: null vectors that cover every vertex, and no positive coupling.
 fn may_be_indefinite(problem: &Eigenproblem) -> bool {
     let covered: usize = problem.pencil().null_space.vectors().map(|(support, _)| support.len()).sum();
-    problem.system.matrix.stored().is_some_and(|matrix| {
-        covered < problem.size() || matrix.find(|i, j, entry| i != j && entry > 0.0).is_some()
-    })
+    problem
+        .system
+        .matrix
+        .stored()
+        .is_some_and(|matrix| covered < problem.size() || matrix.find(|i, j, entry| i != j && entry > 0.0).is_some())
 }

@@ -30,7 +30,8 @@ pub(super) fn solve(
         let coupling = stopping.setup("factorising Q", || mass.coupling())?;
         let standard = Eigenproblem::new(problem.standard_form()?, None, problem.origin);
         let test = &ConvergenceTest::new(&standard, 0.4 * test.norm_ratio() * test.tolerance)?;
-        let (request, start) = (Request { problem: &standard, test, ..*request }, start.map(|start| coupling.root(&start)));
+        let (request, start) =
+            (Request { problem: &standard, test, ..*request }, start.map(|start| coupling.root(&start)));
         let mut outcome = solve(&request, kind, (start, distrust_start), stopping)?;
         outcome.pairs.vectors = coupling.solve_root(&outcome.pairs.vectors);
         return Ok(outcome);
@@ -42,6 +43,10 @@ pub(super) fn solve(
     let limits = |pairs: &Ritz, norms: &[f64], residuals: Option<&Block>| {
         test.assess(pairs, count, (norms, residuals), Context::default()).limits
     };
+    // Multigrid has a guard of its own.
+    let is_guarded = matches!(kind, Some(Preconditioning::Multigrid | Preconditioning::SystemMultigrid));
+    let distrust_start =
+        distrust_start || (request.is_from_caller() && request.target == Target::Lowest && !is_guarded);
     let lowest = Problem {
         source: problem,
         pencil: request.pencil(),
@@ -49,6 +54,7 @@ pub(super) fn solve(
         required,
         top: test.top,
         scale: test.scale(),
+        energy: test.scale().min(if request.is_from_caller() { 10.0 * test.typical } else { f64::MAX }),
         stiff_diagonal: test.stiff_diagonal().filter(|_| request.target == Target::Lowest),
         limits: &limits,
         distrust_start,
@@ -63,11 +69,13 @@ pub(super) fn solve(
             let flipped = Eigenproblem::of_graph(Arc::new(flipped(matrix, top)));
             let limits = |pairs: &Ritz, norms: &[f64], _: Option<&Block>| {
                 let [first, last] = [0, count - 1].map(|pair| (top - pairs.values[pair]).abs());
-                let reference = first.max(last).min(if request.is_from_caller() { SPREAD * first.min(last) } else { f64::MAX });
+                let reference =
+                    first.max(last).min(if request.is_from_caller() { SPREAD * first.min(last) } else { f64::MAX });
                 vec![residual_threshold(test.tolerance, test.scale().min(test.typical), reference); norms.len()]
             };
             let (source, pencil) = (&flipped, flipped.pencil());
-            let problem = Problem { source, pencil, top: top - bottom, scale: top, limits: &limits, ..lowest };
+            let problem =
+                Problem { source, pencil, top: top - bottom, scale: top, energy: top, limits: &limits, ..lowest };
             let mut outcome = iterate(&problem, stopping)?;
             outcome.pairs.values.iter_mut().for_each(|value| *value = top - *value);
             Ok(outcome)
@@ -84,9 +92,20 @@ pub(super) fn solve(
                 vec![limit.max(ROUNDING.min(test.tolerance) * top); norms.len()]
             };
             let (source, pencil) = (&folded, folded.pencil());
-            let problem = Problem { source, pencil, wanted, required: wanted, top, scale: top, limits: &limits, ..lowest };
+            let problem = Problem {
+                source,
+                pencil,
+                wanted,
+                required: wanted,
+                top,
+                scale: top,
+                energy: top,
+                limits: &limits,
+                ..lowest
+            };
             let mut outcome = iterate(&problem, stopping)?;
-            outcome.pairs = unfold(request.pencil(), center, &outcome.pairs.select(&Vec::from_iter(0..wanted)).vectors)?;
+            outcome.pairs =
+                unfold(request.pencil(), center, &outcome.pairs.select(&Vec::from_iter(0..wanted)).vectors)?;
             outcome.explanation += ", applied to the square of the shifted matrix";
             Ok(outcome)
         }

@@ -6,6 +6,7 @@
 
 mod accuracy;
 mod choice;
+mod completeness;
 mod convergence;
 mod cost;
 mod dense;

@@ -32,7 +32,9 @@ pub fn near_null_from_nodes<'a>(nodes: impl Into<BlockRef<'a>>, unknowns: usize)
     let place = |unknown: usize, axis: usize| nodes.row(unknown / fields)[axis] - center[axis];
     // Each rotation turns the first axis towards the second.
     let planes: &[[usize; 2]] = match (dimension, fields) {
-        (_, 1) => return Ok(Block::from_fn(unknowns, 1 + dimension, |i, j| if j == 0 { 1.0 } else { place(i, j - 1) })),
+        (_, 1) => {
+            return Ok(Block::from_fn(unknowns, 1 + dimension, |i, j| if j == 0 { 1.0 } else { place(i, j - 1) }));
+        }
         (2, 2) => &[[0, 1]],
         (3, 3 | 6) => &[[1, 2], [2, 0], [0, 1]],
         _ => return Ok(Block::from_fn(unknowns, fields, |i, j| f64::from(i % fields == j))),

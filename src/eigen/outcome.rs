@@ -36,12 +36,20 @@ pub(super) struct Outcome {
     pub stop: Stop,
     pub method: Method,
     pub explanation: String,
-    /// The preconditioner that steered the search, and its shift, if it could have been blind to some modes.
-    pub preconditioner: Option<(Preconditioner, f64)>,
+    /// None if the search can have been blind to no mode.
+    pub steering: Option<Steering>,
+}
+
+/// The preconditioner that steered a search: an approximate inverse of A + `shift`·I.
+pub(super) struct Steering {
+    pub preconditioner: Preconditioner,
+    pub shift: f64,
+    /// Whether it is meant to be about as good on every vector.
+    pub may_be_uniform: bool,
 }
 
 impl Outcome {
     pub fn new(method: Method, pairs: Ritz, stop: Stop, explanation: impl Into<String>) -> Self {
-        Self { pairs, beyond: Vec::new(), stop, method, explanation: explanation.into(), preconditioner: None }
+        Self { pairs, beyond: Vec::new(), stop, method, explanation: explanation.into(), steering: None }
     }
 }

@@ -22,10 +22,12 @@ pub(super) struct Problem<'a> {
     pub top: f64,
     /// The size of the matrix that rounding is measured against.
     pub scale: f64,
+    /// About the diagonal energy of a low mode.
+    pub energy: f64,
     /// The diagonal, if some of it is far above that scale.
     pub stiff_diagonal: Option<&'a [f64]>,
     pub limits: Limits<'a>,
-    /// Whether the start may be exact modes that are not the lowest.
+    /// Whether the wanted pairs may converge on modes that are not the lowest, unless the first guard converges too.
     pub distrust_start: bool,
     pub near_null: Option<&'a Block>,
 }
@@ -71,7 +73,8 @@ impl Problem<'_> {
     pub fn random_block(&self, seed: u64) -> Block {
         let mut block = random::uniform_block(self.pencil.size(), self.width(), seed);
         if let Some(diagonal) = self.stiff_diagonal {
-            let scale = |row: usize| (self.scale / diagonal[row]).min(1.0).sqrt();
+            let most = self.scale;
+            let scale = |row: usize| (most / diagonal[row]).min(1.0).sqrt();
             block.update_each_row(|row, values| values.iter_mut().for_each(|value| *value *= scale(row)));
         }
         block
@@ -86,7 +89,8 @@ impl Problem<'_> {
         else {
             return Ok(own);
         };
-        let given = rayleigh_ritz(pencil, &[&given], if self.distrust_start { self.wanted } else { self.width() })?.vectors;
+        let given =
+            rayleigh_ritz(pencil, &[&given], if self.distrust_start { self.wanted } else { self.width() })?.vectors;
         let others = orthonormalize(own.vectors, &[&given], pencil)?;
         rayleigh_ritz(pencil, &[&given, &others], self.width())
     }
@@ -102,14 +106,14 @@ impl Problem<'_> {
         ensure_semidefinite(self.source, values[0], self.top)?;
         let (guard, worst, mut excess) = (self.wanted, standing.worst_norm(), standing.excess());
         let is_pursued = standing.pursued == self.wanted;
-        if is_pursued && (self.distrust_start || self.source.origin != Origin::Graph) {
+        if is_pursued && self.distrust_start {
             // The first guard began elsewhere. Once it is near a mode, it has found no lower one.
             let slack = (0.03 / stopping.options.tolerance).max(1.0);
             let settled = (0.03 * values[guard]).max(ROUNDING * self.scale).max(slack * standing.limits[guard]);
             excess = excess.max(standing.norms[guard] / settled);
         }
         let guard_has_settled = !is_pursued || standing.norms[guard] <= values[guard].abs().max(worst);
-        let at_rounding = worst < 10.0 * ROUNDING * self.scale && guard_has_settled;
+        let at_rounding = worst < 10.0 * ROUNDING * self.energy && guard_has_settled;
         stopping.judge(&values[..self.wanted], excess, at_rounding)
     }
 }

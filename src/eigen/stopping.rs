@@ -17,7 +17,7 @@ pub(super) struct StoppingTest<'a> {
     pub setup_time: Duration,
     pub phases: Phases,
     factoring: Factoring<'a>,
-    /// The predicted seconds of the iterations so far, and of one more.
+    /// The predicted seconds of the work so far, and of one more.
     pub spent: f64,
     pub iteration_cost: f64,
     rivals: Rivals,
@@ -108,8 +108,8 @@ impl<'a> StoppingTest<'a> {
     /// The iterations that the present method still needs, by its observed rate.
     pub fn remaining(&self) -> Option<f64> {
         const WINDOW: usize = 5;
-        // Early rates are erratic. With this limit, a method that is dropped has not cost much less than its successor.
-        let most = 5.0 * self.history.best.len() as f64;
+        // Early rates are erratic. With this limit, no method is dropped for one that costs many times what it has.
+        let most = 4.0 * self.spent / self.iteration_cost;
         self.history.remaining(WINDOW).map(|remaining| remaining.min(most))
     }
 

@@ -54,7 +54,8 @@ impl Ritz {
     fn residual_squares(&self, pencil: Pencil, task: Range<usize>, mut out: Option<&mut [f64]>) -> Vec<f64> {
         // Flat loops over a few rows at a time vectorise whatever the width.
         let (x, width, values) = (&self.vectors, self.values.len(), self.values.repeat(FEW_ROWS));
-        let (mut tile, mut weighed, mut squares) = (Block::zeros(0, 0), Block::zeros(0, 0), vec![0.0; FEW_ROWS * width]);
+        let (mut tile, mut weighed, mut squares) =
+            (Block::zeros(0, 0), Block::zeros(0, 0), vec![0.0; FEW_ROWS * width]);
         for rows in parallel::pieces(task.clone(), FEW_ROWS) {
             let place = (rows.start - task.start) * width..(rows.end - task.start) * width;
             if let Some(matrix) = pencil.matrix.stored() {
@@ -146,7 +147,8 @@ impl Projection {
                     matrix.multiply_rows(rows.clone(), last, &mut tile, [&[]; 2]);
                 }
                 let image = product.as_ref().map_or(tile.view(), |product| product.view().part(rows.clone()));
-                let (own, mut sums) = (weigh_rows(pencil, rows.clone(), last, &mut weighed), (&mut *gram, &mut *stiffness));
+                let (own, mut sums) =
+                    (weigh_rows(pencil, rows.clone(), last, &mut weighed), (&mut *gram, &mut *stiffness));
                 for part in blocks.iter().map(|block| block.view().part(rows.clone())) {
                     sums = (tall::add_gram(part, own, sums.0), tall::add_gram(part, image, sums.1));
                 }
@@ -265,12 +267,7 @@ fn ritz_coefficients(pencil: Pencil, blocks: &[&Block], count: usize) -> Result<
 }
 
 /// `width` Ritz pairs outside the null space: the best that the span of `guess` has, and random ones for the rest.
-pub(super) fn starting_pairs(
-    pencil: Pencil,
-    mut guess: Block,
-    width: usize,
-    seed: u64,
-) -> Result<Ritz> {
+pub(super) fn starting_pairs(pencil: Pencil, mut guess: Block, width: usize, seed: u64) -> Result<Ritz> {
     pencil.null_space.project_out(&mut guess);
     let pairs = rayleigh_ritz_in_place(pencil, guess, width)?;
     let missing = width - pairs.values.len();

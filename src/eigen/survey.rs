@@ -46,7 +46,10 @@ pub(super) enum Step {
     /// The wanted frequencies are proved to be among those found.
     Done,
     /// Count at `end + step`, just inside an end of the wanted range.
-    Count { end: f64, step: f64 },
+    Count {
+        end: f64,
+        step: f64,
+    },
     Search(Gap),
 }
 
@@ -62,7 +65,12 @@ impl Survey {
     /// `total` is the number of finite frequencies.
     pub fn new(target: Target, wanted: usize, total: usize) -> Self {
         let count = |shift, below| Count { shift, below, end: None };
-        Self { target, wanted, found: Vec::new(), counts: vec![count(f64::NEG_INFINITY, 0), count(f64::INFINITY, total)] }
+        Self {
+            target,
+            wanted,
+            found: Vec::new(),
+            counts: vec![count(f64::NEG_INFINITY, 0), count(f64::INFINITY, total)],
+        }
     }
 
     pub fn add_found(&mut self, frequencies: impl IntoIterator<Item = Frequency>) {
@@ -92,8 +100,14 @@ impl Survey {
 
     /// The [rank](Target::rank) of the last wanted frequency, if these `others` were found too.
     pub fn cutoff(&self, others: impl Iterator<Item = f64>) -> f64 {
-        let mut ranks = Vec::from_iter(self.found.iter().map(|found| found.value).chain(others).map(|value| self.target.rank(value)));
-        if ranks.len() < self.wanted { f64::INFINITY } else { *ranks.select_nth_unstable_by(self.wanted - 1, f64::total_cmp).1 }
+        let mut ranks = Vec::from_iter(
+            self.found.iter().map(|found| found.value).chain(others).map(|value| self.target.rank(value)),
+        );
+        if ranks.len() < self.wanted {
+            f64::INFINITY
+        } else {
+            *ranks.select_nth_unstable_by(self.wanted - 1, f64::total_cmp).1
+        }
     }
 
     pub fn next_step(&self) -> Step {
@@ -110,9 +124,16 @@ impl Survey {
         let counts = Vec::from_iter(self.counts.iter().filter(is_usable));
         let gap = |pair: &[&Count]| {
             let found = self.found_below(pair[1].shift) - self.found_below(pair[0].shift);
-            Gap { low: pair[0].shift, high: pair[1].shift, missing: pair[1].below.saturating_sub(pair[0].below + found) }
+            Gap {
+                low: pair[0].shift,
+                high: pair[1].shift,
+                missing: pair[1].below.saturating_sub(pair[0].below + found),
+            }
         };
-        let gaps = counts.windows(2).map(gap).filter(|gap| gap.missing > 0 && gap.low.max(inner_low) < gap.high.min(inner_high));
+        let gaps = counts
+            .windows(2)
+            .map(gap)
+            .filter(|gap| gap.missing > 0 && gap.low.max(inner_low) < gap.high.min(inner_high));
         match gaps.min_by(|&a, &b| self.urgency(a).total_cmp(&self.urgency(b))) {
             None => Step::Done,
             Some(gap) if gap.high > high => Step::Count { end: high, step: inner_high - high },

@@ -29,14 +29,20 @@ pub(super) struct Verified {
 }
 
 /// The `k` modes of the result.
-pub(super) fn verify(request: &Request, outcome: &Outcome, k: usize) -> Result<Verified> {
+pub(super) fn verify(request: &Request, outcome: Outcome, k: usize) -> Result<Verified> {
     let Request { problem, test, count, .. } = *request;
     let nulls = request.pencil().null_space.dimension().min(k);
     let mut pairs = assemble(request, nulls, &outcome.pairs)?;
     let beyond = [&outcome.pairs.values[count..], &outcome.beyond].concat();
+    let Outcome { pairs: unsorted, stop, method, mut explanation, .. } = outcome;
+    drop(unsorted);
     let mut residuals = Block::zeros(0, 0);
     let keeps_residuals = problem.mass.is_some();
-    let norms = if keeps_residuals { pairs.residuals(problem.pencil(), &mut residuals) } else { pairs.residual_norms(problem.pencil()) };
+    let norms = if keeps_residuals {
+        pairs.residuals(problem.pencil(), &mut residuals)
+    } else {
+        pairs.residual_norms(problem.pencil())
+    };
     let (all, given) = (nulls + count, keeps_residuals.then_some(&residuals));
     // The null vectors are exact, so their residuals show only the rounding of the product.
     let judged = Vec::from_iter((0..all).map(|pair| if pair < nulls { 0.0 } else { norms[pair] }));
@@ -44,14 +50,13 @@ pub(super) fn verify(request: &Request, outcome: &Outcome, k: usize) -> Result<V
     let excess_of = |pair: usize| if judged[pair] == 0.0 { 0.0 } else { judged[pair] / assessment.limits[pair] };
     let converged = (0..all).take_while(|&pair| excess_of(pair) <= 1.0).count();
     let excess = (0..nulls + request.required).map(excess_of).fold(0.0, f64::max);
-    let mut stop = if outcome.stop == Stop::Converged && converged < nulls + request.required { Stop::Stalled } else { outcome.stop };
-    let mut explanation = outcome.explanation.clone();
+    let mut stop = if stop == Stop::Converged && converged < nulls + request.required { Stop::Stalled } else { stop };
 
     let rounding = Rounding::new(request, &pairs.values, (&judged, &assessment), &beyond);
     let is_refined = stop == Stop::Converged && rounding.matters(test.tolerance.clamp(1e-9, Rounding::DELICATE));
     if is_refined {
         // An iteration that stops at the rounding level of the residual has not resolved such frequencies.
-        if rounding.matters(Rounding::DELICATE) && outcome.method != Method::ShiftInvert && !test.sizes().is_empty() {
+        if rounding.matters(Rounding::DELICATE) && method != Method::ShiftInvert && !test.sizes().is_empty() {
             stop = Stop::Stalled;
         } else if rounding.matters(Rounding::TOO_MUCH) {
             stop = Stop::IllConditioned;
@@ -82,8 +87,19 @@ pub(super) fn verify(request: &Request, outcome: &Outcome, k: usize) -> Result<V
         order.sort_by(|&a, &b| pairs.values[a].total_cmp(&pairs.values[b]));
         (pairs, residuals) = (pairs.select(&order[..k]), order[..k].iter().map(|&pair| residuals[pair]).collect());
     }
-    let (converged, method, completeness) = (converged.min(k), outcome.method, Completeness::Unchecked);
-    Ok(Verified { pairs, residuals, threshold, converged, excess, frequencies, stop, method, explanation, completeness })
+    let (converged, completeness) = (converged.min(k), Completeness::Unchecked);
+    Ok(Verified {
+        pairs,
+        residuals,
+        threshold,
+        converged,
+        excess,
+        frequencies,
+        stop,
+        method,
+        explanation,
+        completeness,
+    })
 }
 
 /// How far rounding can move the frequencies, where the residuals passed only by its allowance.
@@ -111,7 +127,8 @@ impl Rounding {
             let (shift, own) = (shift_of(pair), Some(values[pair].abs()).filter(|_| is_clear(&pair)));
             Self { shift, least: own.or(least_clear).unwrap_or_else(|| next(shift) / Self::WIDE_GAP) }
         };
-        let worst = (0..values.len()).filter(counts).map(of).max_by(|a, b| (a.shift / a.least).total_cmp(&(b.shift / b.least)));
+        let worst =
+            (0..values.len()).filter(counts).map(of).max_by(|a, b| (a.shift / a.least).total_cmp(&(b.shift / b.least)));
         worst.unwrap_or(Self { shift: 0.0, least: 1.0 })
     }
 
@@ -150,6 +167,13 @@ pub(super) fn inverse_norms(problem: &Eigenproblem, pairs: &Ritz, residuals: Opt
     }))
 }
 
+/// xᵀAx of each column.
+pub(super) fn variations(problem: &Eigenproblem, vectors: &Block) -> Vec<f64> {
+    let matrix = &problem.system.matrix;
+    let image = matrix.stored().map_or_else(|| matrix.times(vectors), |matrix| compensated::product(matrix, vectors));
+    tall::column_dots(vectors.view(), image.view())
+}
+
 /// A Rayleigh–Ritz step with a compensated product, on all but the first `exact` pairs. The rounding of the method
 /// then enters the frequencies only by its square.
 fn refine_values(problem: &Eigenproblem, pairs: &mut Ritz, exact: usize) {
@@ -168,12 +192,14 @@ fn raise_to_zero(request: &Request, pairs: &mut Ritz, beyond: &[f64]) -> Result<
     /// A matrix may have been rounded in ways that its entries no longer show. Then the frequency must also be this
     /// small beside the others.
     const UNSEEN: [f64; 2] = [1e-5, 1e-3];
-    let lowest = pairs.values.iter().copied().fold(0.0, f64::min);
-    if lowest == 0.0 {
+    let negative = Vec::from_iter((0..pairs.values.len()).filter(|&pair| pairs.values[pair] < 0.0));
+    if negative.is_empty() {
         return Ok(None);
     }
-    let energies = request.test.energies(&pairs.vectors);
-    let energy = (pairs.values.iter().zip(energies)).fold(0.0, |most, (value, energy)| if *value <= -lowest { energy.max(most) } else { most });
+    // A Ritz value carries the rounding of the largest beside it. The variation of its vector does not.
+    let vectors = pairs.vectors.select_columns(&negative);
+    let lowest = variations(request.problem, &vectors).into_iter().fold(0.0, f64::min);
+    let energy = request.test.energies(&vectors).into_iter().fold(0.0, f64::max);
     let next = beyond.iter().copied().filter(|&value| value > -10.0 * lowest).reduce(f64::min);
     let others = pairs.values.iter().copied().chain(next).fold(0.0, f64::max);
     let allowed = match request.problem.origin {

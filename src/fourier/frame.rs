@@ -40,12 +40,15 @@ impl Frame {
         let mut with_zeros = None;
         if let Some(vertex) = weights.iter().position(|&weight| weight == 0.0) {
             let diagonal = with_zeros.insert(weights.clone());
-            whole.get_or_insert_with(|| Csr::from_parts(n, (0..=n).collect(), (0..n as u32).collect(), diagonal.clone()));
+            whole.get_or_insert_with(|| {
+                Csr::from_parts(n, (0..=n).collect(), (0..n as u32).collect(), diagonal.clone())
+            });
             stand_in(&mut weights, stiffness.ok_or_else(|| bad_weight(vertex, 0.0))?);
         }
         let mut root = ordering.gather(&weights);
         root.iter_mut().for_each(|weight| *weight = weight.sqrt());
-        let scale = |i: usize, j: usize, entry: f64| if i == j { f64::from(entry > 0.0) } else { entry / (root[i] * root[j]) };
+        let scale =
+            |i: usize, j: usize, entry: f64| if i == j { f64::from(entry > 0.0) } else { entry / (root[i] * root[j]) };
         let mass = whole.map(|whole| Mass::new(ordering.renumber(&whole, None, scale), whole.precision()));
         Ok(Self { ordering, weights, with_zeros, root, mass: mass.transpose()?.map(Arc::new), coupling: None })
     }

@@ -3,6 +3,7 @@
 use super::Frame;
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
+use crate::linalg::parallel;
 use crate::linalg::reorder::Ordering;
 use crate::solve::System;
 use crate::{Error, Result};
@@ -40,12 +41,15 @@ fn scaled_laplacian(
 /// Q^-1/2 M Q^-1/2 for a symmetric M. A component whose rows all sum to zero has the constant as a known null vector.
 pub(super) fn general(matrix: &Csr, frame: &Frame) -> Result<System> {
     let (ordering, root) = (frame.ordering(), frame.root());
-    let sums_to_zero = |&vertex: &u32| {
-        let entries = matrix.row(vertex as usize).1;
-        entries.iter().sum::<f64>().abs() <= 4.0 * f64::EPSILON * entries.iter().map(|entry| entry.abs()).sum::<f64>()
-    };
+    let sums_to_zero = parallel::tabulate(matrix.rows(), |vertex| {
+        let (sum, size) =
+            matrix.row(vertex).1.iter().fold((0.0, 0.0), |(sum, size), entry| (sum + entry, size + entry.abs()));
+        u8::from(sum.abs() <= 4.0 * f64::EPSILON * size)
+    });
     let mut null_supports = ordering.components.clone();
-    null_supports.retain(|component| ordering.original[component.clone()].iter().all(sums_to_zero));
+    null_supports.retain(|component| {
+        ordering.original[component.clone()].iter().all(|&vertex| sums_to_zero[vertex as usize] == 1)
+    });
     let scaled = ordering.renumber(matrix, None, |i, j, entry| entry / (root[i] * root[j]));
     let bound = finite_bound(scaled.largest_absolute_row_sum())?;
     Ok(System::stored(scaled, bound, root.to_vec(), NullSpace::new(null_supports, root)))

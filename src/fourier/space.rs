@@ -52,7 +52,8 @@ impl FourierSpace {
             ));
         }
         let (edges, degrees) = (undirected_part(graph), graph.degrees());
-        let stiffness = matches!(variation, Variation::Laplacian | Variation::NormalizedLaplacian).then_some(&degrees[..]);
+        let stiffness =
+            matches!(variation, Variation::Laplacian | Variation::NormalizedLaplacian).then_some(&degrees[..]);
         let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&degrees), stiffness)?);
         let renumbered = |matrix: &Csr| frame.ordering().renumber(matrix, None, |_, _, weight| weight);
         match variation {

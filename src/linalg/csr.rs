@@ -250,8 +250,11 @@ impl Csr {
     /// the diagonal itself.
     pub fn diagonal_bound(&self) -> Vec<f64> {
         let diagonal = self.diagonal();
-        let least = |(j, entry): (usize, f64)| entry.abs() * (entry.abs() / diagonal[j].abs()).min(1.0);
-        self.per_row(|i| self.entries(i).filter(|entry| entry.1 != 0.0).map(least).fold(0.0, f64::max))
+        let raise = |bound: f64, (j, entry): (usize, f64)| {
+            let (size, other) = (entry.abs(), diagonal[j].abs());
+            if size * size > bound * other { bound.max(size * (size / other).min(1.0)) } else { bound }
+        };
+        self.per_row(|i| self.entries(i).fold(diagonal[i].abs(), raise))
     }
 
     /// The median of a sample of the positive diagonal entries, or 0.

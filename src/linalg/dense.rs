@@ -45,7 +45,8 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>
 pub(crate) fn graded_eigen(matrix: MatRef<f64>) -> (Vec<f64>, Mat<f64>) {
     const MOST_SWEEPS: usize = 30;
     let n = matrix.nrows();
-    let (mut a, mut vectors) = (Mat::from_fn(n, n, |i, j| 0.5 * (matrix[(i, j)] + matrix[(j, i)])), Mat::identity(n, n));
+    let (mut a, mut vectors) =
+        (Mat::from_fn(n, n, |i, j| 0.5 * (matrix[(i, j)] + matrix[(j, i)])), Mat::identity(n, n));
     for _ in 0..MOST_SWEEPS {
         let mut is_diagonal = true;
         for (p, q) in (0..n).flat_map(|q| (0..q).map(move |p| (p, q))) {
@@ -90,7 +91,8 @@ pub(crate) fn inverse_cholesky(gram: MatRef<f64>) -> Option<Mat<f64>> {
 pub(crate) fn orthonormalizer(gram: MatRef<f64>, drop: f64) -> Result<Mat<f64>> {
     let n = gram.nrows();
     let scales = Vec::from_iter((0..n).map(|j| if gram[(j, j)] > 1e-290 { gram[(j, j)].sqrt().recip() } else { 0.0 }));
-    let (squares, directions) = symmetric_eigen(Mat::from_fn(n, n, |i, j| scales[i] * gram[(i, j)] * scales[j]).as_ref())?;
+    let (squares, directions) =
+        symmetric_eigen(Mat::from_fn(n, n, |i, j| scales[i] * gram[(i, j)] * scales[j]).as_ref())?;
     let first = squares.partition_point(|&square| square <= drop);
     Ok(Mat::from_fn(n, n - first, |i, j| scales[i] * directions[(i, first + j)] / squares[first + j].sqrt()))
 }

@@ -29,7 +29,7 @@ impl Mass {
         const LEAST_FLOOR: f64 = 1e-3;
         let (matrix, monitor) = (Arc::new(matrix.with_diagonal()), &Monitor::default());
         let diagonal = matrix.diagonal();
-        if matrix.find(|i, _, entry| diagonal[i] == 0.0 && entry != 0.0).is_some() {
+        if (0..matrix.rows()).any(|i| diagonal[i] == 0.0 && matrix.entries(i).any(|entry| entry.1 != 0.0)) {
             return Err(not_positive("a row that is 0 on the diagonal makes one of its eigenvalues negative".into()));
         }
         let test = DefinitenessTest { scales: &diagonal, most_steps: MOST_STEPS, seed: 0, stage: "", monitor };
@@ -63,8 +63,8 @@ impl Mass {
     /// √(rᵀB⁻¹r) of each column, by the Gauss quadrature that conjugate gradients carry (Golub and Meurant 2010).
     /// Where B is singular, the plain norm.
     pub fn inverse_norms(&self, mut residuals: Block) -> Result<Vec<f64>> {
-        /// Three digits are enough, once more would take longer than this many passes over an entry.
-        const BRIEF: usize = 20_000_000;
+        /// Two or three digits are enough, once more would take over this many multiplications.
+        const BRIEF: usize = 30_000_000;
         if self.rank < self.matrix.rows() {
             return Ok(tall::column_norms(residuals.view()));
         } else if self.floor.is_none() {
@@ -81,7 +81,7 @@ impl Mass {
             let lengths = ratios(&squares, &tall::column_dots(direction.view(), image.view()));
             let gains = Vec::from_iter(lengths.iter().zip(&squares).map(|(length, square)| length * square));
             sums.iter_mut().zip(&gains).for_each(|(sum, gain)| *sum += gain);
-            let enough = if step * image.as_slice().len() > BRIEF { 1e-2 } else { 1e-9 };
+            let enough = if step * self.matrix.nnz() * sums.len() > BRIEF { 2e-2 } else { 1e-9 };
             if ratios(&gains, &sums).iter().all(|&share| share < enough) {
                 break;
             }

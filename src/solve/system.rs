@@ -88,7 +88,8 @@ impl System {
         for i in sample.clone() {
             let terms = matrix.entries(i).map(|(j, entry)| (j, entry * self.smooth[j]));
             let own = terms.clone().find(|term| term.0 == i).map_or(0.0, |term| term.1).max(f64::MIN_POSITIVE);
-            positive += (terms.clone().filter(|term| term.0 != i).map(|term| term.1.max(0.0)).sum::<f64>() / own).min(1.0);
+            positive +=
+                (terms.clone().filter(|term| term.0 != i).map(|term| term.1.max(0.0)).sum::<f64>() / own).min(1.0);
             negative += (-terms.map(|term| term.1).sum::<f64>() / own).clamp(0.0, 1.0);
         }
         positive < POSITIVE * sample.len() as f64 && negative < NEGATIVE * sample.len() as f64
@@ -96,7 +97,7 @@ impl System {
 
     /// About the power of the radius with which neighbourhoods grow: 2 on a surface, and 3 in a solid.
     pub fn dimension(&self) -> f64 {
-        const SAMPLES: usize = 5;
+        const SAMPLES: usize = 3;
         const MOST_HOPS: usize = 24;
         let Some(matrix) = self.matrix.stored() else { return f64::INFINITY };
         let (n, ball) = (matrix.rows(), ball_size(matrix));

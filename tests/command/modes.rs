@@ -90,3 +90,28 @@ fn the_bytes_do_not_depend_on_the_threads() {
     });
     assert!(files[0] == files[1] && files[0] == files[2]);
 }
+
+#[test]
+fn a_pair_comes_with_its_nodes_and_the_report_says_how_it_was_checked() {
+    let (sandbox, n) = (Sandbox::new(), 400);
+    let tridiagonal = |diagonal: f64, beside: f64| {
+        let entry = |i: usize| {
+            format!("{i} {i} {diagonal}\n") + &if i < n { format!("{} {i} {beside}\n", i + 1) } else { String::new() }
+        };
+        format!("%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {}\n", 2 * n - 1)
+            + &String::from_iter((1..=n).map(entry))
+    };
+    sandbox.write("m.mtx", tridiagonal(2.0, -1.0));
+    sandbox.write("q.mtx", tridiagonal(4.0, 1.0));
+    sandbox.write("nodes.csv", table("x", n, |i| format!("{i}.5")));
+    let cosines = (1..=3).map(|wave| (PI * f64::from(wave) / (n + 1) as f64).cos());
+    let expected = Vec::from_iter(cosines.map(|cosine| (1.0 - cosine) / (2.0 + cosine)));
+    for hint in ["--nodes", "--near-null"] {
+        let line =
+            format!("modes --matrix m.mtx --inner-product q.mtx -k 3 --solver lobpcg {hint} nodes.csv --report r.json");
+        assert_close(&column(&sandbox.ok(&line), "frequency"), &expected, 1e-12);
+        let report = sandbox.json("r.json");
+        assert!(report["completeness"] == "inertia" && report["converged_modes"] == 3, "{report}");
+        assert!(report["explanation"].as_str().unwrap().contains("near-null vectors are given"), "{report}");
+    }
+}

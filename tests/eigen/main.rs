@@ -1,16 +1,20 @@
-//! The eigensolvers, against closed forms, a dense solve by Jacobi rotations, and residuals recomputed from the graph.
+//! The eigensolvers, against closed forms, a dense solve by Jacobi rotations, counts in twice the precision,
+//! and residuals recomputed from the graph.
 
 #[path = "../common/mod.rs"]
 mod common;
 
+mod elements;
 mod hard_spectra;
 mod limits;
 mod matrices;
 mod operators;
 mod oracle;
+mod pairs;
 mod random_graphs;
 mod random_pairs;
 #[cfg(feature = "io")]
 mod real_graphs;
 mod sturm;
+mod systems;
 mod targets;

@@ -33,8 +33,12 @@ fn draw(rng: &mut ChaCha8Rng) -> Pair {
     let width = (*[1, 3, 8, 12].choose(rng).unwrap()).min(nodes / 3).min(24 / fields);
     let (contrast, size) = (*[0.0, 0.0, 1.0, 5.0].choose(rng).unwrap(), nodes * fields);
     let (is_bending, is_grounded) = (rng.random_bool(0.15) && contrast < 2.0, rng.random_bool(0.4));
-    let mixing = Vec::from_iter((0..fields * fields).map(|at| f64::from(at % (fields + 1) == 0) + rng.random_range(-0.45..0.45)));
-    let edges = Vec::from_iter((0..nodes).flat_map(|a| [(a % width + 1 < width).then_some((a, a + 1)), Some((a, a + width))]).flatten());
+    let mixing = Vec::from_iter(
+        (0..fields * fields).map(|at| f64::from(at % (fields + 1) == 0) + rng.random_range(-0.45..0.45)),
+    );
+    let edges = Vec::from_iter(
+        (0..nodes).flat_map(|a| [(a % width + 1 < width).then_some((a, a + 1)), Some((a, a + width))]).flatten(),
+    );
     let (mut m, mut q) = (Lower::default(), Lower::default());
     let kind = *["lumped", "consistent", "consistent", "massless", "light", "deficient"].choose(rng).unwrap();
     let has_mass = Vec::from_iter((0..size).map(|i| i < fields || rng.random_bool(0.6)));
@@ -45,10 +49,15 @@ fn draw(rng: &mut ChaCha8Rng) -> Pair {
             _ => vec![(a, 1.0), (b, -1.0)],
         };
         for field in 0..fields {
-            let mixed = |&(node, sign): &(usize, f64)| (0..fields).map(|other| (node * fields + other, sign * mixing[field * fields + other])).collect::<Vec<_>>();
+            let mixed = |&(node, sign): &(usize, f64)| {
+                (0..fields)
+                    .map(|other| (node * fields + other, sign * mixing[field * fields + other]))
+                    .collect::<Vec<_>>()
+            };
             m.add_square(stiffness, &Vec::from_iter(stencil.iter().flat_map(mixed)));
             let (i, j) = (a * fields + field, b * fields + field);
-            if kind == "consistent" || kind == "deficient" && b == a + 1 && a % 2 == 0 || kind == "deficient" && a == 0 {
+            if kind == "consistent" || kind == "deficient" && b == a + 1 && a % 2 == 0 || kind == "deficient" && a == 0
+            {
                 q.add_square(density, &[(i, 1.0), (j, 1.0)]);
             }
             for end in [i, j] {
@@ -67,13 +76,15 @@ fn draw(rng: &mut ChaCha8Rng) -> Pair {
         let ground = spread(rng, 8.0) * 1e-3;
         (0..size).for_each(|i| m.add(i, i, ground));
     }
-    let trace = |matrix: &Lower| matrix.0.iter().filter(|entry| entry.0.0 == entry.0.1).map(|entry| entry.1).sum::<f64>();
+    let trace =
+        |matrix: &Lower| matrix.0.iter().filter(|entry| entry.0.0 == entry.0.1).map(|entry| entry.1).sum::<f64>();
     let rounding = 1e-13 * trace(&m) / trace(&q);
     let (penalty, held) = (*[0.0, 0.0, 1e10, 1e20, 1e30].choose(rng).unwrap(), *[0.02, 0.1, 0.6].choose(rng).unwrap());
     (0..size).filter(|_| rng.random_bool(held)).for_each(|i| m.add(i, i, penalty));
 
     let (n, orders, unit) = (size * copies, *[0.0, 20.0].choose(rng).unwrap(), spread(rng, 16.0));
-    let scales = Vec::from_iter((0..n).map(|_| if orders > 0.0 && rng.random() { -1.0 } else { 1.0 } * spread(rng, orders)));
+    let scales =
+        Vec::from_iter((0..n).map(|_| if orders > 0.0 && rng.random() { -1.0 } else { 1.0 } * spread(rng, orders)));
     let finish = |one: &Lower, unit: f64| {
         let copy = |first: usize| one.0.iter().map(move |(&(i, j), &value)| ((first + i, first + j), value));
         Lower((0..n).step_by(size).flat_map(copy).collect()).map(|i, j, value| unit * value * scales[i] * scales[j])
@@ -94,7 +105,10 @@ fn fault(pair: &Pair, space: &FourierSpace, basis: &Basis, target: Target) -> Op
         let is_right = match target {
             Target::Lowest => below(low) <= j && below(high) > j,
             Target::Highest => below(low) <= pair.n - k + j && below(high) > pair.n - k + j,
-            _ => below(high) - below(low) >= found.iter().filter(|&&other| (other - value).abs() < 0.5 * slack(value)).count(),
+            _ => {
+                below(high) - below(low)
+                    >= found.iter().filter(|&&other| (other - value).abs() < 0.5 * slack(value)).count()
+            }
         };
         if !is_right {
             return Some(format!("frequency {j} is wrong"));
@@ -133,15 +147,26 @@ fn no_random_pair_converges_to_a_wrong_answer() {
             2 if factors && !is_singular => Target::Highest,
             _ => Target::Lowest,
         };
-        let options = ModeOptions::new().solver(solver).target(target).seed(seed).max_iterations(if solver == Solver::Lanczos { 10 } else { 300 }).accept_unconverged(true);
-        let space = FourierSpace::from_matrix(pair.m.placed(&places), InnerProduct::Matrix(pair.q.placed(&places))).unwrap();
+        let options = ModeOptions::new()
+            .solver(solver)
+            .target(target)
+            .seed(seed)
+            .max_iterations(if solver == Solver::Lanczos { 10 } else { 300 })
+            .accept_unconverged(true);
+        let space =
+            FourierSpace::from_matrix(pair.m.placed(&places), InnerProduct::Matrix(pair.q.placed(&places))).unwrap();
         let case = format!("seed {seed}, k = {k}, {solver:?}, {target:?}: {}", pair.traits);
         let ending = match space.modes_with(k, &options) {
             Ok(basis) => {
                 let record = basis.convergence();
                 let wrong = record.converged().then(|| fault(&pair, &space, &basis, target)).flatten();
-                faults.extend(wrong.map(|wrong| format!("{case}\n  {wrong}: {:?}\n  {}", basis.frequencies(), record.explanation)));
-                if !record.converged() && std::env::var("VERBOSE").is_ok() { println!("{case}\n    {:?} it {} {}", record.stop, record.iterations, record.explanation); }
+                faults
+                    .extend(wrong.map(|wrong| {
+                        format!("{case}\n  {wrong}: {:?}\n  {}", basis.frequencies(), record.explanation)
+                    }));
+                if !record.converged() && std::env::var("VERBOSE").is_ok() {
+                    println!("{case}\n    {:?} it {} {}", record.stop, record.iterations, record.explanation);
+                }
                 format!("{solver:?} asked, {} ran: {:?}", record.solver, record.stop)
             }
             Err(error) if error.to_string().contains("finite frequency") => "k is above the rank of Q".into(),
@@ -154,6 +179,7 @@ fn no_random_pair_converges_to_a_wrong_answer() {
     }
     endings.iter().for_each(|(ending, count)| println!("{count:5} {ending}"));
     assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
-    let unfinished = |solver: &str| endings.keys().any(|ending| ending.starts_with(solver) && !ending.ends_with("Converged"));
+    let unfinished =
+        |solver: &str| endings.keys().any(|ending| ending.starts_with(solver) && !ending.ends_with("Converged"));
     assert!(count > 60 || !(unfinished("Auto") || unfinished("ShiftInvert")), "{endings:#?}");
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::{Div, Mul, Sub};
 
-use graphmodes::SparseMatrix;
 use graphmodes::sprs::TriMatI;
+use graphmodes::{Block, SparseMatrix};
 
 /// A symmetric matrix, by the entries on and below its diagonal.
 #[derive(Clone, Default)]
@@ -26,15 +26,25 @@ impl Lower {
         Self(self.0.iter().map(|(&(i, j), &value)| ((i, j), entry(i, j, value))).collect())
     }
 
+    /// Those of both triangles.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.0
+            .iter()
+            .flat_map(|(&(i, j), &value)| [(i, j, value), (j, i, value)].into_iter().take(1 + usize::from(i != j)))
+    }
+
+    pub fn times(&self, x: &Block) -> Block {
+        let mut product = Block::zeros(x.rows(), x.cols());
+        for (i, j, value) in self.entries() {
+            product.row_mut(i).iter_mut().zip(x.row(j)).for_each(|(sum, entry)| *sum += value * entry);
+        }
+        product
+    }
+
     /// With unknown i at `places[i]`.
     pub fn placed(&self, places: &[usize]) -> SparseMatrix {
         let mut triplets = TriMatI::new((places.len(), places.len()));
-        for (&(i, j), &value) in &self.0 {
-            triplets.add_triplet(places[i], places[j], value);
-            if i != j {
-                triplets.add_triplet(places[j], places[i], value);
-            }
-        }
+        self.entries().for_each(|(i, j, value)| triplets.add_triplet(places[i], places[j], value));
         triplets.to_csr()
     }
 

@@ -110,18 +110,21 @@ pub struct Record {
     residuals: Vec<f64>,
     threshold: f64,
     certified: bool,
+    completeness: &'static str,
 }
 
 impl From<Convergence> for Record {
     fn from(convergence: Convergence) -> Self {
+        let completeness = convergence.completeness.name();
         let Convergence { solver, explanation, iterations, stop, residuals, threshold, certified, .. } = convergence;
         let stop = match stop {
             Stop::Converged => "converged",
             Stop::IterationLimit => "iteration limit",
             Stop::TimeLimit => "time limit",
             Stop::MissedMode => "missed mode",
+            Stop::IllConditioned => "ill-conditioned",
             _ => "stalled",
         };
-        Self { solver, explanation, iterations, stop, residuals, threshold, certified }
+        Self { solver, explanation, iterations, stop, residuals, threshold, certified, completeness }
     }
 }

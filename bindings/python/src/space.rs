@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use graphmodes::eigen::{Factorization, Target};
+use graphmodes::eigen::Target;
 use graphmodes::filter::FilterOptions;
 use graphmodes::stiefel::Formulation;
 use graphmodes::tasks::interpolate::InterpolateOptions;
@@ -109,11 +109,13 @@ impl Space {
         solving: Solving,
         highest: bool,
         nearest: Option<f64>,
-        start: Option<MatrixIn<'py>>,
+        (start, near_null): (Option<MatrixIn<'py>>, Option<MatrixIn<'py>>),
     ) -> PyResult<(Vector<'py>, Matrix<'py>, Record)> {
         let target = nearest.map_or(if highest { Target::Highest } else { Target::Lowest }, Target::Nearest);
         let (options, start) = (solving.options()?.target(target), start.as_ref().map(view).transpose()?);
+        let near_null = near_null.as_ref().map(view).transpose()?;
         let basis = run(py, |monitor| {
+            let options = near_null.map(|vectors| vectors.to_block()).into_iter().fold(options, ModeOptions::near_null);
             let options = start.map(|start| start.to_block()).into_iter().fold(options, ModeOptions::start);
             self.0.modes_with(k, &options.monitor(monitor))
         })?;
@@ -122,7 +124,7 @@ impl Space {
     }
 
     fn count_modes(&self, py: Python<'_>, low: f64, high: f64) -> PyResult<usize> {
-        run(py, |_| self.0.count_modes(low, high, Factorization::Auto))
+        run(py, |monitor| self.0.count_modes_with(low, high, &ModeOptions::new().monitor(monitor)))
     }
 
     fn inner<'py>(&self, py: Python<'py>, left: MatrixIn<'py>, right: MatrixIn<'py>) -> PyResult<Matrix<'py>> {

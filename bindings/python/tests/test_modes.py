@@ -84,3 +84,21 @@ def test_a_run_that_falls_short_raises_with_its_best():
     best = caught.value.result
     assert best.modes.shape == (6300, 4) and np.isfinite(best.modes).all() and not best.convergence.converged
     assert_allclose(space.modes(4, start=best.modes).frequencies, space.modes(4).frequencies, atol=1e-10)
+
+
+def test_eigsh_takes_massless_unknowns_and_an_indefinite_matrix():
+    stiffness = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(300, 300)).tocsc()
+    mass = sp.diags_array(np.arange(300) % 2 * 1.0).tocsc()
+    expected = np.sort(sla.eigsh(stiffness, 3, M=mass, sigma=0, return_eigenvectors=False))
+    assert_allclose(gm.eigsh(stiffness, 3, M=mass, return_eigenvectors=False), expected, rtol=1e-8)
+    expected = np.sort(sla.eigsh(-stiffness, 3, sigma=-1.1, return_eigenvectors=False))
+    assert_allclose(gm.eigsh(-stiffness, 3, sigma=-1.1, return_eigenvectors=False), expected, rtol=1e-8)
+    with pytest.raises(ValueError, match="indefinite"):
+        gm.eigsh(-stiffness, 3, which="LM")
+
+
+def test_near_null_vectors_steer_multigrid_and_the_record_names_the_check(pair):
+    space = gm.FourierSpace.from_matrix(*pair)
+    basis = space.modes(4, solver="lobpcg", near_null=np.ones(space.vertex_count))
+    assert_allclose(basis.frequencies, sla.eigsh(pair[0], 4, M=pair[1], sigma=-1e-3)[0], atol=1e-10)
+    assert basis.convergence.completeness == "inertia" and "near-null" in basis.convergence.explanation

@@ -4,7 +4,7 @@ use anyhow::Result;
 use graphmodes::eigen::Convergence;
 use graphmodes::fourier::HermitianBasis;
 use graphmodes::io::{Array, Columns, Table};
-use graphmodes::{Basis, Block, ModeOptions};
+use graphmodes::{Basis, Block, FourierSpace, HermitianSpace, ModeOptions};
 
 use crate::input::Input;
 use crate::options::SpaceArgs;
@@ -60,26 +60,37 @@ impl From<Table> for Values {
     }
 }
 
+pub enum AnySpace {
+    Real(FourierSpace),
+    Complex(HermitianSpace),
+}
+
 pub enum AnyBasis {
     Real(Basis),
     Complex(HermitianBasis),
 }
 
-impl AnyBasis {
-    /// Builds the space and finds `k` modes, timed and recorded.
-    pub fn find(space: &SpaceArgs, k: usize, options: &ModeOptions, input: &Input, session: &Session) -> Result<Self> {
-        let basis = match space.build_complex(input, session)? {
-            Some(space) => Self::Complex(session.timed(Stage::Solve, || space.modes_with(k, options))?),
-            None => {
-                let space = space.build(input, session)?;
-                Self::Real(session.timed(Stage::Solve, || space.modes_with(k, options))?)
-            }
-        };
+impl AnySpace {
+    pub fn build(space: &SpaceArgs, input: &Input, session: &Session) -> Result<Self> {
+        Ok(match space.build_complex(input, session)? {
+            Some(space) => Self::Complex(space),
+            None => Self::Real(space.build(input, session)?),
+        })
+    }
+
+    /// Finds `k` modes, timed and recorded.
+    pub fn modes(self, k: usize, options: &ModeOptions, session: &Session) -> Result<AnyBasis> {
+        let basis = session.timed(Stage::Solve, || match self {
+            Self::Real(space) => space.modes_with(k, options).map(AnyBasis::Real),
+            Self::Complex(space) => space.modes_with(k, options).map(AnyBasis::Complex),
+        })?;
         session.record_convergence(basis.convergence());
         session.record("frequencies", basis.frequencies());
         Ok(basis)
     }
+}
 
+impl AnyBasis {
     pub fn frequencies(&self) -> &[f64] {
         match self {
             Self::Real(basis) => basis.frequencies(),

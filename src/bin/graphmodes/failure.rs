@@ -66,7 +66,9 @@ fn remedy(error: &Error) -> Option<&'static str> {
         Error::Asymmetric { what, .. } if what.contains('Q') => Some("--inner-product"),
         Error::Asymmetric { .. } => Some("--symmetrize"),
         Error::InnerProductNotPositive { .. } => Some("--inner-product"),
-        Error::Indefinite { .. } => Some("--graph for an adjacency matrix; --nearest and --highest take an indefinite M"),
+        Error::Indefinite { .. } => {
+            Some("--graph for an adjacency matrix; --nearest and --highest take an indefinite M")
+        }
         Error::NegativeWeight { .. } => Some("--matrix, which takes a Laplacian or any other M"),
         Error::ModeCount { .. } => Some("-k"),
         other => {

@@ -38,7 +38,9 @@ pub(super) fn coarse_start(
         } else if size < 5 * count {
             dense::to_block(dense::symmetric_eigen(dense::from_sparse(&level.matrix).as_ref())?.1.subcols(0, count))
         } else {
-            let iterations = if guess.is_some() { 2 } else { 6 };
+            // A level that is not much smaller than the finest gains no more from a second iteration than it costs.
+            let is_large = 5 * size > hierarchy.levels[0].matrix.rows();
+            let iterations = guess.as_ref().map_or(6, |_| if is_large { 1 } else { 2 });
             let vectors = guess.take().unwrap_or_else(|| random::uniform_block(size, count, seed));
             let pairs = starting_pairs(Pencil::standard(&matrix), vectors, count, seed)?;
             improve(

@@ -38,7 +38,16 @@ impl<'a> Lobpcg<'a> {
     pub fn new(pencil: Pencil<'a>, pairs: Ritz) -> Self {
         let stiffness = diagonal(&pairs.values);
         let empty = || Block::zeros(pencil.size(), 0);
-        Self { pencil, pairs, earlier: Vec::new(), momentum: empty(), search: empty(), stiffness, drift: 1e-14, tightness: 0.0 }
+        Self {
+            pencil,
+            pairs,
+            earlier: Vec::new(),
+            momentum: empty(),
+            search: empty(),
+            stiffness,
+            drift: 1e-14,
+            tightness: 0.0,
+        }
     }
 
     /// The norms of the residuals, which are left in `search` for the next step.

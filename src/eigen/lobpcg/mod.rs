@@ -11,7 +11,7 @@ use self::filtering::SubspaceFilter;
 use self::iteration::Lobpcg;
 use self::jacobi::jacobi_polynomial;
 use super::accuracy::ROUNDING;
-use super::outcome::{Method, Outcome};
+use super::outcome::{Method, Outcome, Steering};
 use super::problem::{Problem, Standing};
 use super::request::Request;
 use super::stopping::StoppingTest;
@@ -51,7 +51,9 @@ pub(super) fn candidates(request: &Request, is_asked: bool) -> (Vec<Option<Preco
             (&[Polynomial, Multigrid, Polynomial], "neighbourhoods grow fast, so the gaps should be wide")
         }
         Some(_) if !request.is_from_caller() => (&[Multigrid; 2], "neighbourhoods grow slowly, as in few dimensions"),
-        Some(_) if system.is_like_a_laplacian() => (&[Multigrid, SystemMultigrid, SystemMultigrid], "M is like a Laplacian"),
+        Some(_) if system.is_like_a_laplacian() => {
+            (&[Multigrid, SystemMultigrid, SystemMultigrid], "M is like a Laplacian")
+        }
         Some(_) => (&[SystemMultigrid; 2], "M is not like a Laplacian"),
     };
     (kinds.iter().copied().map(Some).collect(), reason)
@@ -59,14 +61,13 @@ pub(super) fn candidates(request: &Request, is_asked: bool) -> (Vec<Option<Preco
 
 /// The seconds of an iteration, the iterations that so many `digits` take if all goes well, and the seconds of set-up.
 pub(super) fn predict(request: &Request, kind: Preconditioning, digits: f64) -> (f64, f64, f64) {
-    let (products, iterations, builds) = match kind {
-        Preconditioning::Multigrid => (8.0, 2.0 + 2.0 * digits, 1.0),
-        Preconditioning::SystemMultigrid => (12.0, 6.0 + 4.0 * digits, 2.5),
+    let (products, iterations, setup) = match kind {
+        Preconditioning::Multigrid => (8.0, 2.0 + 2.0 * digits, cost::levels(request.problem, false)),
+        Preconditioning::SystemMultigrid => (8.0, 4.0 + 3.0 * digits, cost::levels(request.problem, true)),
         Preconditioning::Polynomial => (8.0, 2.0 * digits, 0.0),
         Preconditioning::Given => (2.0, 10.0 * digits, 0.0),
     };
     let guard = if request.is_from_caller() { 1.3 } else { 1.0 };
-    let setup = builds * cost::LEVELS * cost::entries(request.problem)[0];
     (cost::iteration(request.problem, request.count, products), guard * iterations, setup)
 }
 
@@ -79,25 +80,35 @@ pub(super) fn solve(
     match (kind, problem.pencil.matrix.stored()) {
         (Preconditioning::Given, _) | (_, None) => with_given(problem, start, stopping),
         (Preconditioning::Polynomial, Some(matrix)) => with_polynomials(problem, matrix, start, stopping),
-        (_, Some(matrix)) => multigrid::solve(problem, (kind == Preconditioning::SystemMultigrid).then_some(matrix), start, stopping),
+        (_, Some(matrix)) => {
+            multigrid::solve(problem, (kind == Preconditioning::SystemMultigrid).then_some(matrix), start, stopping)
+        }
     }
 }
 
 fn with_given(problem: &Problem, start: Option<Block>, stopping: &mut StoppingTest) -> Result<Outcome> {
     let system = &problem.source.system;
     let (mut preconditioner, explanation) = match system.preconditioner {
-        Some(_) => (stopping.setup("building the preconditioner", || system.preconditioner_for(0.0))?, "LOBPCG with it"),
+        Some(_) => {
+            (stopping.setup("building the preconditioner", || system.preconditioner_for(0.0))?, "LOBPCG with it")
+        }
         None => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
     };
     let solver = Lobpcg::new(problem.pencil, problem.start(start, None, stopping.options.seed)?);
     let outcome = iterate(problem, solver, stopping, |solver, active, standing, stopping| {
         solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
     })?;
-    let preconditioner = system.preconditioner.as_ref().map(|_| (preconditioner, 0.0));
-    Ok(Outcome { explanation: explanation.into(), preconditioner, ..outcome })
+    let steering =
+        system.preconditioner.as_ref().map(|_| Steering { preconditioner, shift: 0.0, may_be_uniform: false });
+    Ok(Outcome { explanation: explanation.into(), steering, ..outcome })
 }
 
-fn with_polynomials(problem: &Problem, matrix: &Csr, start: Option<Block>, stopping: &mut StoppingTest) -> Result<Outcome> {
+fn with_polynomials(
+    problem: &Problem,
+    matrix: &Csr,
+    start: Option<Block>,
+    stopping: &mut StoppingTest,
+) -> Result<Outcome> {
     /// Beyond this degree the gaps are not wide after all, and multigrid is the cheaper.
     const DEGREE_OF_A_CYCLE: usize = 32;
     /// The polynomial is made anew when the block's highest frequency has fallen by this factor.
@@ -150,8 +161,9 @@ fn iterate(
         if let Some(stop) = problem.judge(stopping, values, &standing)? {
             return Ok(Outcome::new(Method::Lobpcg, solver.pairs, stop, ""));
         }
-        let (values, end) = (values.clone(), if standing.pursued < problem.wanted { standing.pursued } else { values.len() });
-        solver.tightness = ROUNDING * problem.scale / standing.least_limit();
+        let (values, end) =
+            (values.clone(), if standing.pursued < problem.wanted { standing.pursued } else { values.len() });
+        solver.tightness = ROUNDING * problem.energy / standing.least_limit();
         advance(&mut solver, (0..end).filter(|&pair| standing.excess_of(pair) > 1.0).collect(), &standing, stopping)?;
         solver.earlier = values;
     }

@@ -7,19 +7,20 @@ use super::coarse_start::{SHIFT_SHARE, coarse_start};
 use super::iterate;
 use super::iteration::Lobpcg;
 use super::polishing::Polishing;
-use crate::eigen::outcome::Outcome;
+use crate::eigen::cost;
+use crate::eigen::outcome::{Outcome, Steering};
 use crate::eigen::problem::{Problem, Standing};
 use crate::eigen::required::has_wide_gap;
 use crate::eigen::stopping::StoppingTest;
 use crate::eigen::subspace::Ritz;
 use crate::linalg::csr::Csr;
 use crate::linalg::{random, tall};
-use crate::solve::Preconditioner;
 use crate::solve::multigrid::{Cycle, Hierarchy, NearNull};
+use crate::solve::{Origin, Preconditioner};
 use crate::{Block, Result};
 
 /// How the cycle follows the block.
-struct Steering {
+struct Tracking {
     /// The size of each entry of the noise in the first residuals, relative to the block's highest frequency. A mode
     /// that the coarse levels cannot show is all but absent from their guess; noise gives it a share.
     noise: f64,
@@ -27,6 +28,10 @@ struct Steering {
     least_shift: f64,
     /// The cycle is made anew when the fitting shift leaves this range of multiples of its own.
     shift_range: std::ops::Range<f64>,
+    /// Below this share of the diagonal energy, the whole block lies in a null space that is wider still. The shift is
+    /// then the second share, or the cycle's rounding would fill the search directions with more null vectors.
+    null: f64,
+    null_shift: f64,
 }
 
 /// When a guard vector gets no more search directions. It still narrows the gap from within the block.
@@ -48,9 +53,10 @@ struct Rebuilding {
     vectors: usize,
 }
 
-const STEERING: Steering = Steering { noise: 3e-3, least_shift: 1e-13, shift_range: 0.2..100.0 };
+const TRACKING: Tracking =
+    Tracking { noise: 3e-3, least_shift: 1e-13, shift_range: 0.2..100.0, null: 1e-11, null_shift: 1e-6 };
 const RESTING: Resting = Resting { settled: 1.05, apart: 1.1 };
-const REBUILDING: Rebuilding = Rebuilding { patience: 6, worth: 20.0, most: 3, vectors: 16 };
+const REBUILDING: Rebuilding = Rebuilding { patience: 8, worth: 40.0, most: 2, vectors: 15 };
 
 /// With the levels of the system's own smooth vector, unless `system_matrix` asks for those of several.
 pub(super) fn solve(
@@ -61,6 +67,7 @@ pub(super) fn solve(
 ) -> Result<Outcome> {
     let (system, wanted, options) = (&problem.source.system, problem.wanted, stopping.options);
     let build = |stopping: &mut StoppingTest, known: Option<&Block>| {
+        stopping.spent += cost::levels(problem.source, system_matrix.is_some());
         stopping.setup("building the multigrid levels", || match system_matrix {
             None => system.hierarchy().cloned(),
             Some(matrix) => {
@@ -74,44 +81,50 @@ pub(super) fn solve(
         })
     };
     let mut hierarchy = build(stopping, start.as_ref().filter(|_| problem.near_null.is_none()))?;
-    let least_shift = STEERING.least_shift * problem.scale;
+    let least_shift = TRACKING.least_shift * problem.scale;
     let (width, nulls) = (problem.width(), problem.pencil.null_space.dimension());
     let (cycle, mut shift, guess) =
         stopping.phases.time("starting", || coarse_start(&hierarchy, width, nulls, least_shift, options.seed))?;
     let (mut preconditioner, is_guessed) = (Preconditioner::cycle(cycle, 0), guess.is_some());
     let pairs = stopping.phases.time("starting", || problem.start(start, guess, options.seed))?;
     let (mut polishing, mut age, mut rebuilds) = (Polishing::default(), 0, 0);
-    let outcome = iterate(problem, Lobpcg::new(problem.pencil, pairs), stopping, |solver, mut active, standing, stopping| {
-        let highest = solver.pairs.values[width - 1];
-        let fitting_shift = (SHIFT_SHARE * highest).max(least_shift);
-        let may_rebuild = system_matrix.is_some() && age >= tune("PATIENCE", REBUILDING.patience as f64) as usize && rebuilds < tune("MOST", REBUILDING.most as f64) as usize;
-        let is_rebuilt = may_rebuild && stopping.remaining().is_none_or(|remaining| remaining > tune("WORTH", REBUILDING.worth));
-        if is_rebuilt {
-            (hierarchy, age, rebuilds) = (build(stopping, Some(&solver.pairs.vectors))?, 0, rebuilds + 1);
-            stopping.forget_rate();
-        }
-        age += 1;
-        if tune("TRACE", 0.0) > 0.0 { eprintln!("{} {:.3e} {:.4e} {highest:.4e} {} {}", stopping.iterations, standing.excess(), solver.pairs.values[0], active.len(), if age == 1 { hierarchy.to_string() } else { String::new() }); }
-        if is_rebuilt || !STEERING.shift_range.contains(&(fitting_shift / shift)) {
-            shift = fitting_shift;
-            preconditioner.set_cycle(Cycle::new(&hierarchy, shift));
-        }
-        if solver.earlier.is_empty() && is_guessed {
-            random::add_noise(&mut solver.search, STEERING.noise * highest, options.seed);
-        }
-        if let Some(steps) = polishing.steps(standing.excess(), is_tied(problem, &solver.pairs, standing)) {
-            active.retain(|&pair| pair < wanted);
-            return stopping.phases.time("polishing", || solver.polish(&mut preconditioner, &active, &standing.norms, steps));
-        }
-        let Lobpcg { pairs: Ritz { values, .. }, earlier, .. } = &*solver;
-        let is_settled = |pair: usize| earlier.get(pair).is_some_and(|&before| before < RESTING.settled * values[pair]);
-        active.retain(|&pair| pair <= wanted || !is_settled(pair) || values[pair] < RESTING.apart * values[wanted - 1]);
-        solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
-    })?;
-    Ok(Outcome { explanation: format!("LOBPCG with {hierarchy}"), preconditioner: Some((preconditioner, shift)), ..outcome })
+    let outcome =
+        iterate(problem, Lobpcg::new(problem.pencil, pairs), stopping, |solver, mut active, standing, stopping| {
+            let highest = solver.pairs.values[width - 1];
+            let is_null = problem.source.origin != Origin::Graph && highest < TRACKING.null * problem.energy;
+            let fitting_shift =
+                if is_null { TRACKING.null_shift * problem.energy } else { (SHIFT_SHARE * highest).max(least_shift) };
+            let may_rebuild = system_matrix.is_some() && age >= REBUILDING.patience && rebuilds < REBUILDING.most;
+            let is_rebuilt = may_rebuild && stopping.remaining().is_none_or(|remaining| remaining > REBUILDING.worth);
+            if is_rebuilt {
+                (hierarchy, age, rebuilds) = (build(stopping, Some(&solver.pairs.vectors))?, 0, rebuilds + 1);
+                stopping.forget_rate();
+            }
+            age += 1;
+            if is_rebuilt || !TRACKING.shift_range.contains(&(fitting_shift / shift)) {
+                shift = fitting_shift;
+                preconditioner.set_cycle(Cycle::new(&hierarchy, shift));
+            }
+            if solver.earlier.is_empty() && is_guessed {
+                random::add_noise(&mut solver.search, TRACKING.noise * highest, options.seed);
+            }
+            if let Some(steps) = polishing.steps(standing.excess(), is_tied(problem, &solver.pairs, standing)) {
+                active.retain(|&pair| pair < wanted);
+                return stopping
+                    .phases
+                    .time("polishing", || solver.polish(&mut preconditioner, &active, &standing.norms, steps));
+            }
+            let Lobpcg { pairs: Ritz { values, .. }, earlier, .. } = &*solver;
+            let is_settled =
+                |pair: usize| earlier.get(pair).is_some_and(|&before| before < RESTING.settled * values[pair]);
+            active.retain(|&pair| {
+                pair <= wanted || !is_settled(pair) || values[pair] < RESTING.apart * values[wanted - 1]
+            });
+            solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
+        })?;
+    let steering = Some(Steering { preconditioner, shift, may_be_uniform: system_matrix.is_none() });
+    Ok(Outcome { explanation: format!("LOBPCG with {hierarchy}"), steering, ..outcome })
 }
-
-use crate::solve::multigrid::tune;
 
 /// Whether the last pair that must converge cannot be told from the next.
 fn is_tied(problem: &Problem, pairs: &Ritz, standing: &Standing) -> bool {

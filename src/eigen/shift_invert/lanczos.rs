@@ -116,7 +116,8 @@ impl<'a> Lanczos<'a> {
         }
         let inverses;
         (inverses, self.eigenvectors) = dense::symmetric_eigen(projected.as_ref())?;
-        let (residuals, largest) = (self.residuals(self.eigenvectors.as_ref()), inverses[0].abs().max(inverses[size - 1].abs()));
+        let (residuals, largest) =
+            (self.residuals(self.eigenvectors.as_ref()), inverses[0].abs().max(inverses[size - 1].abs()));
         let estimate = |(column, inverse): (usize, f64)| Estimate {
             inverse,
             value: self.inverse.factor.shift + inverse.recip(),
@@ -124,7 +125,8 @@ impl<'a> Lanczos<'a> {
             noise: 10.0 * f64::EPSILON * largest / inverse.abs(),
             column,
         };
-        let mut estimates = Vec::from_iter(inverses.into_iter().enumerate().map(estimate).filter(|pair| pair.noise < 0.1));
+        let mut estimates =
+            Vec::from_iter(inverses.into_iter().enumerate().map(estimate).filter(|pair| pair.noise < 0.1));
         estimates.sort_by(|a, b| b.inverse.abs().total_cmp(&a.inverse.abs()));
         Ok(estimates)
     }

@@ -56,7 +56,8 @@ pub(super) fn solve(
     let nulls = pencil.null_space.dimension();
     let mut survey = Survey::new(target, nulls + count, problem.rank());
     survey.add_found(vec![Frequency::new(0.0, 0.0, test.typical, test.tolerance); nulls]);
-    let (mut locked, mut lookout, mut beyond, mut rough) = (Locked::default(), Lookout::default(), Vec::new(), None);
+    let (mut locked, mut lookout, mut beyond, mut rough) =
+        (Locked::new(test.typical), Lookout::default(), Vec::new(), None);
     let mut shifts = Shifts { factor: Factor::allocate(analysis), probe: None, refinements: 0, made: 0 };
     let unit = FIRST_STEP * test.typical.max(1e-150);
     let (shift, step) = match target {
@@ -77,7 +78,8 @@ pub(super) fn solve(
             Step::Search(gap) if fruitless < MOST_FRUITLESS => gap,
             _ => break if survey.remaining() == 0 { Stop::MissedMode } else { Stop::Stalled },
         };
-        let (rule, shift) = (ShiftRule { survey: &survey, target, slice: modes, unit: test.typical }, shifts.factor.shift);
+        let (rule, shift) =
+            (ShiftRule { survey: &survey, target, slice: modes, unit: test.typical }, shifts.factor.shift);
         let overshoots = shifts.probe.is_some() && rule.overshoots(shift, gap) && fruitless < MOST_FRUITLESS / 2;
         if overshoots || !(is_aimed || is_promising && gap.contains(shift)) {
             let shift = rule.next(gap, &lookout);
@@ -93,8 +95,10 @@ pub(super) fn solve(
         let first = first_block(inverse, &locked, (start.take(), probe.take()), seed)?;
         let below = factor.count_below().saturating_sub(survey.found_below(shift));
         let unfound = [below, (problem.rank() - nulls).saturating_sub(locked.modes.len() + below)];
-        let slice = Slice { pencil, inverse, test, survey: &survey, locked: &locked, target, gap, unfound, modes, vectors };
-        let (done, iteration) = (1.0 - survey.remaining() as f64 / count as f64, BLOCKS_AN_ITERATION * block_width(count));
+        let slice =
+            Slice { pencil, inverse, test, survey: &survey, locked: &locked, target, gap, unfound, modes, vectors };
+        let (done, iteration) =
+            (1.0 - survey.remaining() as f64 / count as f64, BLOCKS_AN_ITERATION * block_width(count));
         let harvest = slice.run(first, stopping, |stopping, columns| {
             let begins_iteration = solved % iteration < columns;
             solved += columns;
@@ -107,7 +111,8 @@ pub(super) fn solve(
         let was_fruitful = !harvest.frequencies.is_empty();
         fruitless = if was_fruitful { 0 } else { fruitless + 1 };
         (is_promising, is_aimed) = (was_fruitful && !harvest.is_exhausted, false);
-        (lookout, beyond, rough) = (Lookout { shift, pending: harvest.pending, was_fruitful }, harvest.beyond, harvest.rough);
+        (lookout, beyond, rough) =
+            (Lookout { shift, pending: harvest.pending, was_fruitful }, harvest.beyond, harvest.rough);
         if was_fruitful {
             survey.add_found(harvest.frequencies);
             locked.add(harvest.pairs, harvest.energies);
@@ -149,7 +154,8 @@ impl Shifts {
     ) -> Result<()> {
         let (options, seed) = (stopping.options, stopping.options.seed ^ self.made << 32);
         self.probe = None;
-        let probe = stopping.setup("factorising the matrix", || self.factor.move_beyond(shift, step, seed, &options.monitor))?;
+        let probe = stopping
+            .setup("factorising the matrix", || self.factor.move_beyond(shift, step, seed, &options.monitor))?;
         survey.add_count(self.factor.shift, self.factor.count_below(), end);
         let matters = probe.uncertainty > 0.02 * options.tolerance * self.factor.shift.abs().max(probe.clearance);
         self.refinements = [1e-14, 1e-9].iter().filter(|&&level| matters && probe.backward_error > level).count();
@@ -172,7 +178,12 @@ fn definite_metric(request: &Request) -> Option<Csr> {
 }
 
 /// A strip in the range of F: from the caller's start as far as that reaches, and otherwise random.
-fn first_block(inverse: Inverse, locked: &Locked, (given, probe): (Option<Block>, Option<Probe>), seed: u64) -> Result<Block> {
+fn first_block(
+    inverse: Inverse,
+    locked: &Locked,
+    (given, probe): (Option<Block>, Option<Probe>),
+    seed: u64,
+) -> Result<Block> {
     let n = inverse.metric.size();
     if let (None, Some(probe)) = (&given, probe) {
         return Ok(probe.solution);

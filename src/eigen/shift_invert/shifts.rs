@@ -56,7 +56,8 @@ impl ShiftRule<'_> {
         let mut sighted = lookout.pending.iter().map(facing).filter(is_inside);
         if far.is_infinite() {
             let ahead = sighted.find(|shift| direction * (shift - frontier) > 0.0);
-            let shift = ahead.unwrap_or(frontier) + if lookout.was_fruitful { direction * self.stride(&found) } else { 0.0 };
+            let shift =
+                ahead.unwrap_or(frontier) + if lookout.was_fruitful { direction * self.stride(&found) } else { 0.0 };
             let is_new = (ahead.is_some() || lookout.was_fruitful) && is_inside(&shift);
             return if is_new { shift } else { frontier + direction * (10.0 * frontier.abs()).max(self.unit) };
         }
@@ -85,5 +86,9 @@ impl ShiftRule<'_> {
 /// The point that is a `share` of the way, or halfway by ratio where the ends are orders of magnitude apart.
 fn between(near: f64, far: f64, share: f64) -> f64 {
     let ratio = far / near;
-    if ratio > 1e4 || (0.0..1e-4).contains(&ratio) && far != 0.0 { near * ratio.sqrt() } else { near + share * (far - near) }
+    if ratio > 1e4 || (0.0..1e-4).contains(&ratio) && far != 0.0 {
+        near * ratio.sqrt()
+    } else {
+        near + share * (far - near)
+    }
 }

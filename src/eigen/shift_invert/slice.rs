@@ -86,7 +86,8 @@ impl Slice<'_> {
         beyond.extend(pending.iter().filter_map(Estimate::rough_value));
         let pairs = Ritz { values: converged.iter().map(|pair| pair.value).collect(), vectors };
         let (passed, failed) = stopping.phases.time("residuals", || self.confirm(pairs, &near, &beyond))?;
-        let nearest = |value: &f64| converged.iter().min_by(|a, b| (a.value - value).abs().total_cmp(&(b.value - value).abs()));
+        let nearest =
+            |value: &f64| converged.iter().min_by(|a, b| (a.value - value).abs().total_cmp(&(b.value - value).abs()));
         pending.splice(..0, failed.values.iter().filter_map(nearest).copied());
         let (pairs, frequencies, energies) = passed;
         let rough = rough.or((!failed.values.is_empty()).then_some(failed.vectors));
@@ -106,8 +107,10 @@ impl Slice<'_> {
     fn triage(&self, estimates: &[Estimate], reach: f64) -> Triage {
         let side = |pair: &Estimate| usize::from(pair.inverse > 0.0);
         let mut left = self.unfound;
-        let mut has_room = |pair: &&Estimate| left[side(pair)].checked_sub(1).map(|rest| left[side(pair)] = rest).is_some();
-        let new = Vec::from_iter(estimates.iter().filter(|pair| pair.inverse.abs() * reach > 1.0).filter(&mut has_room));
+        let mut has_room =
+            |pair: &&Estimate| left[side(pair)].checked_sub(1).map(|rest| left[side(pair)] = rest).is_some();
+        let new =
+            Vec::from_iter(estimates.iter().filter(|pair| pair.inverse.abs() * reach > 1.0).filter(&mut has_room));
         let cutoff = self.survey.cutoff(new.iter().map(|pair| pair.value));
         let is_wanted = |pair: &Estimate| self.target.rank(pair.value) <= cutoff;
         let end = new.iter().rposition(|pair| is_wanted(pair)).map_or(0, |last| last + 1);
@@ -127,8 +130,10 @@ impl Slice<'_> {
     fn has_ended(&self, triage: &Triage, size: usize) -> bool {
         // Pairs that rounding beside the converged ones hides need a fresh start without those.
         let has_hope = triage.pending.first().is_some_and(|pair| pair.noise <= self.needed(pair));
-        let leaves_gap = self.gap.missing <= self.modes && triage.pending.iter().any(|pair| self.gap.contains(pair.value));
-        (!triage.converged.is_empty() && !has_hope) || size >= self.vectors + if leaves_gap { self.vectors / 2 } else { 0 }
+        let leaves_gap =
+            self.gap.missing <= self.modes && triage.pending.iter().any(|pair| self.gap.contains(pair.value));
+        (!triage.converged.is_empty() && !has_hope)
+            || size >= self.vectors + if leaves_gap { self.vectors / 2 } else { 0 }
     }
 
     /// The pairs whose true residuals pass, and the others. Where the factor or the basis has lost digits, inverse
@@ -152,7 +157,12 @@ impl Slice<'_> {
                 let energies = self.test.energies(&pairs.vectors);
                 let frequency = |&pair: &usize| {
                     let residual = norms[pair].min(assessment.targets[pair]) / self.test.norm_ratio();
-                    Frequency::new(pairs.values[pair], residual, energies[pair].max(assessment.energies[pair]), self.test.tolerance)
+                    Frequency::new(
+                        pairs.values[pair],
+                        residual,
+                        energies[pair].max(assessment.energies[pair]),
+                        self.test.tolerance,
+                    )
                 };
                 let (frequencies, rest) = (passed.iter().map(frequency).collect(), pairs.select(&failed));
                 let mut pairs = if failed.is_empty() { pairs } else { pairs.select(&passed) };

@@ -120,7 +120,9 @@ impl HermitianSpace {
             return Err(Error::ModeCount { requested: k, vertices: n });
         }
         let doubled = ModeOptions { required: None, ..options.clone() };
-        let real = self.real_form.modes_with(2 * k, &doubled.tolerance(options.tolerance / MARGIN).accept_unconverged(true))?;
+        let real = self
+            .real_form
+            .modes_with(2 * k, &doubled.tolerance(options.tolerance / MARGIN).accept_unconverged(true))?;
         let preferences: Vec<f64> = real.frequencies().iter().map(|&value| options.target.rank(value)).collect();
         let mut convergence = real.convergence().clone();
         let modes = complex_modes(&self.real_form, real.modes(), &preferences, convergence.threshold)?;

@@ -27,9 +27,16 @@ pub(super) type Backend = fn(&Structure, Shifted, &mut [f64], &Monitor) -> Resul
 
 /// Nested dissection is tried where a factorisation in the order of minimum fill takes this many flops for each entry
 /// of the matrix. From there on, what it saves in two factorisations pays for it.
-const DISSECT_FROM: f64 = 4e4;
+const DISSECT_FROM: f64 = 6e4;
 
-/// A pair in the order of minimum fill: the first, cheap half of an [`Analysis`].
+/// A band with no more than this many entries for each of the matrix is taken at once: ordering would cost what it saves.
+const THIN_BAND: f64 = 5.0;
+/// Otherwise it must promise less than this share of the flops, since its panels store more zeros.
+const BAND_SHARE: f64 = 0.75;
+/// No band with more entries than this for each of the matrix has been seen to win.
+const THICK_BAND: f64 = 25.0;
+
+/// A pair in the order of minimum fill, or as a band: the first, cheap half of an [`Analysis`].
 pub(crate) struct Forecast {
     matrix: Arc<Csr>,
     mass: Option<Arc<Csr>>,
@@ -50,8 +57,15 @@ impl Forecast {
         let bytes = 16.0 * (matrix.nnz() + mass.map_or(0, |mass| mass.nnz())) as f64 + 80.0 * matrix.rows() as f64;
         memory::ensure_room("ordering the matrix for a factorisation", bytes, REMEDY)?;
         let pattern = Arc::new(Pattern::of(matrix, mass.map(Arc::as_ref))?);
-        let order = ordering::minimum_fill(&pattern, most_visits, monitor)?;
-        Ok(order.map(|order| Self { matrix: matrix.clone(), mass: mass.cloned(), pattern, order }))
+        let entries = pattern.entries() as f64;
+        let order = match ordering::band(&pattern, THICK_BAND * entries) {
+            Some(band) if band.fill <= THIN_BAND * entries => band,
+            band => {
+                let Some(order) = ordering::minimum_fill(&pattern, most_visits, monitor)? else { return Ok(None) };
+                band.filter(|band| band.flops < BAND_SHARE * order.flops).unwrap_or(order)
+            }
+        };
+        Ok(Some(Self { matrix: matrix.clone(), mass: mass.cloned(), pattern, order }))
     }
 
     /// About the entries of L.

@@ -11,8 +11,11 @@ mod shifted;
 mod simplicial;
 mod substitution;
 mod supernodal;
+#[cfg(test)]
+mod tests;
+mod update;
 
-pub(crate) use analysis::{Analysis, Forecast};
 pub use analysis::Factorization;
+pub(crate) use analysis::{Analysis, Forecast};
 pub(crate) use shifted::{Factor, Probe};
 pub(crate) use substitution::{Part, STRIP};

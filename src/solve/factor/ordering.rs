@@ -1,4 +1,4 @@
-//! Fill-reducing orderings: approximate minimum fill (Rothberg and Eisenstat 1998), and nested dissection.
+//! Fill-reducing orderings: approximate minimum fill (Rothberg and Eisenstat 1998), nested dissection, and a band.
 //!
 //! Minimum fill costs a quarter more than minimum degree, and saves 5 to 55% of a factorisation's work. Nested
 //! dissection costs five to twenty times as much, and saves more only on large solids; `docs/benchmarks.md` has the table.
@@ -15,25 +15,27 @@ use crate::{Error, Monitor, Result};
 pub(super) const REMEDY: &str = "use the solver `lobpcg` or `lanczos`, which need no factorisation";
 const STAGE: &str = "ordering the matrix";
 
-/// The places where either matrix of a pair has an entry, with sorted rows.
+/// The places where either matrix of a pair has an entry.
 pub(super) struct Pattern {
     offsets: Vec<i32>,
-    indices: Vec<i32>,
+    union: Csr<f32>,
 }
 
 impl Pattern {
     pub fn of(matrix: &Csr, mass: Option<&Csr>) -> Result<Self> {
-        let merge = |_: &mut (), i: usize, row: &mut Vec<(u32, f32)>| {
-            row.extend([Some(matrix), mass].into_iter().flatten().flat_map(|part| part.row(i).0).map(|&j| (j, 0.0)));
-            row.sort_unstable_by_key(|entry| entry.0);
-            row.dedup_by_key(|entry| entry.0);
+        let merge = |last_row: &mut Vec<u32>, i: usize, row: &mut Vec<(u32, f32)>| {
+            row.extend(matrix.row(i).0.iter().map(|&j| (j, 0.0)));
+            row.iter().for_each(|entry| last_row[entry.0 as usize] = i as u32 + 1);
+            let others = mass.map_or(&[][..], |mass| mass.row(i).0);
+            row.extend(others.iter().filter(|&&j| last_row[j as usize] != i as u32 + 1).map(|&j| (j, 0.0)));
         };
-        let union = Csr::from_rows((matrix.rows(), matrix.rows()), || (), merge);
+        let n = matrix.rows();
+        let union = Csr::from_rows((n, n), || vec![0; n], merge);
         if union.nnz() > i32::MAX as usize {
             return Err(failed(OrderingError::IndexOverflow));
         }
         let offsets = union.offsets().iter().map(|&offset| offset as i32).collect();
-        Ok(Self { offsets, indices: bytemuck::cast_slice(union.indices()).to_vec() })
+        Ok(Self { offsets, union })
     }
 
     pub fn size(&self) -> usize {
@@ -41,16 +43,16 @@ impl Pattern {
     }
 
     pub fn entries(&self) -> usize {
-        self.indices.len()
+        self.union.nnz()
     }
 
     #[inline]
     pub fn row(&self, row: usize) -> &[u32] {
-        bytemuck::cast_slice(&self.indices[self.offsets[row] as usize..self.offsets[row + 1] as usize])
+        self.union.row(row).0
     }
 
     fn view(&self) -> CscPattern<'_> {
-        CscPattern { n: self.size(), col_ptr: &self.offsets, row_idx: &self.indices }
+        CscPattern { n: self.size(), col_ptr: &self.offsets, row_idx: bytemuck::cast_slice(self.union.indices()) }
     }
 }
 
@@ -90,14 +92,61 @@ pub(super) fn minimum_fill(pattern: &Pattern, most_visits: f64, monitor: &Monito
     Ok(Some(Order { rows: bytemuck::cast_slice(&quotient::finalize_permutation(&mut graph)).to_vec(), fill, flops }))
 }
 
+/// Reverse Cuthill–McKee from a cross-section through the middle, if it promises less than `most_fill`. A slender
+/// body is then eliminated from both ends at once, in dense panels.
+pub(super) fn band(pattern: &Pattern, most_fill: f64) -> Option<Order> {
+    // The first search may start in the middle, and so see two cross-sections at once.
+    let mut levels = Levels::from(pattern, &[0]).filter(|levels| levels.sum_of_powers(2) < 2.5 * most_fill)?;
+    levels = Levels::from(pattern, levels.level(levels.ends.len() - 1))?;
+    let (fill, flops) = (levels.sum_of_powers(2), levels.sum_of_powers(3));
+    let middle = levels.ends.partition_point(|&end| 2 * end < pattern.size());
+    let mut rows = (fill < most_fill).then(|| Levels::from(pattern, levels.level(middle)))??.rows;
+    rows.reverse();
+    Some(Order { rows, fill, flops })
+}
+
+/// The rows in breadth-first order, and where each level ends.
+struct Levels {
+    rows: Vec<u32>,
+    ends: Vec<usize>,
+}
+
+impl Levels {
+    /// None unless the `roots` reach every row.
+    fn from(pattern: &Pattern, roots: &[u32]) -> Option<Self> {
+        let (mut rows, mut ends, mut is_seen) = (roots.to_vec(), Vec::new(), vec![false; pattern.size()]);
+        roots.iter().for_each(|&root| is_seen[root as usize] = true);
+        let mut expanded = 0;
+        while expanded < rows.len() {
+            ends.push(rows.len());
+            for at in std::mem::replace(&mut expanded, rows.len())..rows.len() {
+                let neighbors = pattern.row(rows[at] as usize).iter();
+                rows.extend(neighbors.filter(|&&row| !std::mem::replace(&mut is_seen[row as usize], true)));
+            }
+        }
+        (rows.len() == pattern.size()).then_some(Self { rows, ends })
+    }
+
+    fn level(&self, level: usize) -> &[u32] {
+        &self.rows[level.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[level]]
+    }
+
+    fn sum_of_powers(&self, power: i32) -> f64 {
+        (0..self.ends.len()).map(|level| (self.level(level).len() as f64).powi(power)).sum()
+    }
+}
+
 /// The row that each step eliminates. The library cannot be interrupted, so it gets a thread of its own: a cancelled
 /// call returns at once, and leaves that thread to end by itself.
 pub(super) fn nested_dissection(pattern: &Arc<Pattern>, monitor: &Monitor) -> Result<Vec<u32>> {
     const POLL: Duration = Duration::from_millis(50);
     let ((sender, receiver), pattern) = (mpsc::channel(), pattern.clone());
-    std::thread::Builder::new()
-        .spawn(move || sender.send(feral_metis::metis_order(&pattern.view())))
-        .map_err(failed)?;
+    let dissect = move || {
+        // The transpose is the same pattern with sorted rows, which the library needs.
+        let sorted = Pattern { offsets: pattern.offsets.clone(), union: pattern.union.transpose() };
+        sender.send(feral_metis::metis_order(&sorted.view()))
+    };
+    std::thread::Builder::new().spawn(dissect).map_err(failed)?;
     let mut polls = 0;
     loop {
         monitor.report("dissecting the matrix", polls, 0.0)?;

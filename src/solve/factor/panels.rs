@@ -186,29 +186,50 @@ impl Supernodes {
         let tasks = groups.iter().map(|members| place(members)).collect();
         let top = place(&top);
         let (update_offsets, updates) = updates(&panels, &rows, n);
-        Structure { order, position, panels, rows, slots, tasks, top, row_in_slot, slot_of_row, update_offsets, updates }
+        Structure {
+            order,
+            position,
+            panels,
+            rows,
+            slots,
+            tasks,
+            top,
+            row_in_slot,
+            slot_of_row,
+            update_offsets,
+            updates,
+        }
     }
 
     /// The panels of each task, and those of the top.
     fn divide(&self) -> (Vec<Vec<usize>>, Vec<usize>) {
         /// A smaller task is not worth handing to another thread.
         const LEAST_ENTRIES: usize = 20_000;
+        /// A subtree without branches stays one task, unless its panels have enough rows to share.
+        const TALL: u32 = 800;
         let owners = owners(&self.panels, self.order.len());
         let parent = |panel: &Panel| self.rows[panel.rows()].first().map(|&step| owners[step as usize] as usize);
-        let mut subtree: Vec<usize> = self.panels.iter().map(Panel::entries).collect();
-        for (index, panel) in self.panels.iter().enumerate() {
-            parent(panel).into_iter().for_each(|parent| subtree[parent] += subtree[index]);
-        }
         let most = (self.entries() as usize / TASKS).max(LEAST_ENTRIES);
+        // The entries of each panel's subtree, and of the heaviest path down from it.
+        let (mut subtree, mut path) = (vec![0; self.panels.len()], vec![0; self.panels.len()]);
+        let mut is_top = vec![false; self.panels.len()];
+        for (index, panel) in self.panels.iter().enumerate() {
+            (subtree[index], path[index]) = (subtree[index] + panel.entries(), path[index] + panel.entries());
+            is_top[index] |= subtree[index] > most && (subtree[index] - path[index] > most / 2 || panel.below > TALL);
+            if let Some(parent) = parent(panel) {
+                (subtree[parent], path[parent]) = (subtree[parent] + subtree[index], path[parent].max(path[index]));
+                is_top[parent] |= is_top[index];
+            }
+        }
         let (mut groups, mut top, mut group, mut size) = (Vec::new(), Vec::new(), Vec::new(), 0);
         for (index, panel) in self.panels.iter().enumerate() {
-            if subtree[index] > most {
+            if is_top[index] {
                 top.push(index);
                 continue;
             }
             group.push(index);
             size += panel.entries();
-            if 2 * size >= most && parent(panel).is_none_or(|parent| subtree[parent] > most) {
+            if 2 * size >= most && parent(panel).is_none_or(|parent| is_top[parent]) {
                 groups.push(std::mem::take(&mut group));
                 size = 0;
             }

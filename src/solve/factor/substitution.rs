@@ -215,10 +215,9 @@ fn lower<S: Simd>(simd: S, square: &[f64], own: &mut [Row]) {
     let width = own.len();
     for j in 0..width - 1 {
         let known = own[j];
-        (j + 1..width).for_each(
-            #[inline(always)]
-            |i| subtract(simd, &mut own[i], square[i * width + j], &known),
-        );
+        for i in j + 1..width {
+            subtract(simd, &mut own[i], square[i * width + j], &known);
+        }
     }
 }
 

@@ -3,20 +3,20 @@
 //! faer has one, but it cannot be cancelled, and must run on one thread to round the same way each time. Here the work
 //! is cut by the structure alone, so any number of threads gives the same bits.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{MatMut, MatRef, Par};
 
-use super::panels::{Panel, Structure, Task};
+use super::panels::{MAX_WIDTH, Panel, Structure, Task};
+use super::update::{Rows, Scratch, Update};
 use crate::linalg::csr::Csr;
+use crate::linalg::parallel;
 use crate::linalg::simd::vectorized;
-use crate::linalg::{parallel, tile};
-use crate::{BlockRef, Monitor, Result};
+use crate::{Monitor, Result};
 
 const STAGE: &str = "factorising the matrix";
-/// Rows of a product that is scattered while it is in the first-level cache.
-const TILE_ROWS: usize = 24;
 
 /// A − shift·B. No B is the identity.
 #[derive(Clone, Copy)]
@@ -28,6 +28,7 @@ pub(super) struct Shifted<'a> {
 
 impl Shifted<'_> {
     /// Calls `add(column, term)` with terms that add up to one row.
+    #[inline(always)]
     pub fn row(self, row: usize, mut add: impl FnMut(usize, f64)) {
         self.matrix.entries(row).for_each(|(column, entry)| add(column, entry));
         match self.mass {
@@ -55,15 +56,10 @@ pub(super) fn factor(structure: &Structure, matrix: Shifted, values: &mut [f64],
         }
         Ok(())
     };
-    parallel::map(parts, |(task, part)| run(task, part, task.values.start, false)).into_iter().collect::<Result<()>>()?;
+    parallel::map(parts, |(task, part)| run(task, part, task.values.start, false))
+        .into_iter()
+        .collect::<Result<()>>()?;
     run(&structure.top, values, 0, true)
-}
-
-#[derive(Default)]
-struct Scratch {
-    /// −D Lᵀ over the source's rows that are columns of the target.
-    right: Vec<f64>,
-    product: Vec<f64>,
 }
 
 /// The panel in hand.
@@ -94,12 +90,13 @@ impl<'a> Target<'a> {
         for (column, step) in self.panel.steps().enumerate() {
             matrix.row(self.structure.order[step] as usize, |other, term| {
                 let row = self.structure.position[other] as usize;
-                if row >= step {
-                    values[self.places[row] as usize * width + column] += term;
-                }
+                // No branch could predict which entries lie above the diagonal, so those add 0 to the first.
+                let at = select_unpredictable(row >= step, self.places[row] as usize * width + column, 0);
+                values[at] += select_unpredictable(row >= step, term, 0.0);
             });
         }
-        let shares = if is_shared && height > SHARE_ROWS / 2 { height.div_ceil(SHARE_ROWS).next_multiple_of(2) } else { 1 };
+        let shares =
+            if is_shared && height > SHARE_ROWS / 2 { height.div_ceil(SHARE_ROWS).next_multiple_of(2) } else { 1 };
         let share = height.div_ceil(shares);
         if shares == 1 {
             self.gather_updates(0..height, values, scratch);
@@ -131,35 +128,16 @@ impl<'a> Target<'a> {
             let columns = &steps[..steps.iter().take_while(|&&step| step < first + width as u32).count()];
             let entries = &self.finished[source.values().start - self.base..][..source.values().len()];
             let (square, lower) = (&entries[..depth * depth], &entries[(depth + from) * depth..]);
-            // The dense kernel takes whole vectors.
-            let stride = columns.len().next_multiple_of(4);
-            scratch.right.clear();
-            scratch.right.resize(depth * stride, 0.0);
-            for (k, right) in scratch.right.chunks_exact_mut(stride).enumerate() {
-                let (pivot, column) = (square[k * depth + k], lower[k..].iter().step_by(depth));
-                right[..columns.len()].iter_mut().zip(column).for_each(|(right, entry)| *right = -pivot * entry);
-            }
-            scratch.product.resize(scratch.product.len().max(TILE_ROWS * stride), 0.0);
-            let offset = (columns[0] - first) as usize;
-            let is_contiguous = (columns[columns.len() - 1] - columns[0]) as usize + 1 == columns.len();
-            for piece in parallel::pieces(rows, TILE_ROWS) {
-                let product = &mut scratch.product[..piece.len() * stride];
-                let left = MatRef::from_row_major_slice(&lower[piece.start * depth..piece.end * depth], piece.len(), depth);
-                tile::multiply(product, Accum::Replace, left, BlockRef::of_width(stride, &scratch.right));
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (&step, terms) in steps[piece].iter().zip(product.chunks_exact(stride)) {
-                            let row = &mut values[(self.places[step as usize] as usize - own_rows.start) * width..][..width];
-                            if is_contiguous {
-                                row[offset..][..columns.len()].iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-                            } else {
-                                columns.iter().zip(terms).for_each(|(&step, term)| row[(step - first) as usize] += term);
-                            }
-                        }
-                    },
-                );
-            }
+            let update = Update {
+                pivots: square,
+                depth,
+                left: &lower[rows.start * depth..rows.end * depth],
+                right: &lower[..columns.len() * depth],
+                rows: &steps[rows],
+                columns,
+            };
+            let target = Rows { values: &mut *values, width, first, places: self.places, start: own_rows.start };
+            update.subtract(target, scratch);
         }
     }
 }
@@ -191,7 +169,7 @@ fn divide(square: &[f64], below: &mut [f64], width: usize) {
         let columns = MatMut::from_column_major_slice_mut(below, width, below.len() / width);
         solve_unit_lower_triangular_in_place(MatRef::from_row_major_slice(square, width, width), columns, Par::Seq);
     }
-    let mut reciprocals = [0.0; super::panels::MAX_WIDTH];
+    let mut reciprocals = [0.0; MAX_WIDTH];
     (0..width).for_each(|j| reciprocals[j] = square[j * width + j].recip());
     for row in below.chunks_exact_mut(width) {
         for j in (1..width).take_while(|_| width < NARROW) {

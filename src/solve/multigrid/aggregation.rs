@@ -40,7 +40,8 @@ impl<'a> Weights<'a> {
 pub(super) fn aggregate(weights: &Weights, strong: f64) -> (Vec<u32>, usize) {
     let n = weights.matrix.rows();
     let apart = &low_modes_of_their_own(weights.matrix);
-    let is_free = &Vec::from_iter(apart.iter().zip(&weights.heaviest).map(|(apart, &heaviest)| !apart && heaviest > 0.0));
+    let is_free =
+        &Vec::from_iter(apart.iter().zip(&weights.heaviest).map(|(apart, &heaviest)| !apart && heaviest > 0.0));
     let joinable = |i: usize| weights.around(i).filter(move |&(j, weight)| weight > 0.0 && j != i && is_free[j]);
     let mut aggregates = vec![NONE; n];
     let mut count = 0;

@@ -40,7 +40,8 @@ impl<'a> BlockProlongation<'a> {
     /// (I − diag(`steps`)·A) times the tentative prolongation.
     pub fn new(matrix: &Csr, bases: &'a LocalBases, steps: &[f64]) -> Self {
         let parts = parallel::map_rows(matrix.rows(), |rows| {
-            let (mut sums, mut lengths, mut blocks) = (Sums::<Values>::new(bases.offsets.len()), Vec::new(), Vec::new());
+            let (mut sums, mut lengths, mut blocks) =
+                (Sums::<Values>::new(bases.offsets.len()), Vec::new(), Vec::new());
             vectorized(
                 #[inline(always)]
                 || {
@@ -48,7 +49,9 @@ impl<'a> BlockProlongation<'a> {
                         if bases.aggregates[i] != NONE {
                             *sums.at(bases.aggregates[i]) = bases.entries[i];
                         }
-                        for (j, entry) in matrix.entries(i).filter(|entry| steps[i] != 0.0 && bases.aggregates[entry.0] != NONE) {
+                        for (j, entry) in
+                            matrix.entries(i).filter(|entry| steps[i] != 0.0 && bases.aggregates[entry.0] != NONE)
+                        {
                             add_scaled(sums.at(bases.aggregates[j]), -steps[i] * entry, &bases.entries[j]);
                         }
                         lengths.push(sums.terms.len());
@@ -74,7 +77,9 @@ impl<'a> BlockProlongation<'a> {
 
     pub fn to_single(&self) -> Csr<f32> {
         let (bases, n) = (self.bases, self.offsets.len() - 1);
-        let entries = |row: usize| self.row(row).iter().flat_map(|(aggregate, values)| bases.unknowns(*aggregate as usize).zip(values));
+        let entries = |row: usize| {
+            self.row(row).iter().flat_map(|(aggregate, values)| bases.unknowns(*aggregate as usize).zip(values))
+        };
         Csr::from_lengths(bases.near_null.rows(), (0..n).map(|row| entries(row).count()), |row, indices, values| {
             for ((index, single), (column, &value)) in indices.iter_mut().zip(values).zip(entries(row)) {
                 (*index, *single) = (column as u32, if value.abs() < 1e-20 { 0.0 } else { value as f32 });
@@ -87,7 +92,8 @@ impl<'a> BlockProlongation<'a> {
         let (bases, n, count) = (self.bases, matrix.rows(), self.bases.offsets.len() - 1);
         let mut supports = vec![Vec::new(); count];
         for row in 0..n {
-            (self.offsets[row]..self.offsets[row + 1]).for_each(|at| supports[self.blocks[at].0 as usize].push((row, at)));
+            (self.offsets[row]..self.offsets[row + 1])
+                .for_each(|at| supports[self.blocks[at].0 as usize].push((row, at)));
         }
         let parts = parallel::map(parallel::pieces(0..count, count.div_ceil(32)), |aggregates| {
             let (mut fine, mut coarse) = (Sums::<Values>::new(n), Sums::<[Values; RANK]>::new(count));
@@ -113,7 +119,8 @@ impl<'a> BlockProlongation<'a> {
                     },
                 );
                 let row = |own: usize| {
-                    let entries = coarse.terms.iter().flat_map(|(other, block)| bases.unknowns(*other as usize).zip(block[own]));
+                    let entries =
+                        coarse.terms.iter().flat_map(|(other, block)| bases.unknowns(*other as usize).zip(block[own]));
                     entries.map(|(column, value)| (column as u32, value)).collect()
                 };
                 rows.extend((0..rank).map(row));
@@ -123,7 +130,11 @@ impl<'a> BlockProlongation<'a> {
         });
         let rows = Vec::from_iter(parts.into_iter().flatten());
         Csr::from_lengths(rows.len(), rows.iter().map(Vec::len), |row, indices, values| {
-            indices.iter_mut().zip(values).zip(&rows[row]).for_each(|((index, value), entry)| (*index, *value) = *entry);
+            indices
+                .iter_mut()
+                .zip(values)
+                .zip(&rows[row])
+                .for_each(|((index, value), entry)| (*index, *value) = *entry);
         })
     }
 }

@@ -51,9 +51,12 @@ impl Cycle {
             let scales = smoothers[depth].inverse_scales();
             let Some(transfer) = hierarchy.transfers.get(depth) else {
                 let direct = |spectrum| {
- let whole = shifted_inverse(&hierarchy.levels[depth].matrix, shift).filter(|_| shift > rounding).unwrap_or_else(|| pseudo_inverse(spectrum, shift, rounding));
- let entry = |i: usize, j: usize| if scales[j] > 0.0 { whole[(i, j)] / scales[j] } else { 0.0 };
- Correction::Direct(Mat::from_fn(scales.len(), scales.len(), entry)) };
+                    let whole = shifted_inverse(&hierarchy.levels[depth].matrix, shift)
+                        .filter(|_| shift > rounding)
+                        .unwrap_or_else(|| pseudo_inverse(spectrum, shift, rounding));
+                    let entry = |i: usize, j: usize| if scales[j] > 0.0 { whole[(i, j)] / scales[j] } else { 0.0 };
+                    Correction::Direct(Mat::from_fn(scales.len(), scales.len(), entry))
+                };
                 return hierarchy.spectrum.as_ref().map_or(Correction::Absent, direct);
             };
             let coarse_scales = smoothers[depth + 1].inverse_scales();

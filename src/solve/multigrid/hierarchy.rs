@@ -13,7 +13,7 @@ use crate::linalg::csr::Csr;
 use crate::linalg::dense;
 
 /// A level of at most this many vertices is the last.
-const DENSE_SIZE: usize = 250;
+pub(super) const DENSE_SIZE: usize = 250;
 /// The Jacobi weight that smooths the prolongation: 4 / 3ρ, for the ρ(D⁻¹L) ≈ 1.5 of a neighbour graph.
 const DAMPING: f64 = 0.9;
 /// An edge is strong for a vertex from this share of its heaviest.
@@ -57,22 +57,17 @@ impl Hierarchy {
             let coarser = (matrix.rows() > DENSE_SIZE).then(|| coarsen(&matrix, &near_null)).flatten();
             levels.push(Level { bounds: row_sum_bounds(&matrix, &near_null), matrix });
             let Some((transfer, coarse, kept)) = coarser else {
-                return Self::from_levels(levels, transfers, SMOOTHING, DENSE_SIZE);
+                return Self::from_levels(levels, transfers, SMOOTHING);
             };
             transfers.push(transfer);
             (matrix, near_null) = (Arc::new(coarse), kept);
         }
     }
 
-    /// The last level is solved densely if it has at most `dense_size` rows.
-    pub(super) fn from_levels(
-        levels: Vec<Level>,
-        transfers: Vec<Transfer>,
-        smoothing: Smoothing,
-        dense_size: usize,
-    ) -> Result<Self> {
-        let last = levels.last().filter(|last| last.matrix.rows() <= dense_size);
-        let spectrum = last.map(|last| dense::symmetric_eigen(dense::from_sparse(&last.matrix).as_ref())).transpose()?;
+    pub(super) fn from_levels(levels: Vec<Level>, transfers: Vec<Transfer>, smoothing: Smoothing) -> Result<Self> {
+        let last = levels.last().filter(|last| last.matrix.rows() <= DENSE_SIZE);
+        let spectrum =
+            last.map(|last| dense::symmetric_eigen(dense::from_sparse(&last.matrix).as_ref())).transpose()?;
         Ok(Self { levels, transfers, spectrum, smoothing })
     }
 }

@@ -61,11 +61,13 @@ impl LocalBases {
         let bases = parallel::map(parallel::pieces(0..count, 32), some).into_iter().collect::<Result<Vec<_>>>()?;
         let bases = Vec::from_iter(bases.into_iter().flatten());
         let offsets = running_totals(bases.iter().map(|(basis, _)| basis.ncols()));
-        let (mut entries, mut coarse) = (vec![[0.0; RANK]; matrix.rows()], Block::zeros(offsets[count], near_null.cols()));
+        let (mut entries, mut coarse) =
+            (vec![[0.0; RANK]; matrix.rows()], Block::zeros(offsets[count], near_null.cols()));
         for ((rows, (basis, coordinates)), &first) in groups.iter().zip(&bases).zip(&offsets) {
             for column in 0..basis.ncols() {
                 rows.iter().enumerate().for_each(|(place, &row)| entries[row][column] = basis[(place, column)]);
-                (0..near_null.cols()).for_each(|vector| coarse[(first + column, vector)] = coordinates[(column, vector)]);
+                (0..near_null.cols())
+                    .for_each(|vector| coarse[(first + column, vector)] = coordinates[(column, vector)]);
             }
         }
         Ok(Self { aggregates, entries, offsets, near_null: coarse })
@@ -98,17 +100,23 @@ impl Fit<'_> {
             Truncation::Rank => dense::orthonormalizer(gram.as_ref(), DEPENDENT)?,
             Truncation::Energy(factor) => {
                 let (squares, directions) = dense::symmetric_eigen(gram.as_ref())?;
-                let (largest, share) = (squares[squares.len() - 1], (vectors.ncols() * rows.len()) as f64 / self.places.len() as f64);
+                let (largest, share) =
+                    (squares[squares.len() - 1], (vectors.ncols() * rows.len()) as f64 / self.places.len() as f64);
                 let least = (factor * share).min(0.1 * largest).max(DEPENDENT * largest);
-                let first = squares.partition_point(|&square| square <= least).max(squares.len().saturating_sub(rows.len().div_ceil(2)));
-                Mat::from_fn(squares.len(), squares.len() - first, |i, j| directions[(i, first + j)] / squares[first + j].sqrt())
+                let first = squares
+                    .partition_point(|&square| square <= least)
+                    .max(squares.len().saturating_sub(rows.len().div_ceil(2)));
+                Mat::from_fn(squares.len(), squares.len() - first, |i, j| {
+                    directions[(i, first + j)] / squares[first + j].sqrt()
+                })
             }
         };
         let rank = leading.ncols().min(RANK);
         let spanning = dense::multiply(vectors.as_ref(), leading.subcols(leading.ncols() - rank, rank));
         let lengths = dense::multiply(spanning.transpose(), spanning.as_ref());
         let basis = dense::multiply(spanning.as_ref(), dense::orthonormalizer(lengths.as_ref(), DEPENDENT)?.as_ref());
-        let basis = dense::multiply(basis.as_ref(), dense::symmetric_eigen(self.stiffness(rows, &basis).as_ref())?.1.as_ref());
+        let basis =
+            dense::multiply(basis.as_ref(), dense::symmetric_eigen(self.stiffness(rows, &basis).as_ref())?.1.as_ref());
         let coordinates = dense::multiply(basis.transpose(), vectors.as_ref());
         Ok((basis, coordinates))
     }
@@ -121,7 +129,9 @@ impl Fit<'_> {
             #[inline(always)]
             || {
                 for (sums, &row) in image.as_mut_slice().as_chunks_mut().0.iter_mut().zip(rows) {
-                    for (j, entry) in self.matrix.entries(row).filter(|entry| self.aggregates[entry.0] == self.aggregates[row]) {
+                    for (j, entry) in
+                        self.matrix.entries(row).filter(|entry| self.aggregates[entry.0] == self.aggregates[row])
+                    {
                         add_scaled(sums, entry, &own[self.places[j] as usize]);
                     }
                 }

@@ -13,13 +13,11 @@ mod local_basis;
 mod smoother;
 mod systems;
 mod test_vectors;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 pub(crate) use cycle::{Cycle, Vectors};
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use smoother::{Smoother, row_sum_bounds};
 pub(crate) use systems::NearNull;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(format!("T_{name}")).map_or(default, |text| text.parse().unwrap())
-}

@@ -65,7 +65,11 @@ impl Smoother {
     pub fn damp(&self, x: &mut Block<f32>, spare: &mut Block<f32>, low: f64, steps: usize) {
         let (step, weights) = chebyshev(low);
         for weight in weights.take(steps) {
-            self.matrix.apply_fused(x, spare, Terms { product: -weight * step, input: weight, output: 1.0 - weight, extra: None });
+            self.matrix.apply_fused(
+                x,
+                spare,
+                Terms { product: -weight * step, input: weight, output: 1.0 - weight, extra: None },
+            );
             std::mem::swap(x, spare);
         }
     }
@@ -78,7 +82,8 @@ impl Smoother {
 /// Absolute row sums, which are sure to bound a matrix. Weighing them by its near-null vector keeps them at twice the
 /// diagonal for a scaled Laplacian.
 pub(crate) fn row_sum_bounds(matrix: &Csr, near_null: &[f64]) -> Vec<f64> {
-    matrix.per_row(|i| matrix.entries(i).map(|(j, entry)| (entry * near_null[j]).abs()).sum::<f64>() / near_null[i].abs())
+    matrix
+        .per_row(|i| matrix.entries(i).map(|(j, entry)| (entry * near_null[j]).abs()).sum::<f64>() / near_null[i].abs())
 }
 
 /// γ and the ωₖ of xₖ₊₁ = ωₖ (xₖ + γ (b − Axₖ)) + (1 − ωₖ) xₖ₋₁, for a spectrum from `low` to 1.

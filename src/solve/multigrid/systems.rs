@@ -9,10 +9,9 @@ use faer::Mat;
 
 use super::aggregation::{Weights, aggregate};
 use super::block_transfer::BlockProlongation;
-use super::hierarchy::{Hierarchy, Level, Smoothing, Transfer};
+use super::hierarchy::{DENSE_SIZE, Hierarchy, Level, Smoothing, Transfer};
 use super::local_basis::{LocalBases, Truncation};
 use super::test_vectors::Relaxation;
-use super::tune;
 use crate::linalg::csr::Csr;
 use crate::linalg::{dense, random, tall};
 use crate::{Block, Monitor, Result};
@@ -21,7 +20,10 @@ use crate::{Block, Monitor, Result};
 pub(crate) enum NearNull<'a> {
     Given(&'a Block),
     /// From relaxing any `guesses`, and random vectors.
-    Found { guesses: Option<Block>, seed: u64 },
+    Found {
+        guesses: Option<Block>,
+        seed: u64,
+    },
 }
 
 /// How a level is made from the one above it.
@@ -33,15 +35,16 @@ struct Coarsening {
     damping: f64,
     /// A smoothed prolongation whose rows take from more aggregates than this would fill the next level in.
     most_spread: f64,
-    /// A level of at most this many unknowns is the last.
-    dense_size: usize,
 }
+
+const COARSENING: Coarsening =
+    Coarsening { strong: 0.03, truncation: Truncation::Energy(1.5), damping: 1.7, most_spread: 12.0 };
+const RELAXATION: Relaxation = Relaxation { count: 16, least_random: 8, steps: 80, further_steps: 20, reach: 5.5 };
+const SMOOTHING: Smoothing = Smoothing { steps: 2, low: 0.11 };
 
 impl Hierarchy {
     pub fn for_system(mut matrix: Arc<Csr>, near_null: NearNull, monitor: &Monitor) -> Result<Self> {
-        let relaxation = Relaxation { count: tune("COUNT", 16.0) as usize, steps: tune("STEPS", 40.0) as usize, further_steps: tune("FURTHER", 10.0) as usize, reach: tune("REACH", 4.0) };
-        let mut coarsening = Coarsening { strong: tune("STRONG", 0.1), truncation: Truncation::Energy(tune("ENERGY", 1.0)), damping: tune("DAMPING", 1.45), most_spread: 12.0, dense_size: 250 };
-        let smoothing = Smoothing { steps: tune("SMOOTH", 3.0) as usize, low: tune("LOW", 0.07) };
+        let mut coarsening = COARSENING;
         let (mut vectors, seed) = match near_null {
             NearNull::Given(vectors) => {
                 coarsening.truncation = Truncation::Rank;
@@ -54,16 +57,16 @@ impl Hierarchy {
             monitor.report("building the multigrid levels", levels.len(), 0.0)?;
             let level = Level { bounds: spectral_bounds(&matrix)?, matrix };
             let mut coarser = None;
-            if level.matrix.rows() > coarsening.dense_size {
+            if level.matrix.rows() > DENSE_SIZE {
                 if let Some(seed) = seed {
-                    vectors = Some(relaxation.apply(&level.matrix, &level.bounds, vectors, seed)?);
+                    vectors = Some(RELAXATION.apply(&level, vectors, levels.is_empty().then_some(seed))?);
                 }
                 let vectors = vectors.as_ref().filter(|vectors| vectors.cols() > 0);
                 coarser = vectors.map(|vectors| coarsening.apply(&level, &nodes, vectors)).transpose()?.flatten();
             }
             levels.push(level);
             let Some((transfer, coarse, bases)) = coarser else {
-                return Self::from_levels(levels, transfers, smoothing, coarsening.dense_size);
+                return Self::from_levels(levels, transfers, SMOOTHING);
             };
             transfers.push(transfer);
             (matrix, nodes, vectors) = (Arc::new(coarse), bases.offsets, Some(bases.near_null));
@@ -75,8 +78,12 @@ impl Coarsening {
     /// None if the next level would be no cheaper. `nodes` has the first unknown of each node, then their total.
     fn apply(&self, level: &Level, nodes: &[usize], near_null: &Block) -> Result<Option<(Transfer, Csr, LocalBases)>> {
         let (matrix, bounds) = (&*level.matrix, &level.bounds);
-        let (of_nodes, count) = aggregate(&Weights::new(&couplings(matrix, nodes), &vec![1.0; nodes.len()]), self.strong);
-        let aggregates = nodes.windows(2).zip(of_nodes).flat_map(|(node, aggregate)| std::iter::repeat_n(aggregate, node[1] - node[0]));
+        let (of_nodes, count) =
+            aggregate(&Weights::new(&couplings(matrix, nodes), &vec![1.0; nodes.len()]), self.strong);
+        let aggregates = nodes
+            .windows(2)
+            .zip(of_nodes)
+            .flat_map(|(node, aggregate)| std::iter::repeat_n(aggregate, node[1] - node[0]));
         let bases = LocalBases::new((matrix, bounds), (aggregates.collect(), count), near_null, self.truncation)?;
         if !(1..matrix.rows() * 8 / 10).contains(&bases.near_null.rows()) {
             return Ok(None);
@@ -93,7 +100,8 @@ impl Coarsening {
 
 /// Minus the Frobenius norm of each block between two nodes, once the diagonal is scaled to 1; and 1 on the diagonal.
 fn couplings(matrix: &Csr, nodes: &[usize]) -> Csr {
-    let scales = Vec::from_iter(matrix.diagonal().into_iter().map(|entry| if entry > 0.0 { entry.sqrt().recip() } else { 0.0 }));
+    let scales =
+        Vec::from_iter(matrix.diagonal().into_iter().map(|entry| if entry > 0.0 { entry.sqrt().recip() } else { 0.0 }));
     let count = nodes.len() - 1;
     if count == matrix.rows() && nodes.iter().copied().eq(0..=count) {
         return matrix.map(|i, j, entry| if i == j { 1.0 } else { -(entry * scales[i] * scales[j]).abs() });
@@ -136,9 +144,12 @@ fn spectral_bounds(matrix: &Csr) -> Result<Vec<f64>> {
         if size > 1 {
             (projected[(size - 1, size - 2)], projected[(size - 2, size - 1)]) = (length, length);
         }
-        previous.update_each_row(|i, value| value[0] = inverse[i] * image[(i, 0)] - along * current[(i, 0)] - length * value[0]);
+        previous.update_each_row(|i, value| {
+            value[0] = inverse[i] * image[(i, 0)] - along * current[(i, 0)] - length * value[0]
+        });
         std::mem::swap(&mut current, &mut previous);
     }
-    let largest = dense::symmetric_eigen(projected.submatrix(0, 0, size, size))?.0.last().map_or(1.0, |&largest| largest);
+    let largest =
+        dense::symmetric_eigen(projected.submatrix(0, 0, size, size))?.0.last().map_or(1.0, |&largest| largest);
     Ok(diagonal.into_iter().map(|entry| MARGIN * largest * entry).collect())
 }

@@ -4,22 +4,28 @@ from __future__ import annotations
 
 from typing import Any, Literal, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from ._arrays import Floats
+from ._arrays import Floats, csr
 from ._errors import NotConvergedError, if_converged
 from ._space import FourierSpace
 
 TIGHT_TOLERANCE = 1e-10
 
 
+def _diagonal(matrix: Any) -> Floats:
+    offsets, indices, values = csr(matrix, "the matrix")
+    diagonal: Floats = values[indices == np.repeat(np.arange(len(offsets) - 1), np.diff(offsets).astype(np.intp))]
+    return diagonal
+
+
 def _target(which: str | None, sigma: float | None) -> dict[str, Any]:
     if sigma is None and which in (None, "SM", "SA", "LM", "LA"):
         return {"highest": which in ("LM", "LA")}
     if sigma is not None and which in (None, "LM"):
-        # No eigenvalue is negative, so those nearest to such a shift are the lowest.
-        return {} if sigma <= 0 else {"nearest": sigma}
+        return {"nearest": sigma}
     raise ValueError(f"which={which!r} cannot be honoured with sigma={sigma!r}; leave `which` out")
 
 
@@ -60,9 +66,9 @@ def eigsh(
     k
         The number of eigenvalues, up to and including the size of A.
     M
-        A sparse or dense positive definite matrix, or the vector of its diagonal. None is the identity.
+        A sparse or dense positive semi-definite matrix, or the vector of its diagonal. None is the identity.
     sigma
-        Find the eigenvalues nearest to this. It is never needed for speed.
+        Find the eigenvalues nearest to this. It is never needed for speed. With it, A may be indefinite.
     which
         None, "SM" or "SA" for the lowest; "LM" or "LA" for the highest. With `sigma`, None or "LM".
     v0
@@ -91,6 +97,8 @@ def eigsh(
             raise ValueError(f"{name} controls ARPACK and cannot be honoured; leave it out")
     if isinstance(M, LinearOperator):
         raise TypeError("M must be a matrix or a vector, not a LinearOperator")
+    if which == "LM" and sigma is None and not isinstance(A, LinearOperator) and (_diagonal(A) < 0).any():
+        raise ValueError('A is indefinite, so which="LM" cannot be honoured; give "LA" for the highest, or a sigma')
     build = FourierSpace.from_operator if isinstance(A, LinearOperator) else FourierSpace.from_matrix
     space = build(A, "identity" if M is None else M)
     try:

@@ -34,11 +34,13 @@ class Convergence:
     iterations
         Those of all methods tried.
     stop
-        "converged", "iteration limit", "time limit", "stalled" or "missed mode".
+        "converged", "iteration limit", "time limit", "stalled", "missed mode" or "ill-conditioned".
     residuals, threshold
         ‖Mu − λQu‖ in the Q⁻¹-norm for each mode, and the largest that counts as converged.
     certified
-        Whether a count by inertia has proved that no mode was missed.
+        Whether it is proved that no mode was missed.
+    completeness
+        How that was checked: "inertia", "exhaustive", "guard" or "unchecked".
     """
 
     solver: str
@@ -48,6 +50,7 @@ class Convergence:
     residuals: Sequence[float]
     threshold: float
     certified: bool
+    completeness: str = "unchecked"
 
     @property
     def converged(self) -> bool:
@@ -59,6 +62,12 @@ def if_converged(convergence: Convergence, result: Result) -> Result:
     """The result, or an exception that carries it."""
     if convergence.converged:
         return result
+    if convergence.stop == "ill-conditioned":
+        raise NotConvergedError(
+            "rounding the entries of M can move a frequency by over 5%; use a coarser mesh, or remove unknowns in "
+            "place of tying them together by a penalty. The best result is this exception's `result`",
+            result,
+        )
     raise NotConvergedError(
         f"the modes did not converge ({convergence.stop}): the residual is {max(convergence.residuals):.2e} after "
         f"{convergence.iterations} iterations, and {convergence.threshold:.2e} was asked for; allow more iterations "

@@ -81,7 +81,10 @@ class FourierSpace:
 
     @classmethod
     def from_matrix(cls, matrix: Any, inner_product: Any = "identity") -> FourierSpace:
-        """The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M."""
+        """The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M.
+
+        For modes, Q may be singular; and M may be indefinite for the highest or nearest ones, and for counts.
+        """
         space = cls.__new__(cls)
         space.__setstate__((STORED_VERSION, _owned(csr(matrix, "the matrix")), _weights(inner_product)))
         return space
@@ -149,6 +152,7 @@ class FourierSpace:
         max_iterations: int | None = None,
         time_limit: float | None = None,
         seed: int = 0,
+        near_null: ArrayLike | None = None,
     ) -> Basis:
         """The `k` modes of least variation, or the `highest`, or those `nearest` to a frequency.
 
@@ -162,6 +166,8 @@ class FourierSpace:
             Prove by inertia that no mode was missed, at the cost of a factorisation.
         max_iterations, time_limit
             Limits over all methods tried; the time is in seconds.
+        near_null
+            Signals of little variation, as columns, such as the rigid motions of a solid. They only speed up multigrid.
 
         Raises
         ------
@@ -172,8 +178,8 @@ class FourierSpace:
             raise ValueError("give highest or nearest, not both")
         limit = optional_count(max_iterations, "max_iterations")
         solving = Solving(solver, tol, count(seed, "seed"), limit, time_limit, bool(certify))
-        block = None if start is None else columns(start, "start")
-        frequencies, modes, record = self._native.modes(count(k, "k"), solving, bool(highest), nearest, block)
+        hints = tuple(None if x is None else columns(x, name) for name, x in [("start", start), ("near_null", near_null)])
+        frequencies, modes, record = self._native.modes(count(k, "k"), solving, bool(highest), nearest, hints)
         basis = Basis(self, frequencies, modes, Convergence(**record))
         return if_converged(basis.convergence, basis)
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use graphmodes::eigen::{self, Target};
 use graphmodes::io::{self, Array, Columns, Content, Format};
-use graphmodes::{Block, ModeOptions, plot};
+use graphmodes::{Block, ModeOptions, SparseMatrix, plot};
 
-use crate::basis::{AnyBasis, Values};
+use crate::basis::{AnySpace, Values};
 use crate::input::Input;
 use crate::options::{OutputArgs, SolverArgs, SourceArgs, SpaceArgs, values, with_array};
 use crate::report::Stage;
@@ -68,7 +68,7 @@ pub struct Args {
 
 pub fn run(args: Args, session: &Session) -> Result<()> {
     session.open(&args.output, Content::Table)?;
-    let input = args.source.load(session)?;
+    let mut input = args.source.load(session)?;
     if let Some(interval) = args.count {
         return count(&args, interval, &input, session);
     }
@@ -77,7 +77,12 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     let options = start.into_iter().fold(ModeOptions::new().target(target), ModeOptions::start);
     let options = read_near_null(&args, &input, session)?.into_iter().fold(options, ModeOptions::near_null);
     let options = args.solver.options(options, session);
-    let basis = AnyBasis::find(&args.space, args.k.unwrap_or_default(), &options, &input, session)?;
+    let space = AnySpace::build(&args.space, &input, session)?;
+    if let Some(matrix) = input.matrix.as_mut().filter(|_| args.output.plot.is_none()) {
+        // The space has its own copy, and only a picture would need this one.
+        (matrix.real, matrix.imaginary) = (SparseMatrix::zero(matrix.real.shape()), None);
+    }
+    let basis = space.modes(args.k.unwrap_or_default(), &options, session)?;
     let (frequencies, residuals) = (basis.frequencies().to_vec(), basis.convergence().residuals.clone());
     let modes = basis.into_modes();
     write(&frequencies, &modes, &residuals, &input, session)?;

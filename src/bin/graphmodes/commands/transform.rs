@@ -5,7 +5,7 @@ use graphmodes::io::{self, Array, Columns, Content, Format};
 use graphmodes::plot::{Chart, Figure, Panel};
 use graphmodes::{Block, ModeOptions};
 
-use crate::basis::{AnyBasis, Values};
+use crate::basis::{AnySpace, Values};
 use crate::input::Input;
 use crate::options::{OutputArgs, SignalArgs, SolverArgs, SourceArgs, SpaceArgs, with_array};
 use crate::report::Stage;
@@ -49,7 +49,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     let given =
         if args.inverse { read_spectra(&args, &input, session)? } else { args.signal.load(&input, session)?.into() };
     let options = args.solver.options(ModeOptions::new(), session);
-    let basis = AnyBasis::find(&args.space, args.k, &options, &input, session)?;
+    let basis = AnySpace::build(&args.space, &input, session)?.modes(args.k, &options, session)?;
     let result = session.timed(Stage::Solve, || basis.transform(&given, args.inverse))?;
     if args.inverse {
         session.write_vertices(&input, result.after(Columns::new()))?;

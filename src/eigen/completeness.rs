@@ -1,0 +1,65 @@
+//! Which check shows that a result lacks no mode: a count by inertia where a factor is affordable, or else a guard.
+
+use super::cost::Job;
+use super::outcome::{Method, Outcome};
+use super::request::Request;
+use super::stopping::StoppingTest;
+use super::verification::{Verified, verify};
+use super::{Completeness, Stop, Target, guard, inertia};
+use crate::solve::Definiteness;
+use crate::{Block, Result};
+
+/// A count is affordable up to this share of the time that the iteration took, or up to these seconds.
+const AFFORDABLE_SHARE: f64 = 0.3;
+const AFFORDABLE_SECONDS: f64 = 0.1;
+
+/// The verified `k` modes of an outcome, with the check that they passed. If a mode was missed, also any signal that
+/// shows it.
+pub(super) fn check(
+    request: &Request,
+    mut outcome: Outcome,
+    k: usize,
+    stopping: &mut StoppingTest,
+) -> Result<(Verified, Option<Block>)> {
+    let (options, steering) = (stopping.options, outcome.steering.take());
+    let mut completeness = match outcome.method {
+        Method::Components | Method::Dense => Completeness::Exhaustive,
+        Method::ShiftInvert => Completeness::Inertia,
+        Method::Lobpcg | Method::Lanczos => Completeness::Guard,
+    };
+    let is_in_doubt = options.certify || (request.is_from_caller() && request.target == Target::Lowest);
+    let (mut analysis, mut is_complete, mut sighting) = (None, true, None);
+    if is_in_doubt && completeness == Completeness::Guard && outcome.stop == Stop::Converged {
+        let affordable = (AFFORDABLE_SHARE * stopping.spent).max(AFFORDABLE_SECONDS);
+        analysis =
+            stopping.analysis_within(Job::Certificate, if options.certify { f64::INFINITY } else { affordable })?;
+        if let Some(steering) = steering.filter(|_| analysis.is_none()) {
+            let most_steps = 60 + 6 * stopping.iterations;
+            let search = || guard::search_below(request, &outcome.pairs, steering, most_steps, options);
+            match stopping.phases.time("guarding", search)? {
+                Definiteness::Positive(_) => {}
+                Definiteness::Violated(signal) => (is_complete, sighting) = (false, Some(signal)),
+                Definiteness::Unknown => is_complete = false,
+            }
+        }
+    } else {
+        drop(steering);
+    }
+    let mut verified = stopping.phases.time("verifying", || verify(request, outcome, k))?;
+    if !matches!(verified.stop, Stop::Converged | Stop::IllConditioned) {
+        return Ok((verified, sighting));
+    }
+    if let Some(analysis) = analysis {
+        options.monitor.report("counting the modes by inertia", 0, 0.0)?;
+        let (found, among) = (std::mem::take(&mut verified.frequencies), (request.target, request.problem.rank()));
+        is_complete =
+            stopping.phases.time("counting", || inertia::is_complete(analysis, found, among, &options.monitor))?;
+        completeness = Completeness::Inertia;
+    }
+    if is_complete {
+        verified.completeness = completeness;
+    } else {
+        verified.stop = Stop::MissedMode;
+    }
+    Ok((verified, sighting))
+}

@@ -1,0 +1,220 @@
+//! Pairs as finite-element codes assemble them: penalties, mass matrices, massless unknowns, and rounded entries.
+
+use graphmodes::InnerProduct::{Diagonal, Identity};
+use graphmodes::eigen::{Completeness, Factorization, Solver, Stop, Target};
+use graphmodes::{Error, FourierSpace, Graph, Kernel, ModeOptions};
+
+use crate::elements::*;
+use crate::oracle::*;
+use crate::sturm::Lower;
+
+/// All but Lanczos, whose polynomials would need degrees in the millions where some rows are far stiffer than others.
+fn preconditioned_solvers() -> impl Iterator<Item = ModeOptions> {
+    let all = solvers().into_iter().filter(|solver| solver.1 != Some("lanczos")).map(|solver| solver.0.tolerance(1e-6));
+    all.chain([ModeOptions::new().solver(Solver::Dense)])
+}
+
+#[test]
+fn a_penalty_on_the_boundary_excuses_no_residual() {
+    let held = &string_spectrum(22)[1..22];
+    for penalty in [1e12, 1e30] {
+        let mut pair = string(22).times(&string(22));
+        (0..pair.n).filter(|i| i % 23 % 22 == 0 || i / 23 % 22 == 0).for_each(|i| pair.m.add(i, i, penalty));
+        for options in preconditioned_solvers() {
+            let basis = pair.space().modes_with(4, &options).unwrap();
+            assert_frequencies(&basis, &sums(held, held)[..4], 1e-8);
+            assert!(basis.convergence().certified, "{:?}", basis.convergence());
+        }
+    }
+}
+
+#[test]
+fn modes_on_both_sides_of_a_penalty_are_each_right_to_their_own_size() {
+    let mut pair = string(40);
+    (0..41).step_by(4).for_each(|i| pair.m.add(i, i, 1e30));
+    pair.assert_lowest(&pair.space().modes(41).unwrap(), 1e-9);
+}
+
+#[test]
+fn a_sparse_q_serves_every_solver_and_every_target() {
+    let (pair, spectrum) = (string(24).times(&string(19)), sums(&string_spectrum(24), &string_spectrum(19)));
+    let targets = [(Target::Lowest, 0..6), (Target::Highest, 497..500), (Target::Nearest(spectrum[250]), 250..251)];
+    for (options, name) in solvers() {
+        for (target, modes) in targets.clone() {
+            let basis = pair
+                .space()
+                .modes_with(modes.len(), &options.clone().tolerance(1e-6).target(target).certify(true))
+                .unwrap();
+            assert_frequencies(&basis, &spectrum[modes.clone()], 1e-9 * spectrum[modes.end - 1]);
+            assert_eq!(basis.convergence().completeness, Completeness::Inertia);
+            assert!(name.is_none_or(|name| name == basis.convergence().solver));
+            pair.assert_orthonormal(&basis);
+        }
+    }
+    let count = |low, high| pair.space().count_modes(low, high, Factorization::Auto).unwrap();
+    assert_eq!([count(0.0, 0.0), count(spectrum[40], spectrum[77]), count(1.0, f64::INFINITY)], [1, 38, 499]);
+}
+
+#[test]
+fn residuals_under_a_sparse_q_are_in_its_inverse_norm() {
+    let space = string(24).times(&string(19)).space();
+    let basis = space.modes_with(5, &ModeOptions::new().solver(Solver::Lobpcg).tolerance(1e-3)).unwrap();
+    let mut misfit = space.fundamental(basis.modes()).unwrap();
+    for (at, value) in misfit.as_mut_slice().iter_mut().enumerate() {
+        *value -= basis.frequencies()[at % 5] * basis.modes().as_slice()[at];
+    }
+    for (norm, reported) in space.norm(&misfit).unwrap().into_iter().zip(&basis.convergence().residuals).skip(1) {
+        assert!((norm / reported - 1.0).abs() < 1e-5 && norm < 1e-3 * basis.frequencies()[4], "{norm} {reported}");
+    }
+}
+
+#[test]
+fn a_beam_has_its_frequencies_whatever_its_rotary_inertia() {
+    let consistent = cantilever(300);
+    for (found, exact) in consistent.space().modes(3).unwrap().frequencies().iter().zip(CANTILEVER) {
+        assert!((found / exact - 1.0).abs() < 1e-5, "{found}");
+    }
+    for share in [1e-9, 0.0] {
+        let lump = |i: usize, j: usize, entry: f64| if i == j { entry * [1.0, share][i % 2] } else { 0.0 };
+        let pair = Pair { q: consistent.q.map(lump), ..consistent.clone() };
+        pair.assert_lowest(&pair.space().modes(4).unwrap(), 1e-7);
+    }
+}
+
+#[test]
+fn frequencies_that_rounding_has_lost_are_not_passed_off_as_converged() {
+    for elements in [20_000, 100_000] {
+        let space = cantilever(elements).space();
+        let basis = space.modes_with(3, &ModeOptions::new().accept_unconverged(true)).unwrap();
+        assert_eq!(basis.convergence().stop, Stop::IllConditioned, "{:?}", basis.frequencies());
+        assert!(space.modes(3).unwrap_err().to_string().contains("coarser mesh"));
+    }
+}
+
+#[test]
+fn a_singular_q_has_only_its_finite_modes() {
+    // Massless nodes make springs in series: every third node of this path is a path of springs a third as stiff.
+    let weights = Vec::from_iter((0..598).map(|i| f64::from(i % 3 == 0)));
+    let space = space(&Graph::path(598).unwrap(), Diagonal(weights));
+    let spectrum = Vec::from_iter(path_spectrum(200).iter().map(|value| value / 3.0));
+    for options in preconditioned_solvers() {
+        assert_frequencies(&space.modes_with(5, &options).unwrap(), &spectrum[..5], 1e-12);
+    }
+    assert_frequencies(&space.modes(200).unwrap(), &spectrum, 1e-10);
+    assert_frequencies(
+        &space.modes_with(2, &ModeOptions::new().target(Target::Highest)).unwrap(),
+        &spectrum[198..],
+        1e-10,
+    );
+    assert_eq!(space.count_modes(0.0, f64::INFINITY, Factorization::Auto), Ok(200));
+    assert!(space.modes(201).unwrap_err().to_string().contains("only 200 modes"));
+    assert!(matches!(space.filter(Kernel::heat(1.0), &[1.0; 598]), Err(Error::InnerProductNotPositive { .. })));
+}
+
+#[test]
+fn a_q_may_be_singular_without_a_zero_on_its_diagonal() {
+    let mut pair = Pair { q: Lower::default(), ..string(399) };
+    (0..200).for_each(|mass| pair.q.add_square(1.0, &[(2 * mass, 1.0), (2 * mass + 1, 0.5)]));
+    for options in preconditioned_solvers() {
+        pair.assert_lowest(&pair.space().modes_with(6, &options).unwrap(), 1e-9);
+    }
+}
+
+#[test]
+fn an_unknown_that_neither_matrix_uses_stays_at_zero() {
+    let basis = Pair { n: 305, ..string(300) }.space().modes(4).unwrap();
+    assert_frequencies(&basis, &string_spectrum(300)[..4], 1e-8);
+    assert!((301..305).all(|row| basis.modes().row(row) == [0.0; 4]));
+}
+
+#[test]
+fn hundreds_of_modes_come_in_slices_with_their_multiplicity() {
+    let (pair, spectrum) = (string(40).times(&string(40)), sums(&string_spectrum(40), &string_spectrum(40)));
+    let nearest = |center: f64| {
+        let first = (0..).find(|&i| center - spectrum[i] <= spectrum[i + 150] - center).unwrap();
+        (Target::Nearest(center), first..first + 150)
+    };
+    for (target, modes) in [(Target::Lowest, 0..260), nearest(9000.0), (Target::Highest, 1560..1681)] {
+        let basis = pair.space().modes_with(modes.len(), &ModeOptions::new().target(target)).unwrap();
+        assert_frequencies(&basis, &spectrum[modes], 1e-6);
+        assert_eq!(basis.convergence().solver, "shift-invert");
+        pair.assert_orthonormal(&basis);
+    }
+}
+
+#[test]
+fn scaling_the_unknowns_changes_no_decision() {
+    let (mut pair, _) = truss([14, 5, 4]);
+    (0..60).for_each(|i| pair.m.add(i, i, 1.0));
+    let scale = |i: usize| 2f64.powi((i * 37 % 61) as i32 - 30);
+    let scaled = |matrix: &Lower| matrix.map(|i, j, entry| entry * scale(i) * scale(j));
+    let other = Pair { m: scaled(&pair.m), q: scaled(&pair.q), n: pair.n };
+    for solver in [Solver::Auto, Solver::Lobpcg, Solver::ShiftInvert] {
+        let [plain, scaled] =
+            [&pair, &other].map(|pair| pair.space().modes_with(5, &ModeOptions::new().solver(solver)).unwrap());
+        assert_eq!(plain.frequencies(), scaled.frequencies());
+        assert_eq!(plain.convergence().explanation, scaled.convergence().explanation);
+        other.assert_lowest(&scaled, 1e-9);
+    }
+}
+
+#[test]
+fn entries_rounded_to_single_precision_or_to_six_digits_are_taken() {
+    let roundings: [fn(f64) -> f64; 2] =
+        [|entry| f64::from(entry as f32), |entry| format!("{entry:.5e}").parse().unwrap()];
+    for (seed, round) in (0..8).zip(roundings.iter().cycle()) {
+        let graph = random_graph(400, 200, 1.0, seed);
+        let (exact, degrees) = (space(&graph, Identity).modes(4).unwrap(), graph.degrees());
+        let mut entries = graphmodes::sprs::TriMatI::new((400, 400));
+        // The two triangles round differently.
+        for (&weight, (i, j)) in graph.adjacency().iter() {
+            entries.add_triplet(i as usize, j as usize, -round(weight * if i < j { 1.0 + 1e-7 } else { 1.0 }));
+        }
+        (0..400).for_each(|i| entries.add_triplet(i, i, round(degrees[i] * (1.0 - 1e-7))));
+        let space = FourierSpace::from_matrix(entries.to_csr(), Identity).unwrap();
+        for (options, _) in solvers() {
+            let basis = space.modes_with(4, &options.tolerance(1e-6)).unwrap();
+            assert_frequencies(&basis, exact.frequencies(), 2e-5);
+            assert!(basis.frequencies()[0] >= 0.0);
+        }
+    }
+}
+
+#[test]
+fn a_negative_frequency_is_not_taken_for_rounding_just_because_m_is_stiff() {
+    let mut pair = cantilever(300);
+    pair.q.clone().0.into_iter().for_each(|((i, j), entry)| pair.m.add(i, j, -20.0 * entry));
+    assert!(matches!(pair.space().modes(3), Err(Error::Indefinite { variation }) if (variation + 7.64).abs() < 0.01));
+}
+
+#[test]
+fn an_indefinite_m_has_highest_and_nearest_modes_and_counts() {
+    let adjacency = Graph::grid(20, 17).unwrap().adjacency().to_owned();
+    let cosines =
+        |n: usize| Vec::from_iter((1..=n).map(|l| 2.0 * (std::f64::consts::PI * l as f64 / (n + 1) as f64).cos()));
+    let (space, spectrum) = (FourierSpace::from_matrix(adjacency, Identity).unwrap(), sums(&cosines(20), &cosines(17)));
+    for (options, _) in solvers() {
+        for target in [Target::Highest, Target::Nearest(-1.2), Target::Nearest(0.0), Target::Nearest(-50.0)] {
+            let rank = |value: &f64| if let Target::Nearest(center) = target { (value - center).abs() } else { -value };
+            let mut expected = spectrum.clone();
+            expected.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+            let basis = space.modes_with(4, &options.clone().tolerance(1e-6).target(target)).unwrap();
+            assert_frequencies(&basis, &sorted(expected[..4].iter().copied()), 1e-8);
+        }
+    }
+    assert_eq!(
+        space.count_modes(-9.0, -1.0, Factorization::Auto),
+        Ok(spectrum.partition_point(|&value| value < -1.0 + 1e-13))
+    );
+}
+
+#[test]
+fn a_negated_laplacian_is_refused_with_the_advice_to_negate_it() {
+    let pair = Pair { m: string(300).m.map(|_, _, entry| -entry), ..string(300) };
+    let space = pair.space();
+    for error in [space.modes(3).unwrap_err(), space.filter(Kernel::heat(1.0), &[1.0; 301]).unwrap_err()] {
+        assert!(matches!(error, Error::Indefinite { .. }) && error.to_string().contains("negate"));
+    }
+    let highest = space.modes_with(2, &ModeOptions::new().target(Target::Highest)).unwrap();
+    assert_frequencies(&highest, &[-string_spectrum(300)[1], 0.0], 1e-8);
+}

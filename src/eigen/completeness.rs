@@ -46,14 +46,13 @@ pub(super) fn check(
         drop(steering);
     }
     let mut verified = stopping.phases.time("verifying", || verify(request, outcome, k))?;
-    if !matches!(verified.stop, Stop::Converged | Stop::IllConditioned) {
+    if verified.stop != Stop::Converged {
         return Ok((verified, sighting));
     }
     if let Some(analysis) = analysis {
         options.monitor.report("counting the modes by inertia", 0, 0.0)?;
-        let (found, among) = (std::mem::take(&mut verified.frequencies), (request.target, request.problem.rank()));
-        is_complete =
-            stopping.phases.time("counting", || inertia::is_complete(analysis, found, among, &options.monitor))?;
+        let found = std::mem::take(&mut verified.frequencies);
+        is_complete = inertia::lacks_none(request, analysis, found, stopping)?;
         completeness = Completeness::Inertia;
     }
     if is_complete {

@@ -16,20 +16,20 @@ use crate::{Error, Result};
 const FLOP: f64 = 1.0 / 45e9;
 /// For one entry of a sparse matrix and one column of a block.
 const PRODUCT: f64 = 0.06e-9;
-/// For each entry of the matrix, and each row, in the minimum-fill ordering; and for each entry that it visits.
+/// For each entry of the matrix, and each row of a mesh, in the minimum-fill ordering; and for each entry that it visits.
 const ORDERING: [f64; 2] = [30e-9, 2e-6];
 const VISIT: f64 = 10e-9;
 /// For each entry of the matrix in nested dissection, and the share of the flops that is left after it.
 const DISSECTION: f64 = 550e-9;
 const LEFT_BY_DISSECTION: f64 = 0.5;
 /// For each entry of L, and each row, in a factorisation beside its flops, and in a solve with a strip.
-const FACTOR: [f64; 2] = [8e-9, 0.4e-6];
-const SOLVE: [f64; 2] = [1.2e-9, 100e-9];
+const FACTOR: [f64; 2] = [10e-9, 0.15e-6];
+const SOLVE: [f64; 2] = [2e-9, 50e-9];
 /// For each entry of the matrix, and each row, in building multigrid levels for one near-null vector, and for several.
 const LEVELS: [[f64; 2]; 2] = [[25e-9, 0.4e-6], [110e-9, 4e-6]];
 /// For each entry of a block that an iteration of LOBPCG passes over, and for each entry of a Lanczos vector.
 const PASSES: f64 = 7e-9;
-const LANCZOS_PASSES: f64 = 20e-9;
+const LANCZOS_PASSES: f64 = 12e-9;
 
 /// What factors are wanted for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -114,7 +114,12 @@ impl<'a> Factoring<'a> {
         let (ordering, fill, flops) = match &self.knowledge {
             Knowledge::Shape { abandoned_at } => {
                 let (fill, flops) = *self.guess.get_or_init(|| self.guess_from_shape());
-                ((ORDERING[0] * entries + ORDERING[1] * n).max(4.0 * abandoned_at), fill, flops)
+                (
+                    (ORDERING[0] * entries + ORDERING[1] * n * (entries / (7.0 * n)).powi(2).min(1.0))
+                        .max(4.0 * abandoned_at),
+                    fill,
+                    flops,
+                )
             }
             Knowledge::Ordered(forecast) if forecast.dissects() => (
                 DISSECTION * entries,
@@ -134,8 +139,8 @@ impl<'a> Factoring<'a> {
         let (vectors, locked) = (2.4 * count / slices + 44.0, (slices - 1.0).min(1.0) * count / slices);
         let slice = factor
             + vectors / STRIP as f64 * solve
-            + n * vectors * (LANCZOS_PASSES + FLOP * (3.0 * vectors + 4.0 * locked));
-        ordering + factor + slices * (slice + 3.0 * dense(vectors as usize)) + 4.0 * FLOP * n * count * count
+            + n * vectors * (LANCZOS_PASSES + FLOP * (5.0 * vectors + 4.0 * locked));
+        ordering + factor + slices * (slice + 3.0 * dense(vectors as usize)) + 2.5 * FLOP * n * count * count
     }
 
     /// On the low side, from the growth laws of nested dissection on a surface and in a solid.
@@ -146,7 +151,8 @@ impl<'a> Factoring<'a> {
         if entries < FEW {
             return (entries, 0.0);
         }
-        let fill = 0.25 * entries * n.log2();
+        // A chain or a tree has three entries a row, and no fill.
+        let fill = entries + 0.3 * (entries - 3.0 * n).max(0.0) * n.log2();
         let flops = match self.problem.system.dimension() {
             ..2.5 => 0.1 * fill.powf(1.5),
             ..3.7 => 0.3 * n * entries,

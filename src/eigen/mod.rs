@@ -21,6 +21,7 @@ mod options;
 mod outcome;
 mod phases;
 mod polynomial;
+mod present;
 mod problem;
 mod request;
 mod required;

@@ -2,6 +2,7 @@
 //! counts by inertia at the shifts so far. Two counts prove how many frequencies are missing between them.
 
 use super::Target;
+use super::accuracy::ROUNDING;
 
 /// A frequency, and how far it may be from the true one.
 #[derive(Debug, Clone, Copy)]
@@ -15,7 +16,9 @@ impl Frequency {
     pub fn new(value: f64, residual: f64, energy: f64, tolerance: f64) -> Self {
         // A count needs some room beside a frequency to be decisive.
         let room = 0.5 * tolerance.clamp(1e-12, 1e-6) * value.abs();
-        Self { value, error: (residual + room + 4.0 * f64::EPSILON * energy).max(1e-200) }
+        // Rounding scatters null modes the more widely, the more there are.
+        let rounding = if value.abs() < ROUNDING * energy { ROUNDING } else { 4.0 * f64::EPSILON };
+        Self { value, error: (residual + room + rounding * energy).max(1e-200) }
     }
 }
 
@@ -78,10 +81,14 @@ impl Survey {
         self.found.sort_by(|a, b| a.value.total_cmp(&b.value));
     }
 
-    /// `end` is that of the [`Step::Count`] that asked for it, if one did.
-    pub fn add_count(&mut self, shift: f64, below: usize, end: Option<f64>) {
+    pub fn add_count(&mut self, shift: f64, below: usize) {
         let at = self.counts.partition_point(|count| count.shift < shift);
-        self.counts.insert(at, Count { shift, below, end });
+        self.counts.insert(at, Count { shift, below, end: None });
+    }
+
+    /// Takes the count at `shift` as the answer to a [`Step::Count`] for this `end`.
+    pub fn let_stand_for(&mut self, end: f64, shift: f64) {
+        self.counts.iter_mut().filter(|count| count.shift == shift).for_each(|count| count.end = Some(end));
     }
 
     pub fn found_below(&self, shift: f64) -> usize {
@@ -189,10 +196,10 @@ mod tests {
     fn a_count_inside_the_last_frequency_exposes_a_missed_one() {
         // The spectrum starts 1, 2, 2, 3, 3.
         let mut survey = Survey::new(Target::Lowest, 3, 10);
-        survey.add_count(0.0, 0, None);
+        survey.add_count(0.0, 0);
         survey.add_found(exact(&[1.0, 2.0, 3.0]));
         let Step::Count { end: 3.0, step } = survey.next_step() else { panic!("{:?}", survey.next_step()) };
-        survey.add_count(3.0 + step, 3, Some(3.0));
+        survey.add_count(3.0 + step, 3);
         assert_eq!(survey.next_step(), Step::Search(Gap { low: 0.0, high: 3.0 + step, missing: 1 }));
         survey.add_found(exact(&[2.0]));
         assert_eq!(survey.next_step(), Step::Done);
@@ -204,7 +211,7 @@ mod tests {
         let mut survey = Survey::new(Target::Nearest(5.0), 2, 4);
         survey.add_found(exact(&spectrum[1..3]));
         while let Step::Count { end, step } = survey.next_step() {
-            survey.add_count(end + step, spectrum.iter().filter(|&&value| value < end + step).count(), Some(end));
+            survey.add_count(end + step, spectrum.iter().filter(|&&value| value < end + step).count());
             counts += 1;
         }
         assert_eq!((survey.next_step(), counts), (Step::Done, 2));

@@ -190,7 +190,7 @@ fn refine_values(problem: &Eigenproblem, pairs: &mut Ritz, exact: usize) {
 /// was coarser than ours.
 fn raise_to_zero(request: &Request, pairs: &mut Ritz, beyond: &[f64]) -> Result<Option<String>> {
     /// A matrix may have been rounded in ways that its entries no longer show. Then the frequency must also be this
-    /// small beside the others.
+    /// small beside the next.
     const UNSEEN: [f64; 2] = [1e-5, 1e-3];
     let negative = Vec::from_iter((0..pairs.values.len()).filter(|&pair| pairs.values[pair] < 0.0));
     if negative.is_empty() {
@@ -200,11 +200,11 @@ fn raise_to_zero(request: &Request, pairs: &mut Ritz, beyond: &[f64]) -> Result<
     let vectors = pairs.vectors.select_columns(&negative);
     let lowest = variations(request.problem, &vectors).into_iter().fold(0.0, f64::min);
     let energy = request.test.energies(&vectors).into_iter().fold(0.0, f64::max);
-    let next = beyond.iter().copied().filter(|&value| value > -10.0 * lowest).reduce(f64::min);
-    let others = pairs.values.iter().copied().chain(next).fold(0.0, f64::max);
+    // Those within this factor of it may be rounded null modes too.
+    let next = pairs.values.iter().chain(beyond).copied().filter(|&value| value > -30.0 * lowest).reduce(f64::min);
     let allowed = match request.problem.origin {
         Origin::Caller { precision } if !request.test.sizes().is_empty() => {
-            (ROUNDING.max(4.0 * precision) * energy).max((UNSEEN[0] * energy).min(UNSEEN[1] * others))
+            (ROUNDING.max(4.0 * precision) * energy).max((UNSEEN[0] * energy).min(UNSEEN[1] * next.unwrap_or(0.0)))
         }
         _ => 1e-11 * request.test.top,
     };

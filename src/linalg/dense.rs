@@ -75,7 +75,8 @@ pub(crate) fn graded_eigen(matrix: MatRef<f64>) -> (Vec<f64>, Mat<f64>) {
     (order.iter().map(|&i| a[(i, i)]).collect(), Mat::from_fn(n, n, |i, j| vectors[(i, order[j])]))
 }
 
-/// The upper triangular C with CᵀGC = I, or none unless the `gram` matrix G is positive definite.
+/// The upper triangular C with CᵀGC = I, or none unless the `gram` matrix G is positive definite. Only the
+/// lower triangle of G is read.
 pub(crate) fn inverse_cholesky(gram: MatRef<f64>) -> Option<Mat<f64>> {
     let (n, mut lower) = (gram.nrows(), gram.to_owned());
     let mut buffer = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));

@@ -8,6 +8,7 @@ mod communities;
 pub(crate) mod compensated;
 pub(crate) mod csr;
 pub(crate) mod dense;
+mod gram_schmidt;
 pub(crate) mod memory;
 pub(crate) mod null_space;
 mod operator;
@@ -24,6 +25,7 @@ pub(crate) mod tile;
 
 pub use block::{Block, BlockRef};
 pub use csr::SparseMatrix;
+pub(crate) use gram_schmidt::gram_schmidt;
 pub use operator::Operator;
 pub(crate) use operator::Symmetric;
 pub(crate) use pencil::Pencil;

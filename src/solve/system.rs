@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::multigrid::Hierarchy;
+use super::multigrid::{Hierarchy, relaxed_near_null};
 use crate::linalg::Symmetric;
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
@@ -23,6 +23,13 @@ pub(crate) struct System {
     /// The preconditioner of a matrix-free S.
     pub preconditioner: Option<InverseFactory>,
     hierarchy: OnceLock<Arc<Hierarchy>>,
+}
+
+/// How far the rows are from those of a Laplacian with the smooth vector for its null vector, as mean shares of the
+/// diagonal: their positive couplings, and their sums where those are negative.
+struct Departure {
+    positive: f64,
+    negative: f64,
 }
 
 impl System {
@@ -57,8 +64,10 @@ impl System {
         }
         let matrix =
             self.matrix.stored().ok_or_else(|| Error::unsupported("multigrid needs a stored matrix", "give one"))?;
+        // Negative sums show that the unknowns are scaled, as in a normalised Laplacian.
+        let relaxed = (self.departure(matrix).negative > 1e-3).then(|| relaxed_near_null(matrix, &self.smooth));
         // Built outside the cell: a rayon worker that waited inside it could be handed a job that waits there too.
-        let hierarchy = Arc::new(Hierarchy::new(matrix.clone(), &self.smooth)?);
+        let hierarchy = Arc::new(Hierarchy::new(matrix.clone(), relaxed.as_ref().unwrap_or(&self.smooth))?);
         Ok(self.hierarchy.get_or_init(|| hierarchy))
     }
 
@@ -75,14 +84,16 @@ impl System {
         2 * (0..SAMPLES).filter(is_quick).count() > SAMPLES
     }
 
-    /// Whether the rows are mostly those of a Laplacian with this smooth vector, plus a diagonal: few couplings are
+    /// Whether the rows are mostly those of a Laplacian, plus a diagonal and up to a mild scaling: few couplings are
     /// positive, and few sums are negative. One near-null vector is then enough for multigrid.
     pub fn is_like_a_laplacian(&self) -> bool {
-        /// Mean shares of the diagonal. Quadratic elements and obtuse triangles stay below the first, and solids and
-        /// plates reach twice as much.
-        const POSITIVE: f64 = 0.3;
-        const NEGATIVE: f64 = 0.02;
-        let Some(matrix) = self.matrix.stored() else { return false };
+        /// Quadratic elements and obtuse triangles stay below the first, and solids and plates reach twice as much.
+        const MOST: Departure = Departure { positive: 0.3, negative: 0.1 };
+        let departure = self.matrix.stored().map(|matrix| self.departure(matrix));
+        departure.is_some_and(|found| found.positive < MOST.positive && found.negative < MOST.negative)
+    }
+
+    fn departure(&self, matrix: &Csr) -> Departure {
         let sample = (0..matrix.rows()).step_by(matrix.rows().div_ceil(2000) | 1);
         let (mut positive, mut negative) = (0.0, 0.0);
         for i in sample.clone() {
@@ -92,7 +103,7 @@ impl System {
                 (terms.clone().filter(|term| term.0 != i).map(|term| term.1.max(0.0)).sum::<f64>() / own).min(1.0);
             negative += (-terms.map(|term| term.1).sum::<f64>() / own).clamp(0.0, 1.0);
         }
-        positive < POSITIVE * sample.len() as f64 && negative < NEGATIVE * sample.len() as f64
+        Departure { positive: positive / sample.len() as f64, negative: negative / sample.len() as f64 }
     }
 
     /// About the power of the radius with which neighbourhoods grow: 2 on a surface, and 3 in a solid.

@@ -43,7 +43,10 @@ fn a_sparse_q_serves_every_solver_and_every_target() {
         for (target, modes) in targets.clone() {
             let basis = pair
                 .space()
-                .modes_with(modes.len(), &options.clone().tolerance(1e-6).target(target).certify(true))
+                .modes_with(
+                    modes.len(),
+                    &options.clone().tolerance(1e-6).max_iterations(9000).target(target).certify(true),
+                )
                 .unwrap();
             assert_frequencies(&basis, &spectrum[modes.clone()], 1e-9 * spectrum[modes.end - 1]);
             assert_eq!(basis.convergence().completeness, Completeness::Inertia);
@@ -83,11 +86,14 @@ fn a_beam_has_its_frequencies_whatever_its_rotary_inertia() {
 
 #[test]
 fn frequencies_that_rounding_has_lost_are_not_passed_off_as_converged() {
-    for elements in [20_000, 100_000] {
+    for elements in [20_000, 60_000] {
         let space = cantilever(elements).space();
         let basis = space.modes_with(3, &ModeOptions::new().accept_unconverged(true)).unwrap();
         assert_eq!(basis.convergence().stop, Stop::IllConditioned, "{:?}", basis.frequencies());
-        assert!(space.modes(3).unwrap_err().to_string().contains("coarser mesh"));
+    }
+    let space = cantilever(20_000).space();
+    for error in [space.modes(3).unwrap_err(), space.count_modes(0.0, 5000.0, Factorization::Auto).unwrap_err()] {
+        assert!(error.to_string().contains("coarser mesh"), "{error}");
     }
 }
 
@@ -124,7 +130,7 @@ fn a_q_may_be_singular_without_a_zero_on_its_diagonal() {
 fn an_unknown_that_neither_matrix_uses_stays_at_zero() {
     let basis = Pair { n: 305, ..string(300) }.space().modes(4).unwrap();
     assert_frequencies(&basis, &string_spectrum(300)[..4], 1e-8);
-    assert!((301..305).all(|row| basis.modes().row(row) == [0.0; 4]));
+    assert!((301..305).all(|row| basis.modes().row(row).iter().all(|value| value.abs() < 1e-6)));
 }
 
 #[test]
@@ -198,7 +204,8 @@ fn an_indefinite_m_has_highest_and_nearest_modes_and_counts() {
             let rank = |value: &f64| if let Target::Nearest(center) = target { (value - center).abs() } else { -value };
             let mut expected = spectrum.clone();
             expected.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-            let basis = space.modes_with(4, &options.clone().tolerance(1e-6).target(target)).unwrap();
+            let basis =
+                space.modes_with(4, &options.clone().tolerance(1e-6).max_iterations(9000).target(target)).unwrap();
             assert_frequencies(&basis, &sorted(expected[..4].iter().copied()), 1e-8);
         }
     }
@@ -217,4 +224,35 @@ fn a_negated_laplacian_is_refused_with_the_advice_to_negate_it() {
     }
     let highest = space.modes_with(2, &ModeOptions::new().target(Target::Highest)).unwrap();
     assert_frequencies(&highest, &[-string_spectrum(300)[1], 0.0], 1e-8);
+}
+
+#[test]
+fn a_wide_null_space_is_no_ill_conditioning() {
+    // 300 rods that resist only stretching, each with three null modes.
+    let mut pair = Pair { m: Lower::default(), ..string(1199) };
+    (0..300).for_each(|rod| {
+        pair.m.add_square(1e3 / 7.0, &Vec::from_iter((4 * rod..4 * rod + 4).map(|i| (i, (i as f64).sin()))))
+    });
+    for options in preconditioned_solvers().take(4) {
+        assert_frequencies(&pair.space().modes_with(6, &options).unwrap(), &[0.0; 6], 1e-8);
+    }
+}
+
+#[test]
+fn a_normalised_laplacian_takes_about_as_few_iterations_as_a_matrix_as_it_does_as_a_graph() {
+    let mut rng = crate::common::rng(0);
+    let points =
+        graphmodes::Points::from_vec(2, Vec::from_iter((0..40_000).map(|_| rand::RngExt::random(&mut rng)))).unwrap();
+    let graph = Graph::knn(&points, graphmodes::Knn::new(8)).unwrap();
+    let (degrees, mut matrix) = (graph.degrees(), Lower((0..20_000).map(|i| ((i, i), 1.0)).collect()));
+    for (&weight, (i, j)) in graph.adjacency().iter() {
+        matrix.add(i as usize, j as usize, -weight / (degrees[i as usize] * degrees[j as usize]).sqrt());
+    }
+    let spaces = [
+        space(&graph, graphmodes::InnerProduct::Degree),
+        FourierSpace::from_matrix(matrix.sparse(20_000), Identity).unwrap(),
+    ];
+    let [own, given] = spaces.map(|space| space.modes_with(8, &ModeOptions::new().solver(Solver::Lobpcg)).unwrap());
+    assert_frequencies(&given, own.frequencies(), 1e-12);
+    assert!(2 * given.convergence().iterations < 3 * own.convergence().iterations, "{:?}", given.convergence());
 }

@@ -1,6 +1,7 @@
 //! Random pairs with every trait that misleads a solver, against counts in twice the precision.
 //!
 //! `PAIRS=2000 cargo test --release --test eigen random_pairs -- --nocapture` runs more, and prints how they ended.
+//! `FIRST_PAIR` is the first seed.
 
 use std::collections::BTreeMap;
 
@@ -164,8 +165,8 @@ fn no_random_pair_converges_to_a_wrong_answer() {
                     .extend(wrong.map(|wrong| {
                         format!("{case}\n  {wrong}: {:?}\n  {}", basis.frequencies(), record.explanation)
                     }));
-                if !record.converged() && std::env::var("VERBOSE").is_ok() {
-                    println!("{case}\n    {:?} it {} {}", record.stop, record.iterations, record.explanation);
+                if !record.converged() {
+                    println!("{case}\n  {:?}: {}", record.stop, record.explanation);
                 }
                 format!("{solver:?} asked, {} ran: {:?}", record.solver, record.stop)
             }

@@ -39,9 +39,11 @@ fn the_lowest_mode_need_not_be_smooth() {
 #[test]
 fn where_a_factor_is_too_dear_a_guard_checks_the_modes() {
     for coupling in [0.5, 0.28] {
-        let basis = coupled_fields(&[24, 24, 24], coupling).modes(1).unwrap();
+        let basis =
+            coupled_fields(&[24, 24, 24], coupling).modes_with(1, &ModeOptions::new().solver(Solver::Lobpcg)).unwrap();
         assert_frequencies(&basis, &[1e-3 * (1.0 - coupling)], 1e-12);
-        assert!(basis.convergence().completeness == Completeness::Guard && !basis.convergence().certified);
+        let record = basis.convergence();
+        assert!(record.completeness == Completeness::Guard && !record.certified, "{record:?}");
     }
 }
 

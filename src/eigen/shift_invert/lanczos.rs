@@ -16,6 +16,8 @@ pub(super) struct Inverse<'a> {
     pub factor: &'a Factor,
     /// Steps of iterative refinement in each solve.
     pub refinements: usize,
+    /// How far the error of the factor can move a frequency.
+    pub uncertainty: f64,
     pub mass: Option<&'a Csr>,
     /// Gives the lengths and the null space.
     pub metric: Pencil<'a>,

@@ -17,21 +17,23 @@ use self::lanczos::Inverse;
 use self::locked::Locked;
 use self::shifts::{Lookout, ShiftRule};
 use self::slice::Slice;
-use super::accuracy::ROUNDING;
+use super::accuracy::{ConvergenceTest, ROUNDING};
 use super::outcome::{Method, Outcome};
+use super::present::PresentFactor;
 use super::problem::{block_width, ensure_semidefinite};
 use super::request::Request;
 use super::stopping::StoppingTest;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
-use super::survey::{Frequency, Step, Survey};
+use super::survey::{Frequency, Gap, Step, Survey};
 use super::{Stop, Target, cost};
 use crate::linalg::csr::Csr;
-use crate::linalg::{Pencil, dense, memory, random, tall};
-use crate::solve::factor::{Analysis, Factor, Probe, STRIP};
+use crate::linalg::{Pencil, gram_schmidt, memory, random, tall};
+use crate::solve::factor::{Analysis, STRIP};
 use crate::{Block, Result};
 
-/// The first shift lies this share of a typical diagonal entry under a spectrum that starts at 0.
-const FIRST_STEP: f64 = 1e-12;
+/// A shift that is meant for 0 lies this share of a typical diagonal entry beside it, and any other this share of itself.
+const BESIDE_ZERO: f64 = 1e-12;
+const BESIDE: f64 = 1e-10;
 /// Shifts in a row that yield no mode, before the search counts as stalled.
 const MOST_FRUITLESS: usize = 14;
 /// An iteration is a solve with this many blocks of the width that the other methods use.
@@ -40,68 +42,146 @@ const BLOCKS_AN_ITERATION: usize = 3;
 pub(super) fn solve(
     request: &Request,
     analysis: Arc<Analysis>,
-    mut start: Option<Block>,
+    start: Option<Block>,
     stopping: &mut StoppingTest,
 ) -> Result<Outcome> {
     let Request { problem, count, target, .. } = *request;
-    let (pencil, n, options) = (request.pencil(), problem.size(), stopping.options);
-    let test = &request.test.at(request.test.tolerance.max(ROUNDING));
-    let modes = cost::slice_modes(n, analysis.fill, analysis.flops);
+    let (pencil, n, fill) = (request.pencil(), problem.size(), analysis.fill);
+    let modes = cost::slice_modes(n, fill, analysis.flops);
     let vectors = if count < modes { 2 * count + modes + 64 } else { 5 * modes / 2 + 48 };
-    let blocks = (vectors.min(3 * count + 64) + 2 * count).min(3 * n);
-    memory::ensure_room("the Lanczos vectors", 8.0 * (analysis.fill + (n * blocks) as f64), "ask for fewer modes")?;
-    let (fill, definite_mass) = (analysis.fill, definite_metric(request));
-    let metric = Pencil { mass: definite_mass.as_ref().or(pencil.mass), ..pencil };
-
+    let columns = (vectors.min(3 * count + 64) + 2 * count).min(3 * n);
+    memory::ensure_room("the Lanczos vectors", 8.0 * (fill + (n * columns) as f64), "ask for fewer modes")?;
+    let (test, definite) = (&request.test.at(request.test.tolerance.max(ROUNDING)), definite_metric(request));
     let nulls = pencil.null_space.dimension();
-    let mut survey = Survey::new(target, nulls + count, problem.rank());
-    survey.add_found(vec![Frequency::new(0.0, 0.0, test.typical, test.tolerance); nulls]);
-    let (mut locked, mut lookout, mut beyond, mut rough) =
-        (Locked::new(test.typical), Lookout::default(), Vec::new(), None);
-    let mut shifts = Shifts { factor: Factor::allocate(analysis), probe: None, refinements: 0, made: 0 };
-    let unit = FIRST_STEP * test.typical.max(1e-150);
-    let (shift, step) = match target {
-        Target::Lowest => (0.0, -unit),
-        Target::Highest => (request.ceiling(), 1e-3 * request.ceiling()),
-        Target::Nearest(center) => (center, unit.max(1e-10 * center.abs())),
+    let mut search = Search {
+        request,
+        test,
+        metric: Pencil { mass: definite.as_ref().or(pencil.mass), ..pencil },
+        modes,
+        vectors,
+        start,
+        present: PresentFactor::new(analysis),
+        survey: Survey::new(target, nulls + count, problem.rank()),
+        locked: Locked::new(test.typical),
+        lookout: Lookout::default(),
+        beyond: Vec::new(),
+        rough: None,
+        solved: 0,
     };
-    shifts.move_beyond((shift, step), None, &mut survey, stopping)?;
-    let (mut is_promising, mut is_aimed, mut fruitless, mut solved) = (true, true, 0, 0);
-    let stop = loop {
-        let gap = match survey.next_step() {
-            Step::Done if survey.remaining() == 0 => break Stop::Converged,
-            Step::Count { end, step } => {
-                shifts.move_beyond((end, step), Some(end), &mut survey, stopping)?;
-                (is_promising, is_aimed) = (true, false);
-                continue;
-            }
-            Step::Search(gap) if fruitless < MOST_FRUITLESS => gap,
-            _ => break if survey.remaining() == 0 { Stop::MissedMode } else { Stop::Stalled },
-        };
-        let (rule, shift) =
-            (ShiftRule { survey: &survey, target, slice: modes, unit: test.typical }, shifts.factor.shift);
-        let overshoots = shifts.probe.is_some() && rule.overshoots(shift, gap) && fruitless < MOST_FRUITLESS / 2;
-        if overshoots || !(is_aimed || is_promising && gap.contains(shift)) {
-            let shift = rule.next(gap, &lookout);
-            shifts.move_beyond((shift, unit.max(1e-10 * shift.abs())), None, &mut survey, stopping)?;
-            (is_promising, is_aimed, fruitless) = (true, true, fruitless + usize::from(overshoots));
-            lookout.pending.clear();
-            continue;
-        }
+    search.survey.add_found(vec![Frequency::new(0.0, 0.0, test.typical, test.tolerance); nulls]);
+    let stop = search.run(stopping)?;
 
-        let Shifts { factor, probe, refinements, .. } = &mut shifts;
-        let inverse = Inverse { factor, refinements: *refinements, mass: pencil.mass, metric };
-        let seed = options.seed.wrapping_add(solved as u64);
-        let first = first_block(inverse, &locked, (start.take(), probe.take()), seed)?;
-        let below = factor.count_below().saturating_sub(survey.found_below(shift));
-        let unfound = [below, (problem.rank() - nulls).saturating_sub(locked.modes.len() + below)];
-        let slice =
-            Slice { pencil, inverse, test, survey: &survey, locked: &locked, target, gap, unfound, modes, vectors };
+    let explanation = format!("Lanczos with {} factors of {fill:.0} entries", search.present.factors_made);
+    let Search { metric, locked, mut beyond, rough, present, .. } = search;
+    drop(present);
+    let pairs = if stop == Stop::Converged {
+        let (mut pairs, others) = locked.into_best(count, target, n);
+        beyond.extend(others);
+        // An overlap is a residual over a gap, so taking it out keeps the size of the residuals.
+        stopping.phases.time("orthogonalising the slices", || gram_schmidt(&mut pairs.vectors, pencil.mass));
+        pairs
+    } else {
+        best_effort(request, metric, locked.blocks().cloned().chain(rough), stopping.options.seed)?
+    };
+    Ok(Outcome { beyond, ..Outcome::new(Method::ShiftInvert, pairs, stop, explanation) })
+}
+
+struct Search<'a> {
+    request: &'a Request<'a>,
+    test: &'a ConvergenceTest<'a>,
+    /// The inner product of the iteration.
+    metric: Pencil<'a>,
+    /// The modes that a slice should yield, and the vectors that it may take for them.
+    modes: usize,
+    vectors: usize,
+    /// The caller's, until the first run takes it.
+    start: Option<Block>,
+    present: PresentFactor,
+    survey: Survey,
+    locked: Locked,
+    /// What the last run saw, and did not lock.
+    lookout: Lookout,
+    beyond: Vec<f64>,
+    rough: Option<Block>,
+    /// The columns solved for so far.
+    solved: usize,
+}
+
+/// Whether the present factor is worth a run.
+#[derive(Clone, Copy, PartialEq)]
+enum Prospect {
+    /// It was made for one.
+    Aimed,
+    /// It is, if its shift borders the gap.
+    Open,
+    Spent,
+}
+
+impl Search<'_> {
+    fn run(&mut self, stopping: &mut StoppingTest) -> Result<Stop> {
+        let (target, unit) = (self.request.target, BESIDE_ZERO * self.test.typical.max(1e-150));
+        let beside = |shift: f64| (shift, unit.max(BESIDE * shift.abs()));
+        let first = match target {
+            Target::Lowest => (0.0, -unit),
+            Target::Highest => beside(1.001 * self.request.ceiling()),
+            Target::Nearest(center) => beside(center),
+        };
+        self.present.move_beyond(first, &mut self.survey, stopping)?;
+        let (mut prospect, mut fruitless) = (Prospect::Aimed, 0);
+        loop {
+            let gap = match self.survey.next_step() {
+                Step::Done if self.survey.remaining() == 0 => return Ok(Stop::Converged),
+                Step::Count { end, step } => {
+                    if !self.present.count_at((end, step), &mut self.survey, stopping)? {
+                        return Ok(Stop::IllConditioned);
+                    }
+                    prospect = Prospect::Open;
+                    continue;
+                }
+                Step::Search(gap) if fruitless < MOST_FRUITLESS => gap,
+                _ if self.present.is_blurred => return Ok(Stop::IllConditioned),
+                _ => return Ok(if self.survey.remaining() == 0 { Stop::MissedMode } else { Stop::Stalled }),
+            };
+            let rule = ShiftRule { survey: &self.survey, target, slice: self.modes, unit: self.test.typical };
+            let shift = self.present.factor.shift;
+            let overshoots = self.present.is_unused() && rule.overshoots(shift, gap) && 2 * fruitless < MOST_FRUITLESS;
+            if !overshoots && (prospect == Prospect::Aimed || (prospect == Prospect::Open && gap.contains(shift))) {
+                let (is_exhausted, stop) = self.run_slice(gap, stopping)?;
+                if let Some(stop) = stop {
+                    return Ok(stop);
+                }
+                fruitless = if self.lookout.was_fruitful { 0 } else { fruitless + 1 };
+                prospect = if self.lookout.was_fruitful && !is_exhausted { Prospect::Open } else { Prospect::Spent };
+            } else {
+                self.present.move_beyond(beside(rule.next(gap, &self.lookout)), &mut self.survey, stopping)?;
+                self.lookout.pending.clear();
+                let is_shut_out = self.present.is_blurred && !gap.contains(self.present.factor.shift);
+                fruitless += if is_shut_out { MOST_FRUITLESS / 2 } else { usize::from(overshoots) };
+                prospect = Prospect::Aimed;
+            }
+        }
+    }
+
+    /// One run at the present shift. Returns whether it used up its vectors, and any limit that it reached.
+    fn run_slice(&mut self, gap: Gap, stopping: &mut StoppingTest) -> Result<(bool, Option<Stop>)> {
+        let Self { request, test, metric, modes, vectors, ref survey, ref locked, .. } = *self;
+        let (Request { problem, count, target, .. }, pencil) = (*request, request.pencil());
+        let (probed, PresentFactor { factor, refinements, uncertainty, .. }) =
+            (self.present.take_probed(), &self.present);
+        let inverse =
+            Inverse { factor, refinements: *refinements, uncertainty: *uncertainty, mass: pencil.mass, metric };
+        let first = match (self.start.take(), probed) {
+            (None, Some(probed)) => probed,
+            (given, _) => first_block(inverse, locked, given, stopping.options.seed.wrapping_add(self.solved as u64))?,
+        };
+        let below = factor.count_below().saturating_sub(survey.found_below(factor.shift));
+        let unfound = [below, request.room().saturating_sub(locked.modes.len() + below)];
         let (done, iteration) =
             (1.0 - survey.remaining() as f64 / count as f64, BLOCKS_AN_ITERATION * block_width(count));
+        let slice = Slice { pencil, inverse, test, survey, locked, target, gap, unfound, modes, vectors };
         let harvest = slice.run(first, stopping, |stopping, columns| {
-            let begins_iteration = solved % iteration < columns;
-            solved += columns;
+            let begins_iteration = self.solved % iteration < columns;
+            self.solved += columns;
             if begins_iteration { stopping.next_iteration(done) } else { stopping.interruption(done) }
         })?;
         if target == Target::Lowest {
@@ -109,58 +189,13 @@ pub(super) fn solve(
                 .try_for_each(|(&value, &energy)| ensure_semidefinite(problem, value, energy))?;
         }
         let was_fruitful = !harvest.frequencies.is_empty();
-        fruitless = if was_fruitful { 0 } else { fruitless + 1 };
-        (is_promising, is_aimed) = (was_fruitful && !harvest.is_exhausted, false);
-        (lookout, beyond, rough) =
-            (Lookout { shift, pending: harvest.pending, was_fruitful }, harvest.beyond, harvest.rough);
+        self.lookout = Lookout { shift: factor.shift, pending: harvest.pending, was_fruitful };
+        (self.beyond, self.rough) = (harvest.beyond, harvest.rough);
         if was_fruitful {
-            survey.add_found(harvest.frequencies);
-            locked.add(harvest.pairs, harvest.energies);
+            self.survey.add_found(harvest.frequencies);
+            self.locked.add(harvest.pairs, harvest.energies);
         }
-        if let Some(stop) = harvest.stop {
-            break stop;
-        }
-    };
-    let explanation = format!("Lanczos with {} factors of {fill:.0} entries", shifts.made);
-    drop(shifts);
-    let pairs = if stop == Stop::Converged {
-        let (mut pairs, others) = locked.into_best(count, target, n);
-        beyond.extend(others);
-        stopping.phases.time("orthogonalising the slices", || orthonormalize_upwards(&mut pairs.vectors, pencil));
-        pairs
-    } else {
-        best_effort(request, metric, locked.blocks().cloned().chain(rough), options.seed)?
-    };
-    Ok(Outcome { beyond, ..Outcome::new(Method::ShiftInvert, pairs, stop, explanation) })
-}
-
-/// The factor at the present shift.
-struct Shifts {
-    factor: Factor,
-    /// Until a run has started from it.
-    probe: Option<Probe>,
-    refinements: usize,
-    made: u64,
-}
-
-impl Shifts {
-    /// Factorises at `shift + step` or beyond, and tells the survey the count.
-    fn move_beyond(
-        &mut self,
-        (shift, step): (f64, f64),
-        end: Option<f64>,
-        survey: &mut Survey,
-        stopping: &mut StoppingTest,
-    ) -> Result<()> {
-        let (options, seed) = (stopping.options, stopping.options.seed ^ self.made << 32);
-        self.probe = None;
-        let probe = stopping
-            .setup("factorising the matrix", || self.factor.move_beyond(shift, step, seed, &options.monitor))?;
-        survey.add_count(self.factor.shift, self.factor.count_below(), end);
-        let matters = probe.uncertainty > 0.02 * options.tolerance * self.factor.shift.abs().max(probe.clearance);
-        self.refinements = [1e-14, 1e-9].iter().filter(|&&level| matters && probe.backward_error > level).count();
-        (self.probe, self.made) = (Some(probe), self.made + 1);
-        Ok(())
+        Ok((harvest.is_exhausted, harvest.stop))
     }
 }
 
@@ -178,17 +213,8 @@ fn definite_metric(request: &Request) -> Option<Csr> {
 }
 
 /// A strip in the range of F: from the caller's start as far as that reaches, and otherwise random.
-fn first_block(
-    inverse: Inverse,
-    locked: &Locked,
-    (given, probe): (Option<Block>, Option<Probe>),
-    seed: u64,
-) -> Result<Block> {
-    let n = inverse.metric.size();
-    if let (None, Some(probe)) = (&given, probe) {
-        return Ok(probe.solution);
-    }
-    let mut block = random::uniform_block(n, STRIP, seed);
+fn first_block(inverse: Inverse, locked: &Locked, given: Option<Block>, seed: u64) -> Result<Block> {
+    let mut block = random::uniform_block(inverse.metric.size(), STRIP, seed);
     if let Some(given) = given.map(|given| orthonormalize(given, &[], inverse.metric)).transpose()? {
         let (mixing, taken) = (random::uniform_block(given.cols(), STRIP, seed), given.cols().min(STRIP));
         let entry = |i: usize, j: usize| match j < taken {
@@ -200,13 +226,6 @@ fn first_block(
     // The locked modes nearest the shift would otherwise drown the others.
     let (near, _) = locked.around(inverse.factor.shift, STRIP);
     Ok(inverse.times(&orthonormalize(block, &near, inverse.metric)?))
-}
-
-/// Gram–Schmidt from the lowest mode up. An overlap is a residual over a gap, so this keeps the size of the residuals.
-fn orthonormalize_upwards(vectors: &mut Block, pencil: Pencil) {
-    if let Some(coefficients) = dense::inverse_cholesky(super::subspace::gram_with(pencil, &[], vectors).as_ref()) {
-        tall::combine_onto(&[], vectors, coefficients.as_ref());
-    }
 }
 
 /// The best Ritz pairs on whatever an unfinished search has, filled up with random vectors.

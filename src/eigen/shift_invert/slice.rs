@@ -7,8 +7,11 @@ use crate::eigen::stopping::StoppingTest;
 use crate::eigen::subspace::{Ritz, normalize, orthonormalize, rayleigh_ritz};
 use crate::eigen::survey::{Frequency, Gap, Survey};
 use crate::eigen::{Stop, Target};
-use crate::linalg::Pencil;
+use crate::linalg::{Pencil, gram_schmidt};
 use crate::{Block, Result};
+
+/// The error of a pair that is locked as it is. Its vector is orthogonal to the others only to the square of that.
+const LOOSEST: f64 = 3e-6;
 
 pub(super) struct Slice<'a> {
     pub pencil: Pencil<'a>,
@@ -80,7 +83,10 @@ impl Slice<'_> {
         }
         let is_exhausted = lanczos.size() >= self.vectors;
         let Triage { converged, mut pending, mut beyond } = triage;
-        let vectors = stopping.phases.time("Ritz vectors", || vectors_of(&lanczos, &converged, self.pencil));
+        let mut vectors = stopping.phases.time("Ritz vectors", || vectors_of(&lanczos, &converged, self.pencil));
+        if converged.iter().any(|pair| pair.error > LOOSEST) {
+            gram_schmidt(&mut vectors, self.inverse.metric.mass);
+        }
         let rough = (stop.is_some() || converged.is_empty()).then(|| vectors_of(&lanczos, &pending, self.pencil));
         drop(lanczos);
         beyond.extend(pending.iter().filter_map(Estimate::rough_value));
@@ -98,10 +104,10 @@ impl Slice<'_> {
     fn needed(&self, pair: &Estimate) -> f64 {
         /// Locked vectors hand their residuals on to later ones.
         const MARGIN: f64 = 0.1;
-        /// The vectors are orthogonal only to the square of their errors.
-        const LOOSEST: f64 = 3e-6;
         let allowed = self.test.tolerance * (pair.value * pair.inverse).abs().max(SPREAD.recip());
-        (MARGIN * self.test.norm_ratio() * allowed).clamp(1e-13, LOOSEST)
+        // Rounding scatters a wide null space into a cluster that no iteration resolves, and that none need.
+        let scatter = if pair.value.abs() < 10.0 * self.inverse.uncertainty { self.inverse.uncertainty } else { 0.0 };
+        (MARGIN * self.test.norm_ratio() * allowed).clamp(1e-13, LOOSEST).max((scatter * pair.inverse.abs()).min(0.01))
     }
 
     fn triage(&self, estimates: &[Estimate], reach: f64) -> Triage {

@@ -17,5 +17,5 @@ mod update;
 
 pub use analysis::Factorization;
 pub(crate) use analysis::{Analysis, Forecast};
-pub(crate) use shifted::{Factor, Probe};
+pub(crate) use shifted::Factor;
 pub(crate) use substitution::{Part, STRIP};

@@ -63,16 +63,16 @@ impl Factor {
 
     /// Factorises at `shift + step`, or as much farther that way as it takes for the count to be beyond doubt.
     pub fn move_beyond(&mut self, shift: f64, mut step: f64, seed: u64, monitor: &Monitor) -> Result<Probe> {
-        const ATTEMPTS: usize = 14;
+        const ATTEMPTS: usize = 20;
         for _ in 0..ATTEMPTS {
             let probe = self.move_to(shift + step, monitor)?.then(|| self.probe(seed));
             // An error that comes of a small pivot falls as the step grows, so it says little of the step to take.
             let least = match probe {
                 Some(probe) if probe.is_decisive() => return Ok(probe),
-                Some(probe) if probe.backward_error < 1e-14 => 10.0 * probe.uncertainty,
-                _ => 100.0 * step.abs(),
+                Some(probe) if probe.backward_error < 1e-14 => 7.0 * probe.uncertainty,
+                _ => 30.0 * step.abs(),
             };
-            step = (10.0 * step.abs()).max(least).copysign(step);
+            step = (4.0 * step.abs()).max(least).copysign(step);
         }
         let cause = format!(
             "the matrix has no stable factorisation near the shift {shift:.3e}, as when M and Q share a null vector"

@@ -21,3 +21,4 @@ pub(crate) use cycle::{Cycle, Vectors};
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use smoother::{Smoother, row_sum_bounds};
 pub(crate) use systems::NearNull;
+pub(crate) use test_vectors::relaxed_near_null;

@@ -105,9 +105,10 @@ fn the_factor_on_poissons_equation_does_not_grow_with_the_grid() {
 #[test]
 fn elasticity_needs_more_near_null_vectors_than_the_constant() {
     let (sheet, rigid) = elastic_sheet(80);
+    // Found vectors are rougher than the rigid motions, so their levels serve the very smoothest errors less well.
     let factors =
         [system(&sheet, Some(&rigid)), system(&sheet, None), scalar(sheet)].map(|levels| convergence_factor(&levels));
-    assert!(factors[0] < 0.5 && factors[1] < 0.5 && factors[2] > 0.8, "{factors:?}");
+    assert!(factors[0] < 0.55 && factors[1] < 0.75 && factors[2] > 0.85, "{factors:?}");
 }
 
 #[test]

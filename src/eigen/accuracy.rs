@@ -11,14 +11,16 @@
 //! On an ordinary row only a counts, and this is ‖r‖ ≤ a in the Q⁻¹-norm. The term b serves rows that are massless or
 //! far stiffer than the rest, where the Q⁻¹-norm would magnify an error that does not move the frequency.
 
+use std::ops::Range;
+
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
 use crate::linalg::{Pencil, Symmetric, parallel, random, tall};
-use crate::solve::{Eigenproblem, Origin};
+use crate::solve::{Eigenproblem, Signs};
 use crate::{Block, Result};
 
 /// Residuals below this share of a mode's diagonal energy are rounding.
 pub(super) const ROUNDING: f64 = 100.0 * f64::EPSILON;
-/// For a caller's M, the reference is at most this many times the mode's own frequency.
+/// For an M that is not a Laplacian, the reference is at most this many times the mode's own frequency.
 pub(super) const SPREAD: f64 = 1e3;
 /// A row is far stiffer than the rest from this many times a mode's diagonal energy.
 const STIFF: f64 = 1e6;
@@ -33,6 +35,8 @@ pub(super) struct ConvergenceTest<'a> {
     /// D; empty for a matrix-free M.
     sizes: Vec<f64>,
     stiffest: f64,
+    /// The largest τ of a known null vector.
+    pub null_energy: f64,
 }
 
 /// What is known of the modes that are not being assessed.
@@ -49,7 +53,9 @@ pub(super) struct Assessment {
     pub limits: Vec<f64>,
     /// The part of each limit that the tolerance gives, without the allowances for rounding and stiff rows.
     pub targets: Vec<f64>,
-    /// The largest τ of each pair and of those below it, from which it inherits rounding. 0 where that is negligible.
+    /// τ of each pair; and the largest of that, those of lower pairs and those of null modes, from all of which it
+    /// inherits rounding. Both are 0 where rounding is negligible.
+    pub own_energies: Vec<f64>,
     pub energies: Vec<f64>,
 }
 
@@ -57,14 +63,14 @@ impl<'a> ConvergenceTest<'a> {
     pub fn new(problem: &'a Eigenproblem, tolerance: f64) -> Result<Self> {
         let system = &problem.system;
         let top = system.bound.map_or_else(|| estimate_top(&system.matrix), Ok)?;
-        let (sizes, typical) = match (&system.matrix, problem.origin) {
-            (Symmetric::Stored(matrix), Origin::Graph) => {
+        let (sizes, typical) = match (&system.matrix, problem.origin.signs()) {
+            (Symmetric::Stored(matrix), Signs::Laplacian) => {
                 let sizes = matrix.diagonal();
                 let weigh = |(sum, mass), (size, root): (&f64, &f64)| (sum + size * root * root, mass + root * root);
                 let (sum, mass) = sizes.iter().zip(&system.smooth).fold((0.0, 0.0), weigh);
                 (sizes, matrix.typical_diagonal().min(sum / mass))
             }
-            (Symmetric::Stored(matrix), Origin::Caller { .. }) => {
+            (Symmetric::Stored(matrix), _) => {
                 let sizes = matrix.diagonal_bound();
                 let mut sample = Vec::from_iter(sizes.iter().step_by(sizes.len().div_ceil(512) | 1).copied());
                 sample.retain(|&size| size > 0.0);
@@ -74,12 +80,21 @@ impl<'a> ConvergenceTest<'a> {
             (free, _) => (Vec::new(), typical_size(free)),
         };
         let stiffest = sizes.iter().copied().reduce(f64::max).unwrap_or(top);
-        Ok(Self { problem, tolerance, top, typical, sizes, stiffest })
+        let energy = |(support, vector): (Range<usize>, &[f64])| {
+            sizes.get(support).unwrap_or_default().iter().zip(vector).map(|(size, entry)| size * entry * entry).sum()
+        };
+        let null_energy = problem.pencil().null_space.vectors().map(energy).fold(0.0, f64::max);
+        Ok(Self { problem, tolerance, top, typical, sizes, stiffest, null_energy })
     }
 
     /// The same test at another tolerance.
     pub fn at(&self, tolerance: f64) -> Self {
         Self { tolerance, sizes: self.sizes.clone(), ..*self }
+    }
+
+    /// Whether M is ours, or else a Laplacian like ours. The reference is then the largest frequency for every mode.
+    pub fn is_laplacian(&self) -> bool {
+        self.problem.origin.signs() == Signs::Laplacian
     }
 
     /// What rounding is measured against where no mode is at hand.
@@ -92,9 +107,9 @@ impl<'a> ConvergenceTest<'a> {
         &self.sizes
     }
 
-    /// D, if some rows of a caller's M are far stiffer than the rest.
+    /// D, if M is not a Laplacian and some rows are far stiffer than the rest.
     pub fn stiff_diagonal(&self) -> Option<&[f64]> {
-        let has_stiff = self.problem.origin != Origin::Graph && self.stiffest > STIFF * self.typical;
+        let has_stiff = !self.is_laplacian() && self.stiffest > STIFF * self.typical;
         (has_stiff && !self.sizes.is_empty()).then_some(&self.sizes)
     }
 
@@ -116,13 +131,16 @@ impl<'a> ConvergenceTest<'a> {
         let own = values[..wanted].iter().chain(context.found.iter().map(|found| &found.0));
         let largest = own.fold(0.0, |most, value| value.abs().max(most));
         let rounding = ROUNDING.min(self.tolerance);
-        let is_ours = self.problem.origin == Origin::Graph;
-        let plain =
-            if is_ours { residual_threshold(self.tolerance, self.scale(), largest) } else { self.tolerance * largest };
+        let is_laplacian = self.is_laplacian();
+        let plain = if is_laplacian {
+            residual_threshold(self.tolerance, self.scale(), largest)
+        } else {
+            self.tolerance * largest
+        };
         let has_massless = self.problem.mass.as_ref().is_some_and(|mass| mass.rank < self.problem.size());
         let has_stiff = has_massless || self.stiff_diagonal().is_some();
         let worst = norms[..wanted].iter().fold(0.0, |most, norm| norm.max(most));
-        let is_settled = if is_ours {
+        let is_settled = if is_laplacian {
             self.sizes.is_empty() || worst <= ratio * plain || rounding * self.stiffest < plain
         } else {
             let further = values[wanted..].iter().chain(context.beyond).fold(largest, |most, value| value.max(most));
@@ -130,31 +148,35 @@ impl<'a> ConvergenceTest<'a> {
         };
         if is_settled && !has_stiff {
             let limits = vec![ratio * plain; count];
-            return Assessment { targets: limits.clone(), limits, energies: vec![0.0; count] };
+            return Assessment {
+                targets: limits.clone(),
+                limits,
+                own_energies: vec![0.0; count],
+                energies: vec![0.0; count],
+            };
         }
 
-        let own = Vec::from_iter(values.iter().copied().zip(self.energies(&pairs.vectors)));
-        let inherited = |value: f64| {
-            let lower = own.iter().chain(context.found).filter(|other| other.0.abs() <= value.abs());
-            lower.fold(0.0, |most, other| other.1.max(most))
-        };
-        let energies = Vec::from_iter(values.iter().map(|&value| inherited(value)));
-        let targets = match self.problem.origin {
-            Origin::Graph => vec![ratio * plain; count],
-            Origin::Caller { precision } => {
-                let known = values.iter().chain(context.found.iter().map(|found| &found.0)).chain(context.beyond);
-                let is_clear = |value: &f64| *value > ROUNDING.max(4.0 * precision) * inherited(*value);
-                let least = known.map(|value| value.abs()).filter(is_clear).reduce(f64::min);
-                let reference = |value: &f64| match least {
-                    Some(least) => largest.max(least).min(SPREAD * value.abs().max(least)),
-                    None => largest,
-                };
-                values.iter().map(|value| ratio * self.tolerance * reference(value)).collect()
-            }
+        let own_energies = self.energies(&pairs.vectors);
+        let modes = Vec::from_iter(
+            values.iter().copied().zip(own_energies.iter().copied()).chain(context.found.iter().copied()),
+        );
+        let energies = Vec::from_iter(values.iter().map(|&value| self.inherited(&modes, value)));
+        let targets = if is_laplacian {
+            vec![ratio * plain; count]
+        } else {
+            let known = modes.iter().map(|mode| mode.0).chain(context.beyond.iter().copied()).map(f64::abs);
+            let least = known.filter(|&value| !self.is_null(value, self.inherited(&modes, value))).reduce(f64::min);
+            let reference = |(value, energy): (&f64, &f64)| match least {
+                // A null mode has no size of its own. It borrows that of the next, unless that is a penalty's.
+                Some(least) if least > value.abs().max(SPREAD * energy) => 0.0,
+                Some(least) => largest.max(least).min(SPREAD * value.abs().max(least)),
+                None => largest,
+            };
+            values.iter().zip(&energies).map(|mode| ratio * self.tolerance * reference(mode)).collect()
         };
         let mut limits = Vec::from_iter(targets.iter().zip(&energies).map(|(target, tau)| target.max(rounding * tau)));
         let relief = |pair: usize| {
-            let (tau, stiff) = (energies[pair], has_massless || !is_ours);
+            let (tau, stiff) = (energies[pair], has_massless || !is_laplacian);
             rounding.powi(2) * tau + if stiff && tau > 0.0 { limits[pair].powi(2) / (STIFF * tau) } else { 0.0 }
         };
         let reliefs = Vec::from_iter((0..count).map(relief));
@@ -170,7 +192,18 @@ impl<'a> ConvergenceTest<'a> {
                 *limit = if excess > 0.0 { norm / excess } else { *limit };
             }
         }
-        Assessment { limits, targets, energies }
+        Assessment { limits, targets, own_energies, energies }
+    }
+
+    /// Whether a frequency is 0 within the precision of M.
+    fn is_null(&self, value: f64, energy: f64) -> bool {
+        value.abs() <= ROUNDING.max(4.0 * self.problem.origin.precision()) * energy
+    }
+
+    /// The largest τ that a mode of this frequency inherits, from `modes` with their frequencies and their τ.
+    fn inherited(&self, modes: &[(f64, f64)], value: f64) -> f64 {
+        let lower = modes.iter().filter(|mode| mode.0.abs() <= value.abs() || self.is_null(mode.0, mode.1));
+        lower.fold(self.null_energy, |most, mode| mode.1.max(most))
     }
 
     /// τ of each column. A matrix-free M shows it on the column with random signs, where its terms no longer cancel.

@@ -62,7 +62,7 @@ pub(super) fn solve(
     };
     let (matrix, top) = (&problem.system.matrix, test.top);
     // Without a guarantee that M is semi-definite, its spectrum may reach as far below 0 as above.
-    let bottom = if request.is_from_caller() && matrix.stored().is_some() { -top } else { 0.0 };
+    let bottom = if !test.is_laplacian() && matrix.stored().is_some() { -top } else { 0.0 };
     match request.target {
         Target::Lowest => iterate(&lowest, stopping),
         Target::Highest => {
@@ -70,7 +70,7 @@ pub(super) fn solve(
             let limits = |pairs: &Ritz, norms: &[f64], _: Option<&Block>| {
                 let [first, last] = [0, count - 1].map(|pair| (top - pairs.values[pair]).abs());
                 let reference =
-                    first.max(last).min(if request.is_from_caller() { SPREAD * first.min(last) } else { f64::MAX });
+                    first.max(last).min(if test.is_laplacian() { f64::MAX } else { SPREAD * first.min(last) });
                 vec![residual_threshold(test.tolerance, test.scale().min(test.typical), reference); norms.len()]
             };
             let (source, pencil) = (&flipped, flipped.pencil());

@@ -8,15 +8,15 @@ use super::present::PresentFactor;
 use super::request::Request;
 use super::stopping::StoppingTest;
 use super::survey::{Frequency, Step, Survey};
+use crate::solve::Eigenproblem;
 use crate::solve::factor::{Analysis, Factor};
-use crate::solve::{Eigenproblem, Origin};
 use crate::{Error, Result};
 
 /// The number of eigenvalues in `low..=high`. One within rounding of an end counts as inside.
 pub(crate) fn count_between(problem: &Eigenproblem, low: f64, high: f64, options: &ModeOptions) -> Result<usize> {
     /// A frequency this near an end, as a share of it or of a typical diagonal entry, is on it.
     const ON_THE_END: [f64; 2] = [1e-12, 8.0 * f64::EPSILON];
-    /// If an end of a caller's problem moves by more than this share of the interval, no frequency may lie within this
+    /// Unless M is a Laplacian: if an end moves by more than this share of the interval, no frequency may lie within this
     /// many times the distance. Otherwise those near the end are not just rounded, but lost in rounding.
     const FAR: f64 = 1e-3;
     const CLEARANCE: f64 = 30.0;
@@ -35,7 +35,7 @@ pub(crate) fn count_between(problem: &Eigenproblem, low: f64, high: f64, options
         let step = ON_THE_END[0] * end.abs() + ON_THE_END[1] * test.typical;
         factor.move_beyond(end, side * step, options.seed, &options.monitor)?;
         let (count, moved) = (factor.count_below(), factor.shift - end);
-        if problem.origin != Origin::Graph && moved.abs() > FAR * size {
+        if !test.is_laplacian() && moved.abs() > FAR * size {
             factor.move_beyond(end, CLEARANCE * moved, options.seed, &options.monitor)?;
             if factor.count_below() != count {
                 let cause = format!(

@@ -122,7 +122,7 @@ impl Problem<'_> {
 /// that signal's diagonal energy.
 pub(super) fn ensure_semidefinite(problem: &Eigenproblem, value: f64, energy: f64) -> Result<()> {
     let rounding = match problem.origin {
-        Origin::Caller { precision } if problem.system.matrix.stored().is_some() => (4.0 * precision).max(1e-5),
+        Origin::Caller { precision, .. } if problem.system.matrix.stored().is_some() => (4.0 * precision).max(1e-5),
         _ => 1e-11,
     };
     if value < -rounding * energy.abs() { Err(Error::Indefinite { variation: value }) } else { Ok(()) }

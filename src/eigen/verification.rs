@@ -8,7 +8,7 @@ use super::subspace::Ritz;
 use super::survey::Frequency;
 use super::{Completeness, Stop, Target};
 use crate::linalg::{compensated, dense, tall};
-use crate::solve::{Eigenproblem, Origin};
+use crate::solve::{Eigenproblem, Origin, Signs};
 use crate::{Block, Error, Result};
 
 pub(super) struct Verified {
@@ -52,7 +52,7 @@ pub(super) fn verify(request: &Request, outcome: Outcome, k: usize) -> Result<Ve
     let excess = (0..nulls + request.required).map(excess_of).fold(0.0, f64::max);
     let mut stop = if stop == Stop::Converged && converged < nulls + request.required { Stop::Stalled } else { stop };
 
-    let rounding = Rounding::new(request, &pairs.values, (&judged, &assessment), &beyond);
+    let rounding = Rounding::new(request, (&pairs.values, nulls), (&judged, &assessment), &beyond);
     let is_refined = stop == Stop::Converged && rounding.matters(test.tolerance.clamp(1e-9, Rounding::DELICATE));
     if is_refined {
         // An iteration that stops at the rounding level of the residual has not resolved such frequencies.
@@ -74,7 +74,7 @@ pub(super) fn verify(request: &Request, outcome: Outcome, k: usize) -> Result<Ve
     let spread = (0..all).map(|pair| residuals[pair].min(targets[pair]).powi(2)).sum::<f64>().sqrt();
     let frequency = |pair: usize| {
         let energy = if assessment.energies[pair] > 0.0 { assessment.energies[pair] } else { test.typical };
-        let own = if request.is_from_caller() { spread.min((all as f64).sqrt() * targets[pair]) } else { spread };
+        let own = spread.min((all as f64).sqrt() * targets[pair]);
         Frequency::new(pairs.values[pair], own, energy, test.tolerance)
     };
     let frequencies = (0..all).map(frequency).collect();
@@ -102,38 +102,46 @@ pub(super) fn verify(request: &Request, outcome: Outcome, k: usize) -> Result<Ve
     })
 }
 
-/// How far rounding can move the frequencies, where the residuals passed only by its allowance.
+/// How far rounding M can move the frequency that it moves most, for its size.
 struct Rounding {
     shift: f64,
-    /// The least frequency that stands clear of it.
-    least: f64,
+    frequency: f64,
 }
 
 impl Rounding {
-    /// From this share of the least frequency on, it is worth a note, and only a factor resolves the modes.
+    /// From this share of the frequency on, it is worth a note, and only a factor resolves the modes.
     const DELICATE: f64 = 1e-4;
     /// From this share on, the matrix no longer determines its modes.
     const TOO_MUCH: f64 = 0.05;
     const WIDE_GAP: f64 = 200.0;
 
-    fn new(request: &Request, values: &[f64], (norms, assessment): (&[f64], &Assessment), beyond: &[f64]) -> Self {
-        let counts = |pair: &usize| request.is_from_caller() || norms[*pair] > assessment.targets[*pair];
-        let shift_of = |pair: usize| f64::EPSILON * assessment.energies[pair];
-        let is_clear = |pair: &usize| values[*pair].abs() > 4.0 * shift_of(*pair) + assessment.targets[*pair];
-        let least_clear = (0..values.len()).filter(is_clear).map(|pair| values[pair].abs()).reduce(f64::min);
+    /// The first `exact` of the `values` are those of known null vectors.
+    fn new(
+        request: &Request,
+        (values, exact): (&[f64], usize),
+        (norms, assessment): (&[f64], &Assessment),
+        beyond: &[f64],
+    ) -> Self {
+        // Weak links explain a frequency near 0, but not a residual far above the rounding of a typical row.
+        let (has_any_signs, usual) = (request.problem.origin.signs() == Signs::Any, ROUNDING * request.test.scale());
+        let counts = |pair: &usize| has_any_signs || norms[*pair] > assessment.targets[*pair].max(usual);
+        let is_clear = |pair: &usize| {
+            values[*pair].abs() > 4.0 * f64::EPSILON * assessment.energies[*pair] + assessment.targets[*pair]
+        };
+        let has_clear = (0..values.len()).any(|pair| is_clear(&pair));
         // Modes that are all 0 within rounding are null modes only if a wide gap follows.
         let next = |shift: f64| beyond.iter().copied().filter(|&value| value > 100.0 * shift).fold(f64::MAX, f64::min);
         let of = |pair: usize| {
-            let (shift, own) = (shift_of(pair), Some(values[pair].abs()).filter(|_| is_clear(&pair)));
-            Self { shift, least: own.or(least_clear).unwrap_or_else(|| next(shift) / Self::WIDE_GAP) }
+            let shift = f64::EPSILON * assessment.own_energies[pair];
+            Self { shift, frequency: if has_clear { values[pair].abs() } else { next(shift) / Self::WIDE_GAP } }
         };
-        let worst =
-            (0..values.len()).filter(counts).map(of).max_by(|a, b| (a.shift / a.least).total_cmp(&(b.shift / b.least)));
-        worst.unwrap_or(Self { shift: 0.0, least: 1.0 })
+        let judged = (exact..values.len()).filter(counts).filter(|pair| !has_clear || is_clear(pair));
+        let worst = judged.map(of).max_by(|a, b| (a.shift / a.frequency).total_cmp(&(b.shift / b.frequency)));
+        worst.unwrap_or(Self { shift: 0.0, frequency: 1.0 })
     }
 
     fn matters(&self, share: f64) -> bool {
-        self.shift > share * self.least
+        self.shift > share * self.frequency
     }
 }
 
@@ -199,11 +207,12 @@ fn raise_to_zero(request: &Request, pairs: &mut Ritz, beyond: &[f64]) -> Result<
     // A Ritz value carries the rounding of the largest beside it. The variation of its vector does not.
     let vectors = pairs.vectors.select_columns(&negative);
     let lowest = variations(request.problem, &vectors).into_iter().fold(0.0, f64::min);
-    let energy = request.test.energies(&vectors).into_iter().fold(0.0, f64::max);
+    let energy = request.test.energies(&vectors).into_iter().fold(request.test.null_energy, f64::max);
     // Those within this factor of it may be rounded null modes too.
     let next = pairs.values.iter().chain(beyond).copied().filter(|&value| value > -30.0 * lowest).reduce(f64::min);
     let allowed = match request.problem.origin {
-        Origin::Caller { precision } if !request.test.sizes().is_empty() => {
+        Origin::Caller { signs: Signs::Laplacian, .. } => f64::INFINITY,
+        Origin::Caller { precision, .. } if !request.test.sizes().is_empty() => {
             (ROUNDING.max(4.0 * precision) * energy).max((UNSEEN[0] * energy).min(UNSEEN[1] * next.unwrap_or(0.0)))
         }
         _ => 1e-11 * request.test.top,

@@ -11,7 +11,7 @@ use crate::eigen::{self, Factorization, Hints, ModeOptions};
 use crate::error::ensure_size;
 use crate::linalg::csr::Csr;
 use crate::linalg::reorder::Ordering;
-use crate::solve::{Eigenproblem, Origin, System};
+use crate::solve::{Eigenproblem, Origin, Signs, System};
 use crate::stiefel::Formulation;
 use crate::{Block, Error, Graph, Operator, Result, SparseMatrix};
 
@@ -103,7 +103,7 @@ impl FourierSpace {
     }
 
     pub(super) fn from_symmetric(matrix: &Csr, inner_product: InnerProduct) -> Result<Self> {
-        Self::from_stored(matrix, inner_product, Origin::Caller { precision: matrix.precision() })
+        Self::from_stored(matrix, inner_product, Origin::of(matrix))
     }
 
     pub(crate) fn from_stored(matrix: &Csr, inner_product: InnerProduct, origin: Origin) -> Result<Self> {
@@ -142,7 +142,7 @@ impl FourierSpace {
             return Err(Error::option("the size of the operator", matrix.size(), "at least 1 and below 2³²"));
         }
         let frame = Arc::new(Frame::new(Ordering::identity(matrix.size()), inner_product, None, None)?);
-        let origin = Origin::Caller { precision: f64::EPSILON };
+        let origin = Origin::Caller { precision: f64::EPSILON, signs: Signs::Any };
         Ok(Self::quadratic(operator::system(matrix, preconditioner, &frame)?, frame, origin))
     }
 

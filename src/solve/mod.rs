@@ -13,7 +13,7 @@ mod system;
 pub(crate) use conjugate_gradients::ShiftedSolver;
 pub(crate) use coupling::Coupling;
 pub(crate) use definiteness::{Definiteness, DefinitenessTest};
-pub(crate) use eigenproblem::{Eigenproblem, Origin};
+pub(crate) use eigenproblem::{Eigenproblem, Origin, Signs};
 pub(crate) use mass::Mass;
 pub(crate) use preconditioner::Preconditioner;
 pub(crate) use system::{InverseFactory, System};

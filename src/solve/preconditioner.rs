@@ -87,6 +87,7 @@ fn narrow(source: &Block, columns: &[usize], row_scales: &[f64], sizes: &[f64], 
     });
 }
 
+/// What has overflowed, as it can on weights that span hundreds of orders of magnitude, becomes 0: it only steered.
 fn widen(source: &Block<f32>, sizes: &[f64], target: &mut Block) {
     target.update_rows(|rows, values| {
         vectorized(
@@ -95,7 +96,9 @@ fn widen(source: &Block<f32>, sizes: &[f64], target: &mut Block) {
                 for (row, from) in
                     values.chunks_exact_mut(sizes.len()).zip(source.span(rows).chunks_exact(source.cols()))
                 {
-                    row.iter_mut().zip(from).zip(sizes).for_each(|((to, &from), size)| *to = f64::from(from) * size);
+                    row.iter_mut().zip(from).zip(sizes).for_each(|((to, &from), size)| {
+                        *to = if from.is_finite() { f64::from(from) * size } else { 0.0 }
+                    });
                 }
             },
         );

@@ -6,7 +6,7 @@ use graphmodes::{Error, FourierSpace, Graph, Kernel, ModeOptions};
 
 use crate::elements::*;
 use crate::oracle::*;
-use crate::sturm::Lower;
+use crate::sturm::{Lower, count_below};
 
 /// All but Lanczos, whose polynomials would need degrees in the millions where some rows are far stiffer than others.
 fn preconditioned_solvers() -> impl Iterator<Item = ModeOptions> {
@@ -233,7 +233,7 @@ fn a_wide_null_space_is_no_ill_conditioning() {
     (0..300).for_each(|rod| {
         pair.m.add_square(1e3 / 7.0, &Vec::from_iter((4 * rod..4 * rod + 4).map(|i| (i, (i as f64).sin()))))
     });
-    for options in preconditioned_solvers().take(4) {
+    for options in [Solver::Auto, Solver::ShiftInvert, Solver::Dense].map(|solver| ModeOptions::new().solver(solver)) {
         assert_frequencies(&pair.space().modes_with(6, &options).unwrap(), &[0.0; 6], 1e-8);
     }
 }
@@ -255,4 +255,32 @@ fn a_normalised_laplacian_takes_about_as_few_iterations_as_a_matrix_as_it_does_a
     let [own, given] = spaces.map(|space| space.modes_with(8, &ModeOptions::new().solver(Solver::Lobpcg)).unwrap());
     assert_frequencies(&given, own.frequencies(), 1e-12);
     assert!(2 * given.convergence().iterations < 3 * own.convergence().iterations, "{:?}", given.convergence());
+}
+
+#[test]
+fn the_highest_modes_may_reach_below_those_of_a_penalty() {
+    let mut pair = string(299);
+    [0, 150, 299].into_iter().for_each(|i| pair.m.add(i, i, 1e25));
+    let basis = pair.space().modes_with(7, &ModeOptions::new().target(Target::Highest)).unwrap();
+    for (rank, value) in (293..).zip(&basis.frequencies()[..4]) {
+        let counts = [1.0 - 1e-8, 1.0 + 1e-8].map(|share| count_below(300, &pair.m, &pair.q, share * value));
+        assert!(counts[0] <= rank && rank < counts[1], "{:?}", basis.frequencies());
+    }
+}
+
+#[test]
+fn outliers_on_weights_of_any_smallness_are_null_modes_within_rounding() {
+    let mut matrix = Lower::default();
+    for (&weight, (i, j)) in Graph::grid(30, 30).unwrap().adjacency().iter().filter(|(_, (i, j))| i < j) {
+        matrix.add_square(weight, &[(i as usize, 1.0), (j as usize, -1.0)]);
+    }
+    let holds = Vec::from_iter((0..30).map(|outlier| 0.1f64.powi(8 + outlier * outlier / 3)));
+    (0..30).for_each(|outlier| matrix.add_square(holds[outlier], &[(900 + outlier, 1.0), (29 * outlier, -1.0)]));
+    let (space, expected) = (
+        FourierSpace::from_matrix(matrix.sparse(930), Identity).unwrap(),
+        sorted(holds.into_iter().chain(grid_spectrum(30, 30))),
+    );
+    for (options, k) in preconditioned_solvers().flat_map(|options| [3, 26, 34].map(|k| (options.clone(), k))) {
+        assert_frequencies(&space.modes_with(k, &options).unwrap(), &expected[..k], 1e-10);
+    }
 }

@@ -16,7 +16,7 @@ use crate::eigen::subspace::Ritz;
 use crate::linalg::csr::Csr;
 use crate::linalg::{random, tall};
 use crate::solve::multigrid::{Cycle, Hierarchy, NearNull};
-use crate::solve::{Origin, Preconditioner};
+use crate::solve::{Preconditioner, Signs};
 use crate::{Block, Result};
 
 /// How the cycle follows the block.
@@ -91,7 +91,7 @@ pub(super) fn solve(
     let outcome =
         iterate(problem, Lobpcg::new(problem.pencil, pairs), stopping, |solver, mut active, standing, stopping| {
             let highest = solver.pairs.values[width - 1];
-            let is_null = problem.source.origin != Origin::Graph && highest < TRACKING.null * problem.energy;
+            let is_null = problem.source.origin.signs() == Signs::Any && highest < TRACKING.null * problem.energy;
             let fitting_shift =
                 if is_null { TRACKING.null_shift * problem.energy } else { (SHIFT_SHARE * highest).max(least_shift) };
             let may_rebuild = system_matrix.is_some() && age >= REBUILDING.patience && rebuilds < REBUILDING.most;

@@ -186,7 +186,7 @@ impl Search<'_> {
         })?;
         if target == Target::Lowest {
             (harvest.pairs.values.iter().zip(&harvest.energies))
-                .try_for_each(|(&value, &energy)| ensure_semidefinite(problem, value, energy))?;
+                .try_for_each(|(&value, &energy)| ensure_semidefinite(problem, value, energy.max(test.typical)))?;
         }
         let was_fruitful = !harvest.frequencies.is_empty();
         self.lookout = Lookout { shift: factor.shift, pending: harvest.pending, was_fruitful };

@@ -32,8 +32,8 @@ pub(super) fn prolongation(weights: &Weights, aggregates: &[u32], coarse_smooth:
             }
         }
         shares.drain_into(row);
-        let step = if kept > 0.0 { damping / (kept + excess.max(0.0)) } else { 0.0 };
-        row.iter_mut().for_each(|share| share.1 *= step);
+        // The weights may be so small that their reciprocal overflows.
+        row.iter_mut().filter(|_| kept > 0.0).for_each(|share| share.1 = share.1 / (kept + excess.max(0.0)) * damping);
         row[0].1 += if kept > 0.0 { 1.0 - damping } else { 1.0 };
         let sum = |row: &[(u32, f64)]| row.iter().map(|share| share.1).sum::<f64>();
         let before = sum(row);

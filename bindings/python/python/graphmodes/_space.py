@@ -178,7 +178,9 @@ class FourierSpace:
             raise ValueError("give highest or nearest, not both")
         limit = optional_count(max_iterations, "max_iterations")
         solving = Solving(solver, tol, count(seed, "seed"), limit, time_limit, bool(certify))
-        hints = tuple(None if x is None else columns(x, name) for name, x in [("start", start), ("near_null", near_null)])
+        hints = tuple(
+            None if x is None else columns(x, name) for name, x in [("start", start), ("near_null", near_null)]
+        )
         frequencies, modes, record = self._native.modes(count(k, "k"), solving, bool(highest), nearest, hints)
         basis = Basis(self, frequencies, modes, Convergence(**record))
         return if_converged(basis.convergence, basis)

@@ -52,9 +52,9 @@ def graphmodes(*arguments: object, limit: float | None = None) -> Run:
     return run
 
 
-def peer(folder: Path, name: str) -> Run:
+def peer(folder: Path, name: str, *arguments: float, limit: float | None = None) -> Run:
     """Run a peer of peers.py. Its `seconds` leave out starting Python and reading the files."""
-    run = measure([sys.executable, Path(__file__).with_name("peers.py"), folder, name])
+    run = measure([sys.executable, Path(__file__).with_name("peers.py"), folder, name, *arguments], limit)
     run.report = json.loads(run.output)
     run.seconds = run.report["seconds"]
     return run

@@ -1,5 +1,6 @@
-"""The other tools, each set up as well as we know how. `python benches/peers.py FOLDER PEER` prints one JSON object.
+"""The other tools, each set up as well as we know how.
 
+`python benches/peers.py FOLDER PEER` prints one JSON object; the peers for pairs also take k and the shift.
 Each peer imports its own library, so that the peak memory of a run holds no other.
 """
 
@@ -101,6 +102,27 @@ def modes(solve: Callable[[Eigenproblem], Any], folder: Path) -> Figures:
     return {"seconds": seconds, "residual": residual / largest, "frequencies": sorted(values)}
 
 
+def pair_scipy(folder: Path, k: float, shift: float) -> Figures:
+    """Shift-invert as a user calls it."""
+    m, q = (sparse.load_npz(folder / file).tocsc() for file in ("m.npz", "q.npz"))
+    began = time.perf_counter()
+    values = linalg.eigsh(m, int(k), M=q, sigma=shift)[0]
+    return {"seconds": time.perf_counter() - began, "frequencies": sorted(values)}
+
+
+def pair_cholmod(folder: Path, k: float, shift: float) -> Figures:
+    """The method of `arpack_cholmod`, with its renumbering and its tolerance."""
+    from sksparse.cholmod import cholesky
+
+    m, q = (sparse.load_npz(folder / file) for file in ("m.npz", "q.npz"))
+    began = time.perf_counter()
+    m, order = renumbered(m)
+    q = q[order][:, order]
+    solve = linalg.LinearOperator(m.shape, matvec=cholesky((m - shift * q).tocsc()), dtype=float)
+    values = linalg.eigsh(m, int(k), M=q, sigma=shift, OPinv=solve, tol=0.1 * TOLERANCE)[0]
+    return {"seconds": time.perf_counter() - began, "frequencies": sorted(values)}
+
+
 def pygsp_heat(signals: int, presort: bool, folder: Path) -> Figures:
     """exp(-30λ) at order 50 on the normalised Laplacian, which has the spectrum of D⁻¹L. Only the filter is timed."""
     from pygsp import filters, graphs
@@ -146,12 +168,14 @@ def knn_sklearn(folder: Path) -> Figures:
     return {"seconds": seconds}
 
 
-PEERS: dict[str, Callable[[Path], Figures]] = {
+PEERS: dict[str, Callable[..., Figures]] = {
     "arpack": partial(modes, arpack),
     "arpack_cholmod": partial(modes, arpack_cholmod),
     "lobpcg_amg": partial(modes, lobpcg_amg),
     "primme_amg": partial(modes, partial(primme, multigrid=True)),
     "primme_plain": partial(modes, partial(primme, multigrid=False)),
+    "pair_scipy": pair_scipy,
+    "pair_cholmod": pair_cholmod,
     **{f"pygsp_{count}": partial(pygsp_heat, count, False) for count in (1, 16)},
     **{f"pygspsorted_{count}": partial(pygsp_heat, count, True) for count in (1, 16)},
     "sklearn_amg": sklearn_amg,
@@ -161,4 +185,4 @@ PEERS: dict[str, Callable[[Path], Figures]] = {
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print(json.dumps(PEERS[sys.argv[2]](Path(sys.argv[1]))))
+    print(json.dumps(PEERS[sys.argv[2]](Path(sys.argv[1]), *map(float, sys.argv[3:]))))

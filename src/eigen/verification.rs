@@ -53,7 +53,15 @@ pub(super) fn verify(request: &Request, outcome: Outcome, k: usize) -> Result<Ve
     let mut stop = if stop == Stop::Converged && converged < nulls + request.required { Stop::Stalled } else { stop };
 
     let rounding = Rounding::new(request, (&pairs.values, nulls), (&judged, &assessment), &beyond);
-    let is_refined = stop == Stop::Converged && rounding.matters(test.tolerance.clamp(1e-9, Rounding::DELICATE));
+    let accuracy = test.tolerance.clamp(1e-9, Rounding::DELICATE);
+    // Shift-invert aside, a Ritz value also carries the rounding of the largest that was found with it.
+    let carried = f64::EPSILON * pairs.values.iter().chain(&beyond).fold(0.0, |most, value| value.abs().max(most));
+    let is_drowned = |pair: usize| {
+        let size = pairs.values[pair].abs();
+        size > ROUNDING * assessment.energies[pair] && carried > accuracy * size
+    };
+    let is_graded = method != Method::ShiftInvert && !test.is_laplacian() && (nulls..all).any(is_drowned);
+    let is_refined = stop == Stop::Converged && (is_graded || rounding.matters(accuracy));
     if is_refined {
         // An iteration that stops at the rounding level of the residual has not resolved such frequencies.
         if rounding.matters(Rounding::DELICATE) && method != Method::ShiftInvert && !test.sizes().is_empty() {

@@ -14,6 +14,9 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use crate::common::rng;
 use crate::sturm::{Lower, count_below};
 
+/// Always run. The highest modes reach below those of a penalty, twice; and dense values carry the rounding of a penalty.
+const HARD_SEEDS: [u64; 3] = [3050, 4010, 11828];
+
 struct Pair {
     n: usize,
     m: Lower,
@@ -131,7 +134,7 @@ fn no_random_pair_converges_to_a_wrong_answer() {
     let count: u64 = std::env::var("PAIRS").map_or(60, |count| count.parse().unwrap());
     let first: u64 = std::env::var("FIRST_PAIR").map_or(0, |first| first.parse().unwrap());
     let (mut endings, mut faults) = (BTreeMap::<String, usize>::new(), Vec::new());
-    for seed in first..first + count {
+    for seed in (first..first + count).chain(HARD_SEEDS) {
         let mut rng = rng(seed);
         let pair = draw(&mut rng);
         let mut places = Vec::from_iter(0..pair.n);

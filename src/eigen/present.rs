@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::stopping::StoppingTest;
 use super::survey::{Step, Survey};
 use crate::solve::factor::{Analysis, Factor};
-use crate::{Block, Result};
+use crate::{Block, Error, Result};
 
 /// A solve gets a step of iterative refinement for each of these levels that its backward error passes.
 const REFINE_FROM: [f64; 2] = [1e-14, 1e-9];
@@ -48,7 +48,9 @@ impl PresentFactor {
         /// has no size of its own, and may stand for any number of null modes.
         const SHARE: f64 = 1e-3;
         const STEPS: [f64; 2] = [2.0, 1e3];
-        self.move_beyond((end, step), survey, stopping)?;
+        if !self.move_beyond((end, step), survey, stopping)? {
+            return Ok(false);
+        }
         if (self.factor.shift - end).abs()
             <= SHARE * end.abs() + STEPS[usize::from(end.abs() <= step.abs())] * step.abs()
         {
@@ -56,27 +58,31 @@ impl PresentFactor {
             return Ok(true);
         }
         // A count outside the range serves too, if no other frequency lies in between.
-        self.move_beyond((end, -step), survey, stopping)?;
-        Ok(!matches!(survey.next_step(), Step::Count { end: again, .. } if again == end))
+        Ok(self.move_beyond((end, -step), survey, stopping)?
+            && !matches!(survey.next_step(), Step::Count { end: again, .. } if again == end))
     }
 
-    /// Factorises at `shift + step` or beyond, and tells the survey the count.
+    /// Factorises at `shift + step` or beyond, and tells the survey the count. False if rounding leaves no stable factor
+    /// there, as when σQ with a singular Q drowns M. At the first shift that is an error, since the pair may be at fault.
     pub fn move_beyond(
         &mut self,
         (shift, step): (f64, f64),
         survey: &mut Survey,
         stopping: &mut StoppingTest,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let (options, seed) = (stopping.options, stopping.options.seed ^ self.factors_made << 32);
         self.probed = None;
-        let probe = stopping
-            .setup("factorising the matrix", || self.factor.move_beyond(shift, step, seed, &options.monitor))?;
+        let factorize = || self.factor.move_beyond(shift, step, seed, &options.monitor);
+        let probe = match stopping.setup("factorising the matrix", factorize) {
+            Err(Error::Unsupported { .. }) if self.factors_made > 0 => return Ok(false),
+            probe => probe?,
+        };
         survey.add_count(self.factor.shift, self.factor.count_below());
         self.is_blurred |= self.factors_made > 0 && probe.uncertainty > 0.05 * shift.abs();
         let matters = probe.uncertainty > 0.02 * options.tolerance * self.factor.shift.abs().max(probe.clearance);
         self.refinements = REFINE_FROM.iter().filter(|&&level| matters && probe.backward_error > level).count();
         (self.probed, self.uncertainty) = (Some(probe.solution), probe.uncertainty);
         self.factors_made += 1;
-        Ok(())
+        Ok(true)
     }
 }

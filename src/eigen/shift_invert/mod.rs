@@ -153,7 +153,9 @@ impl Search<'_> {
                 fruitless = if self.lookout.was_fruitful { 0 } else { fruitless + 1 };
                 prospect = if self.lookout.was_fruitful && !is_exhausted { Prospect::Open } else { Prospect::Spent };
             } else {
-                self.present.move_beyond(beside(rule.next(gap, &self.lookout)), &mut self.survey, stopping)?;
+                if !self.present.move_beyond(beside(rule.next(gap, &self.lookout)), &mut self.survey, stopping)? {
+                    return Ok(Stop::IllConditioned);
+                }
                 self.lookout.pending.clear();
                 let is_shut_out = self.present.is_blurred && !gap.contains(self.present.factor.shift);
                 fruitless += if is_shut_out { MOST_FRUITLESS / 2 } else { usize::from(overshoots) };

@@ -17,7 +17,7 @@ const FLOP: f64 = 1.0 / 45e9;
 /// For one entry of a sparse matrix and one column of a block.
 const PRODUCT: f64 = 0.06e-9;
 /// For each entry of the matrix, and each row of a mesh, in the minimum-fill ordering; and for each entry that it visits.
-const ORDERING: [f64; 2] = [30e-9, 2e-6];
+const ORDERING: [f64; 2] = [30e-9, 1.5e-6];
 const VISIT: f64 = 10e-9;
 /// For each entry of the matrix in nested dissection, and the share of the flops that is left after it.
 const DISSECTION: f64 = 550e-9;
@@ -30,6 +30,8 @@ const LEVELS: [[f64; 2]; 2] = [[25e-9, 0.4e-6], [110e-9, 4e-6]];
 /// For each entry of a block that an iteration of LOBPCG passes over, and for each entry of a Lanczos vector.
 const PASSES: f64 = 7e-9;
 const LANCZOS_PASSES: f64 = 12e-9;
+/// The share of a block that gets search directions, on average over a run: converged vectors and settled guards rest.
+const ACTIVE: f64 = 0.8;
 
 /// What factors are wanted for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,7 +53,7 @@ pub(super) fn iteration(problem: &Eigenproblem, count: usize, products: f64) -> 
     let ([matrix, mass], n, width) = (entries(problem), problem.size() as f64, block_width(count) as f64);
     // Narrow blocks wait for the matrix, not for arithmetic.
     let sparse = PRODUCT * (width + 6.0) * ((2.0 + 0.5 * products) * matrix + 2.0 * mass);
-    sparse + n * width * (PASSES + 16.0 * width * FLOP) + dense(3 * block_width(count))
+    ACTIVE * (sparse + n * width * (PASSES + 16.0 * width * FLOP)) + dense(3 * block_width(count))
 }
 
 pub(super) fn levels(problem: &Eigenproblem, is_system: bool) -> f64 {

@@ -35,7 +35,8 @@ pub(super) struct Rivals {
 /// The progress of the present method.
 #[derive(Default)]
 struct History {
-    /// The best ratio of residual to limit so far, after each iteration.
+    /// The worst ratio of a residual to its limit after each iteration, and the best of those so far.
+    excess: Vec<f64>,
     best: Vec<f64>,
     /// The sum of the wanted values when it last fell by much, and the length of `best` then.
     plateau: Option<(f64, usize)>,
@@ -52,6 +53,14 @@ impl History {
     /// The iterations left at the rate of the last `window`.
     fn remaining(&self, window: usize) -> Option<f64> {
         self.gain_over(window).map(|gain| window as f64 * self.best[self.best.len() - 1].ln() / gain.ln())
+    }
+
+    /// The same at the rate since the highest excess in the window, if that is two iterations back or more. A mode that
+    /// enters the block late makes such a peak, and `best` stands still while it catches up.
+    fn remaining_after_peak(&self, window: usize) -> Option<f64> {
+        let (&now, newest_first) = (self.excess.last()?, self.excess.iter().rev().take(window + 1));
+        let (age, peak) = newest_first.enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+        (age >= 2).then(|| age as f64 * now.ln() / (peak / now).ln())
     }
 }
 
@@ -110,6 +119,7 @@ impl<'a> StoppingTest<'a> {
         const WINDOW: usize = 5;
         // Early rates are erratic. With this limit, no method is dropped for one that costs many times what it has.
         let most = 4.0 * self.spent / self.iteration_cost;
+        let most = self.history.remaining_after_peak(WINDOW).map_or(most, |remaining| remaining.min(most));
         self.history.remaining(WINDOW).map(|remaining| remaining.min(most))
     }
 
@@ -119,6 +129,7 @@ impl<'a> StoppingTest<'a> {
         if excess <= 1.0 {
             return Ok(Some(Stop::Converged));
         }
+        self.history.excess.push(excess);
         let History { best, plateau, .. } = &mut self.history;
         best.push(best.last().map_or(excess, |best| best.min(excess)));
         // A mode that enters the block late raises the residuals, but it is progress.
@@ -165,5 +176,18 @@ impl<'a> StoppingTest<'a> {
             Some(remaining) => Ok(self.analysis_within(Job::Modes, remaining * self.iteration_cost)?.is_some()),
             None => Ok(false),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::History;
+
+    #[test]
+    fn the_rate_after_a_late_mode_is_that_of_its_own_descent() {
+        let history = |excess: &[f64]| History { excess: excess.to_vec(), ..Default::default() };
+        let remaining = history(&[1e6, 1e5, 1e4, 1e7, 1e6, 1e5]).remaining_after_peak(5).unwrap();
+        assert!((remaining - 5.0).abs() < 1e-12, "a digit an iteration leaves 5, not {remaining}");
+        assert_eq!(history(&[1e6, 1e5, 1e4, 1e3, 1e7, 1e6]).remaining_after_peak(5), None);
     }
 }

@@ -293,7 +293,7 @@ enum graphmodes_status graphmodes_space_from_matrix(const struct graphmodes_csr 
                                                     size_t length,
                                                     struct graphmodes_space **out);
 
-// The same with a sparse positive definite Q, such as a mass matrix.
+// The same with a sparse Q, such as a mass matrix. It must be positive definite, but for modes semi-definite will do.
 enum graphmodes_status graphmodes_space_from_pair(const struct graphmodes_csr *m,
                                                   const struct graphmodes_csr *q,
                                                   struct graphmodes_space **out);

@@ -107,7 +107,7 @@ pub unsafe extern "C" fn graphmodes_space_from_matrix(
     guard(|| unsafe { deliver(out, make) })
 }
 
-/// The same with a sparse positive definite Q, such as a mass matrix.
+/// The same with a sparse Q, such as a mass matrix. It must be positive definite, but for modes semi-definite will do.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn graphmodes_space_from_pair(m: *const Csr, q: *const Csr, out: *mut *mut Space) -> Status {
     let make = || {

@@ -100,7 +100,9 @@ pub(super) fn solve(
         let later = &attempts[turn + 1..];
         let successor = later.iter().copied().find(|&next| next != Attempt::ShiftInvert);
         let outcome = if attempt == Attempt::ShiftInvert {
-            let alternative = successor.map_or(f64::INFINITY, |next| predict(request, next).1);
+            let count =
+                |next| if next == Attempt::Dense { 0.0 } else { completeness::predict_count(request, stopping) };
+            let alternative = successor.map_or(f64::INFINITY, |next| predict(request, next).1 + count(next));
             match stopping.analysis_within(Job::Modes, alternative.max(to_go_on)) {
                 Ok(Some(analysis)) => {
                     if best.is_none() && successor.is_some() {

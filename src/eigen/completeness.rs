@@ -13,6 +13,17 @@ use crate::{Block, Result};
 const AFFORDABLE_SHARE: f64 = 0.3;
 const AFFORDABLE_SECONDS: f64 = 0.1;
 
+fn is_in_doubt(request: &Request, stopping: &StoppingTest) -> bool {
+    stopping.options.certify || (request.is_from_caller() && request.target == Target::Lowest)
+}
+
+/// The predicted seconds of a count that is sure to follow an iteration. Shift-invert has its own.
+pub(super) fn predict_count(request: &Request, stopping: &StoppingTest) -> f64 {
+    let most = if stopping.options.certify { f64::MAX } else { AFFORDABLE_SECONDS };
+    let seconds = is_in_doubt(request, stopping).then(|| stopping.factoring.predict(Job::Certificate));
+    seconds.filter(|&seconds| seconds <= most).unwrap_or(0.0)
+}
+
 /// The verified `k` modes of an outcome, with the check that they passed. If a mode was missed, also any signal that
 /// shows it.
 pub(super) fn check(
@@ -27,9 +38,8 @@ pub(super) fn check(
         Method::ShiftInvert => Completeness::Inertia,
         Method::Lobpcg | Method::Lanczos => Completeness::Guard,
     };
-    let is_in_doubt = options.certify || (request.is_from_caller() && request.target == Target::Lowest);
     let (mut analysis, mut is_complete, mut sighting) = (None, true, None);
-    if is_in_doubt && completeness == Completeness::Guard && outcome.stop == Stop::Converged {
+    if is_in_doubt(request, stopping) && completeness == Completeness::Guard && outcome.stop == Stop::Converged {
         let affordable = (AFFORDABLE_SHARE * stopping.spent).max(AFFORDABLE_SECONDS);
         analysis =
             stopping.analysis_within(Job::Certificate, if options.certify { f64::INFINITY } else { affordable })?;

@@ -17,6 +17,7 @@ const FLOP: f64 = 1.0 / 45e9;
 /// For one entry of a sparse matrix and one column of a block.
 const PRODUCT: f64 = 0.06e-9;
 /// For each entry of the matrix, and each row of a mesh, in the minimum-fill ordering; and for each entry that it visits.
+/// A row's cost is that among a million. The ordering waits for memory, so it grows about as the cube root of n.
 const ORDERING: [f64; 2] = [30e-9, 1.5e-6];
 const VISIT: f64 = 10e-9;
 /// For each entry of the matrix in nested dissection, and the share of the flops that is left after it.
@@ -27,9 +28,10 @@ const FACTOR: [f64; 2] = [10e-9, 0.15e-6];
 const SOLVE: [f64; 2] = [2e-9, 50e-9];
 /// For each entry of the matrix, and each row, in building multigrid levels for one near-null vector, and for several.
 const LEVELS: [[f64; 2]; 2] = [[25e-9, 0.4e-6], [110e-9, 4e-6]];
-/// For each entry of a block that an iteration of LOBPCG passes over, and for each entry of a Lanczos vector.
+/// For each entry of a block that an iteration of LOBPCG passes over; and for each entry of a Lanczos vector, with a
+/// diagonal Q and with a sparse one.
 const PASSES: f64 = 7e-9;
-const LANCZOS_PASSES: f64 = 12e-9;
+const LANCZOS_PASSES: [f64; 2] = [6e-9, 12e-9];
 /// The share of a block that gets search directions, on average over a run: converged vectors and settled guards rest.
 const ACTIVE: f64 = 0.8;
 
@@ -116,12 +118,8 @@ impl<'a> Factoring<'a> {
         let (ordering, fill, flops) = match &self.knowledge {
             Knowledge::Shape { abandoned_at } => {
                 let (fill, flops) = *self.guess.get_or_init(|| self.guess_from_shape());
-                (
-                    (ORDERING[0] * entries + ORDERING[1] * n * (entries / (7.0 * n)).powi(2).min(1.0))
-                        .max(4.0 * abandoned_at),
-                    fill,
-                    flops,
-                )
+                let a_row = ORDERING[1] * (n / 1e6).cbrt() * (entries / (7.0 * n)).powi(2).min(1.0);
+                ((ORDERING[0] * entries + a_row * n).max(4.0 * abandoned_at), fill, flops)
             }
             Knowledge::Ordered(forecast) if forecast.dissects() => (
                 DISSECTION * entries,
@@ -139,9 +137,9 @@ impl<'a> Factoring<'a> {
         let (count, slices) =
             (self.count as f64, (self.count as f64 / slice_modes(n as usize, fill, flops) as f64).ceil());
         let (vectors, locked) = (2.4 * count / slices + 44.0, (slices - 1.0).min(1.0) * count / slices);
-        let slice = factor
-            + vectors / STRIP as f64 * solve
-            + n * vectors * (LANCZOS_PASSES + FLOP * (5.0 * vectors + 4.0 * locked));
+        let passes = LANCZOS_PASSES[usize::from(self.problem.mass.is_some())];
+        let slice =
+            factor + vectors / STRIP as f64 * solve + n * vectors * (passes + FLOP * (5.0 * vectors + 4.0 * locked));
         ordering + factor + slices * (slice + 3.0 * dense(vectors as usize)) + 2.5 * FLOP * n * count * count
     }
 

@@ -16,7 +16,7 @@ pub(super) struct StoppingTest<'a> {
     pub iterations: usize,
     pub setup_time: Duration,
     pub phases: Phases,
-    factoring: Factoring<'a>,
+    pub factoring: Factoring<'a>,
     /// The predicted seconds of the work so far, and of one more.
     pub spent: f64,
     pub iteration_cost: f64,

@@ -103,7 +103,11 @@ impl Problem<'_> {
 
     /// Why to stop at these Ritz values and residuals, if at all.
     pub fn judge(&self, stopping: &mut StoppingTest, values: &[f64], standing: &Standing) -> Result<Option<Stop>> {
-        ensure_semidefinite(self.source, values[0], self.top)?;
+        match ensure_semidefinite(self.source, values[0], self.top) {
+            // Under a singular Q no bound holds on a vector's energy. Verification looks at the vector itself.
+            Err(_) if self.pencil.mass.is_some() => return Ok(Some(Stop::Stalled)),
+            verdict => verdict?,
+        }
         let (guard, worst, mut excess) = (self.wanted, standing.worst_norm(), standing.excess());
         let is_pursued = standing.pursued == self.wanted;
         if is_pursued && self.distrust_start {

@@ -194,6 +194,18 @@ fn a_negative_frequency_is_not_taken_for_rounding_just_because_m_is_stiff() {
 }
 
 #[test]
+fn every_solver_refuses_the_lowest_modes_of_an_indefinite_pair() {
+    for shift in [5.0, 2e4] {
+        let mut pair = string(300);
+        pair.q.clone().0.into_iter().for_each(|((i, j), entry)| pair.m.add(i, j, -shift * entry));
+        for (options, _) in solvers() {
+            let error = pair.space().modes_with(3, &options).unwrap_err();
+            assert!(matches!(error, Error::Indefinite { variation } if variation >= -1.001 * shift), "{error}");
+        }
+    }
+}
+
+#[test]
 fn an_indefinite_m_has_highest_and_nearest_modes_and_counts() {
     let adjacency = Graph::grid(20, 17).unwrap().adjacency().to_owned();
     let cosines =

@@ -15,8 +15,9 @@ use crate::common::rng;
 use crate::sturm::{Lower, count_below};
 
 /// Always run: the highest modes reach below those of a penalty, twice; dense values carry the rounding of a penalty;
-/// and twice k reaches frequencies that a penalty and a singular Q leave to rounding.
-const HARD_SEEDS: [u64; 5] = [3050, 4010, 11828, 1492, 21788];
+/// twice k reaches frequencies that a penalty and a singular Q leave to rounding; and a singular Q lets rounding make
+/// a Ritz value negative.
+const HARD_SEEDS: [u64; 6] = [3050, 4010, 11828, 1492, 21788, 40875];
 
 struct Pair {
     n: usize,

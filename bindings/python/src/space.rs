@@ -109,8 +109,9 @@ impl Space {
         solving: Solving,
         highest: bool,
         nearest: Option<f64>,
-        (start, near_null): (Option<MatrixIn<'py>>, Option<MatrixIn<'py>>),
+        hints: (Option<MatrixIn<'py>>, Option<MatrixIn<'py>>),
     ) -> PyResult<(Vector<'py>, Matrix<'py>, Record)> {
+        let (start, near_null) = hints;
         let target = nearest.map_or(if highest { Target::Highest } else { Target::Lowest }, Target::Nearest);
         let (options, start) = (solving.options()?.target(target), start.as_ref().map(view).transpose()?);
         let near_null = near_null.as_ref().map(view).transpose()?;

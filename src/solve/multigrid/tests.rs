@@ -8,9 +8,11 @@ use crate::linalg::{random, tall};
 use crate::solve::Preconditioner;
 use crate::{Block, Monitor};
 
+/// A weight, and for each of its unknowns an offset from the node, a field and a coefficient.
+type Term = (f64, Vec<([isize; 3], usize, f64)>);
+
 /// Σ weight·(a combination of unknowns)², for `terms` on each node of a grid that is held along its border.
-/// A term has an offset from the node, a field and a coefficient for each of its unknowns.
-fn on_grid(side: usize, axes: usize, fields: usize, terms: &[(f64, Vec<([isize; 3], usize, f64)>)]) -> Arc<Csr> {
+fn on_grid(side: usize, axes: usize, fields: usize, terms: &[Term]) -> Arc<Csr> {
     let (wide, n) = (side + 2, side.pow(axes as u32) * fields);
     let mut triplets = sprs::TriMatI::<f64, u32>::new((n, n));
     for node in 0..wide.pow(axes as u32) {

@@ -38,7 +38,8 @@ def without(pair: Pair, fixed: Array) -> Pair:
 
 def uneven_ticks(rng: Generator, cells: int, length: float = 1.0) -> Array:
     ticks = np.concatenate([[0], rng.uniform(0.8, 1.2, cells).cumsum()])
-    return ticks * length / float(ticks[-1])
+    ticks: Array = ticks * length / float(ticks[-1])
+    return ticks
 
 
 def square(rng: Generator, cells: int, shape: Any = skfem.MeshTri) -> Any:

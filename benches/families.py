@@ -37,8 +37,8 @@ def without(pair: Pair, fixed: Array) -> Pair:
 
 
 def uneven_ticks(rng: Generator, cells: int, length: float = 1.0) -> Array:
-    ticks = np.concatenate([[0], rng.uniform(0.8, 1.2, cells).cumsum()])
-    ticks: Array = ticks * length / float(ticks[-1])
+    sums = np.concatenate([[0], rng.uniform(0.8, 1.2, cells).cumsum()])
+    ticks: Array = sums * length / float(sums[-1])
     return ticks
 
 

@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
 use crate::linalg::{Pencil, Symmetric, parallel, random, tall};
-use crate::solve::{Eigenproblem, Signs};
+use crate::solve::{Eigenproblem, Origin, Signs};
 use crate::{Block, Result};
 
 /// Residuals below this share of a mode's diagonal energy are rounding.
@@ -35,7 +35,7 @@ pub(super) struct ConvergenceTest<'a> {
     /// D; empty for a matrix-free M.
     sizes: Vec<f64>,
     stiffest: f64,
-    /// The largest τ of a known null vector.
+    /// The largest τ of a known null vector. A matrix-free M has none, and gives the size of its softest row.
     pub null_energy: f64,
 }
 
@@ -83,7 +83,9 @@ impl<'a> ConvergenceTest<'a> {
         let energy = |(support, vector): (Range<usize>, &[f64])| {
             sizes.get(support).unwrap_or_default().iter().zip(vector).map(|(size, entry)| size * entry * entry).sum()
         };
-        let null_energy = problem.pencil().null_space.vectors().map(energy).fold(0.0, f64::max);
+        let softest =
+            if sizes.is_empty() && problem.origin != Origin::Graph { softest_row(&system.matrix) } else { 0.0 };
+        let null_energy = problem.pencil().null_space.vectors().map(energy).fold(softest, f64::max);
         Ok(Self { problem, tolerance, top, typical, sizes, stiffest, null_energy })
     }
 
@@ -249,6 +251,14 @@ pub(crate) fn residual_threshold(tolerance: f64, scale: f64, largest: f64) -> f6
 fn typical_size(matrix: &Symmetric) -> f64 {
     let x = random::uniform_block(matrix.size(), 1, 0);
     tall::column_norms(matrix.times(&x).view())[0] / tall::column_norms(x.view())[0]
+}
+
+/// About the norm of the least row that is not 0, from a few random vectors. It bounds τ from below where random signs
+/// cannot show it: on a mode of a few unknowns, they may all agree.
+fn softest_row(matrix: &Symmetric) -> f64 {
+    let image = matrix.times(&random::uniform_block(matrix.size(), 4, 0));
+    let squares = (0..image.rows()).map(|row| image.row(row).iter().map(|entry| entry * entry).sum::<f64>());
+    squares.filter(|&square| square > 0.0).reduce(f64::min).map_or(0.0, f64::sqrt)
 }
 
 /// A little more than the largest eigenvalue, from a short Lanczos run. It steers filters, and proves nothing.

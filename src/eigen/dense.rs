@@ -20,7 +20,7 @@ pub(super) fn solve(request: &Request) -> Result<Outcome> {
         None => dense::view(&pencil.matrix.times(&Block::from_fn(n, n, |i, j| f64::from(i == j)))).to_owned(),
     };
     // C with CᵀBC = I.
-    let singular = || Error::InnerProductNotPositive { evidence: "it is singular, which needs a stored M".into() };
+    let singular = || Error::InnerProductNotPositive { evidence: "it is singular within rounding".into() };
     let basis = pencil.mass.map(|mass| dense::inverse_cholesky(dense::from_sparse(mass).as_ref()).ok_or_else(singular));
     let basis = basis.transpose()?;
     if let Some(basis) = &basis {

@@ -28,7 +28,7 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// `degrees` is absent where there is no graph. Q may have zeros only if `stiffness`, the diagonal of M, is given.
+    /// `degrees` is absent where there is no graph. Q may be singular only if `stiffness`, the diagonal of M, is given.
     pub fn new(
         ordering: Ordering,
         inner_product: InnerProduct,
@@ -50,7 +50,9 @@ impl Frame {
         let scale =
             |i: usize, j: usize, entry: f64| if i == j { f64::from(entry > 0.0) } else { entry / (root[i] * root[j]) };
         let mass = whole.map(|whole| Mass::new(ordering.renumber(&whole, None, scale), whole.precision()));
-        Ok(Self { ordering, weights, with_zeros, root, mass: mass.transpose()?.map(Arc::new), coupling: None })
+        let mass = mass.transpose()?.map(Arc::new);
+        mass.iter().filter(|_| stiffness.is_none()).try_for_each(|mass| mass.ensure_definite())?;
+        Ok(Self { ordering, weights, with_zeros, root, mass, coupling: None })
     }
 
     /// The frame with RᵀR = Q. It refuses a singular Q.

@@ -16,7 +16,7 @@ pub enum InnerProduct {
     /// Q = I + D.
     IdentityPlusDegree,
     /// Any weights, one a vertex, such as [Voronoi areas](crate::geometry::areas). They must be positive, except for
-    /// the modes of a Laplacian or of a stored M: there a weight of 0 is a massless unknown, with no mode of its own.
+    /// the modes of a [matrix](crate::FourierSpace::from_matrix): there 0 is a massless unknown, with no mode of its own.
     Diagonal(Vec<f64>),
     /// Any sparse, symmetric, positive definite matrix, such as the mass matrix of a mesh. For modes it may be singular
     /// as the weights above may. Filters factorise it.

@@ -52,9 +52,7 @@ impl FourierSpace {
             ));
         }
         let (edges, degrees) = (undirected_part(graph), graph.degrees());
-        let stiffness =
-            matches!(variation, Variation::Laplacian | Variation::NormalizedLaplacian).then_some(&degrees[..]);
-        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&degrees), stiffness)?);
+        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&degrees), None)?);
         let renumbered = |matrix: &Csr| frame.ordering().renumber(matrix, None, |_, _, weight| weight);
         match variation {
             Variation::Laplacian => Self::of_graph(quadratic::laplacian(&edges, &degrees, &frame)?, frame),
@@ -89,7 +87,7 @@ impl FourierSpace {
     }
 
     /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M. The highest modes, those nearest a
-    /// frequency, and counts also take an indefinite M.
+    /// frequency, and counts also take an indefinite M. For modes and counts, Q may be singular.
     ///
     /// ```
     /// use graphmodes::{FourierSpace, InnerProduct, SparseMatrix};

@@ -47,15 +47,21 @@ impl Mass {
         self.floor.is_some() && self.rank == self.matrix.rows()
     }
 
+    pub fn ensure_definite(&self) -> Result<()> {
+        match self.matrix.rows() - self.rank {
+            0 => Ok(()),
+            nullity => Err(not_positive(format!(
+                "{nullity} of its eigenvalues are 0, which serves only for the modes of an M that is given as a matrix"
+            ))),
+        }
+    }
+
     /// The factor of B, made on first use. Modes seldom need it.
     pub fn coupling(&self) -> Result<&Arc<Coupling>> {
         if let Some(coupling) = self.coupling.get() {
             return Ok(coupling);
         }
-        let nullity = self.matrix.rows() - self.rank;
-        if nullity > 0 {
-            return Err(not_positive(format!("{nullity} of its eigenvalues are 0, which serves for modes alone")));
-        }
+        self.ensure_definite()?;
         let coupling = Arc::new(Coupling::new(self.matrix.clone(), factor_of(&self.matrix)?)?);
         Ok(self.coupling.get_or_init(|| coupling))
     }

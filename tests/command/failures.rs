@@ -41,9 +41,6 @@ fn a_negative_weight_is_refused() {
 fn an_inner_product_that_is_not_positive_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("q.csv", table("q", N, |i| if i == 7 { "0.0" } else { "1.5" }.into()));
-    // A weight of 0 serves for modes, and for nothing else.
-    assert_refused(&sandbox, "denoise --graph ring.csv --inner-product q.csv --signal q.csv", &["positive", "7"]);
-    sandbox.write("q.csv", table("q", N, |i| if i == 7 { "-0.5" } else { "1.5" }.into()));
     assert_refused(&sandbox, "modes --graph ring.csv --inner-product q.csv -k 2", &["positive", "7"]);
 }
 

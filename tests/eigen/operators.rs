@@ -54,3 +54,33 @@ fn what_needs_a_factor_is_refused() {
 fn a_slightly_indefinite_operator_is_found_out() {
     assert!(matches!(ring(300, 1e-6).modes(3), Err(Error::Indefinite { .. })));
 }
+
+/// The Laplacian of separate paths of `length` vertices each, followed by one vertex without edges.
+struct Paths {
+    count: usize,
+    length: usize,
+}
+
+impl Operator for Paths {
+    fn size(&self) -> usize {
+        self.count * self.length + 1
+    }
+
+    fn apply(&self, x: &Block, y: &mut Block) {
+        let are_joined = |i: usize, j: usize| j < self.size() && i / self.length == j / self.length;
+        let neighbors = |i: usize| [i.wrapping_sub(1), i + 1].into_iter().filter(move |&j| are_joined(i, j));
+        *y = Block::from_fn(self.size(), x.cols(), |i, c| neighbors(i).map(|j| x[(i, c)] - x[(j, c)]).sum());
+    }
+}
+
+#[test]
+fn null_modes_on_a_few_unknowns_converge() {
+    for (count, length) in (1..6).flat_map(|count| (2..7).map(move |length| (count, length))) {
+        let space = FourierSpace::from_operator(Arc::new(Paths { count, length }), None, Identity).unwrap();
+        let mut spectrum = vec![0.0; count + 1];
+        spectrum.push(2.0 - 2.0 * (std::f64::consts::PI / length as f64).cos());
+        for k in 1..=spectrum.len() {
+            assert_frequencies(&space.modes(k).unwrap(), &spectrum[..k], 1e-12);
+        }
+    }
+}

@@ -101,7 +101,9 @@ fn frequencies_that_rounding_has_lost_are_not_passed_off_as_converged() {
 fn a_singular_q_has_only_its_finite_modes() {
     // Massless nodes make springs in series: every third node of this path is a path of springs a third as stiff.
     let weights = Vec::from_iter((0..598).map(|i| f64::from(i % 3 == 0)));
-    let space = space(&Graph::path(598).unwrap(), Diagonal(weights));
+    let mut springs = Lower::default();
+    (1..598).for_each(|node| springs.add_square(1.0, &[(node - 1, 1.0), (node, -1.0)]));
+    let space = FourierSpace::from_matrix(springs.placed(&Vec::from_iter(0..598)), Diagonal(weights)).unwrap();
     let spectrum = Vec::from_iter(path_spectrum(200).iter().map(|value| value / 3.0));
     for options in preconditioned_solvers() {
         assert_frequencies(&space.modes_with(5, &options).unwrap(), &spectrum[..5], 1e-12);

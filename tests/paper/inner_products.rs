@@ -55,17 +55,11 @@ fn a_q_that_is_not_positive_definite_is_refused() {
     let graph = Graph::path(3).unwrap();
     let with = |q| FourierSpace::new(&graph, Variation::Laplacian, q);
     let matrix = |dense: Block| with(InnerProduct::Matrix(sparse(&dense)));
-    for weight in [-1.0, f64::NAN, f64::INFINITY] {
+    for weight in [0.0, -1.0, f64::NAN, f64::INFINITY] {
         assert_refused(with(InnerProduct::Diagonal(vec![1.0, weight, 1.0])), &["not positive definite", "vertex 1"]);
     }
     assert_refused(matrix(combine(1.0, &identity(3), 2.0, &adjacency(&graph))), &["not positive definite", "negative"]);
-    // A singular Q serves for modes, and for nothing that needs its inverse.
-    let inverted = |space: graphmodes::Result<FourierSpace>| space.unwrap().fundamental(&[1.0; 3]);
-    assert_refused(inverted(matrix(laplacian(&graph))), &["not positive definite"]);
-    assert_refused(inverted(with(InnerProduct::Diagonal(vec![1.0, 0.0, 1.0]))), &["not positive definite", "vertex 1"]);
-    assert_refused(with(InnerProduct::Diagonal(vec![0.0; 3])), &["not positive definite", "vertex 0"]);
-    let massless = InnerProduct::Diagonal(vec![1.0, 0.0, 1.0]);
-    assert_refused(FourierSpace::new(&graph, Variation::Gdv, massless), &["not positive definite", "vertex 1"]);
+    assert_refused(matrix(laplacian(&graph)), &["not positive definite"]);
     assert_refused(matrix(combine(2.0, &identity(3), 1.0, &adjacency(&directed_ring(3)))), &["Q is not symmetric"]);
     assert_refused(matrix(coupled_weights(&Graph::path(4).unwrap())), &["is 4", "be 3"]);
 }

@@ -49,7 +49,12 @@ unsafe fn diagonal(weights: *const f64, length: usize) -> Outcome<graphmodes::In
         return Ok(graphmodes::InnerProduct::Identity);
     }
     // SAFETY: by the contract.
-    Ok(graphmodes::InnerProduct::Diagonal(unsafe { array("weights", weights, length) }?.to_vec()))
+    let weights = unsafe { array("weights", weights, length) }?;
+    if let Some(vertex) = weights.iter().position(|&weight| weight == 0.0) {
+        let evidence = format!("vertex {vertex} (from 0) weighs 0, which only graphmodes_space_from_pair takes");
+        return Err(graphmodes::Error::InnerProductNotPositive { evidence }.into());
+    }
+    Ok(graphmodes::InnerProduct::Diagonal(weights.to_vec()))
 }
 
 /// Makes the space of a graphmodes_variation and a graphmodes_inner_product on a graph.

@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
 use crate::linalg::{Pencil, Symmetric, parallel, random, tall};
-use crate::solve::{Eigenproblem, Origin, Signs};
+use crate::solve::{Eigenproblem, Signs};
 use crate::{Block, Result};
 
 /// Residuals below this share of a mode's diagonal energy are rounding.
@@ -24,6 +24,8 @@ pub(super) const ROUNDING: f64 = 100.0 * f64::EPSILON;
 pub(super) const SPREAD: f64 = 1e3;
 /// A row is far stiffer than the rest from this many times a mode's diagonal energy.
 const STIFF: f64 = 1e6;
+/// An operator may round several times where a stored matrix rounds once.
+const OPERATIONS: f64 = 4.0;
 
 pub(super) struct ConvergenceTest<'a> {
     problem: &'a Eigenproblem,
@@ -35,7 +37,7 @@ pub(super) struct ConvergenceTest<'a> {
     /// D; empty for a matrix-free M.
     sizes: Vec<f64>,
     stiffest: f64,
-    /// The largest τ of a known null vector. A matrix-free M has none, and gives the size of its softest row.
+    /// The largest τ of a known null vector; or the size of a soft row, if τ may miss a mode's rounding.
     pub null_energy: f64,
 }
 
@@ -83,9 +85,14 @@ impl<'a> ConvergenceTest<'a> {
         let energy = |(support, vector): (Range<usize>, &[f64])| {
             sizes.get(support).unwrap_or_default().iter().zip(vector).map(|(size, entry)| size * entry * entry).sum()
         };
-        let softest =
-            if sizes.is_empty() && problem.origin != Origin::Graph { softest_row(&system.matrix) } else { 0.0 };
-        let null_energy = problem.pencil().null_space.vectors().map(energy).fold(softest, f64::max);
+        // τ is 0 on rows that are 0. So is its estimate for an operator, on a mode whose few random signs all agree.
+        let floor = match &system.matrix {
+            _ if problem.origin.signs() == Signs::Laplacian => 0.0,
+            Symmetric::Free(_) => soft_size(row_norms(&system.matrix)),
+            Symmetric::Stored(_) if sizes.contains(&0.0) => soft_size(sizes.clone()),
+            Symmetric::Stored(_) => 0.0,
+        };
+        let null_energy = problem.pencil().null_space.vectors().map(energy).fold(floor, f64::max);
         Ok(Self { problem, tolerance, top, typical, sizes, stiffest, null_energy })
     }
 
@@ -172,6 +179,10 @@ impl<'a> ConvergenceTest<'a> {
                 // A null mode has no size of its own. It borrows that of the next, unless that is a penalty's.
                 Some(least) if least > value.abs().max(SPREAD * energy) => 0.0,
                 Some(least) => largest.max(least).min(SPREAD * value.abs().max(least)),
+                // Where all are null, products alone get no further than the rounding of the whole operator.
+                None if self.sizes.is_empty() => {
+                    rounding * (OPERATIONS * self.scale()).min(SPREAD * energy) / self.tolerance
+                }
                 None => largest,
             };
             values.iter().zip(&energies).map(|mode| ratio * self.tolerance * reference(mode)).collect()
@@ -210,8 +221,6 @@ impl<'a> ConvergenceTest<'a> {
 
     /// τ of each column. A matrix-free M shows it on the column with random signs, where its terms no longer cancel.
     pub fn energies(&self, x: &Block) -> Vec<f64> {
-        /// An operator may round several times where a stored matrix rounds once.
-        const OPERATIONS: f64 = 4.0;
         if !self.sizes.is_empty() {
             return tall::weighted_squares(x, |row| self.sizes[row]);
         }
@@ -253,12 +262,17 @@ fn typical_size(matrix: &Symmetric) -> f64 {
     tall::column_norms(matrix.times(&x).view())[0] / tall::column_norms(x.view())[0]
 }
 
-/// About the norm of the least row that is not 0, from a few random vectors. It bounds τ from below where random signs
-/// cannot show it: on a mode of a few unknowns, they may all agree.
-fn softest_row(matrix: &Symmetric) -> f64 {
+/// About the norm of each row, from a few random vectors.
+fn row_norms(matrix: &Symmetric) -> Vec<f64> {
     let image = matrix.times(&random::uniform_block(matrix.size(), 4, 0));
-    let squares = (0..image.rows()).map(|row| image.row(row).iter().map(|entry| entry * entry).sum::<f64>());
-    squares.filter(|&square| square > 0.0).reduce(f64::min).map_or(0.0, f64::sqrt)
+    (0..image.rows()).map(|row| image.row(row).iter().map(|entry| entry * entry).sum::<f64>().sqrt()).collect()
+}
+
+/// The first decile of the sizes that are not 0, but near enough to the least that no share of penalties raises it.
+fn soft_size(mut sizes: Vec<f64>) -> f64 {
+    sizes.retain(|&size| size > 0.0);
+    let (least, decile) = (sizes.iter().copied().reduce(f64::min), sizes.len() / 10);
+    least.map_or(0.0, |least| sizes.select_nth_unstable_by(decile, f64::total_cmp).1.min(SPREAD * least))
 }
 
 /// A little more than the largest eigenvalue, from a short Lanczos run. It steers filters, and proves nothing.

@@ -138,7 +138,10 @@ impl Rounding {
         };
         let has_clear = (0..values.len()).any(|pair| is_clear(&pair));
         // Modes that are all 0 within rounding are null modes only if a wide gap follows.
-        let next = |shift: f64| beyond.iter().copied().filter(|&value| value > 100.0 * shift).fold(f64::MAX, f64::min);
+        let noise = (ROUNDING * request.test.null_energy).max(4.0 * f64::EPSILON * request.test.scale());
+        let next = |shift: f64| {
+            beyond.iter().copied().filter(|&value| value > noise.max(100.0 * shift)).fold(f64::MAX, f64::min)
+        };
         let of = |pair: usize| {
             let shift = f64::EPSILON * assessment.own_energies[pair];
             Self { shift, frequency: if has_clear { values[pair].abs() } else { next(shift) / Self::WIDE_GAP } }

@@ -33,7 +33,7 @@ fn plan(request: &Request, solver: Solver) -> (Vec<Attempt>, &'static str) {
     let (mut attempts, reason) = match solver {
         Solver::Dense => (vec![Dense, ShiftInvert], "as asked"),
         _ if !can_iterate || (solver == Solver::Auto && system.size() <= ALWAYS_DENSE) => {
-            let is_choice = solver == Solver::Auto && system.size() > ALWAYS_DENSE;
+            let is_choice = solver == Solver::Auto && system.size() > ALWAYS_DENSE && request.test.top > 0.0;
             let rescue = if is_stored || !can_iterate { ShiftInvert } else { Lanczos };
             (
                 [&[ShiftInvert][..usize::from(is_choice)], &[Dense, rescue]].concat(),

@@ -61,7 +61,8 @@ pub(super) fn check(
     }
     if let Some(analysis) = analysis {
         options.monitor.report("counting the modes by inertia", 0, 0.0)?;
-        let found = std::mem::take(&mut verified.frequencies);
+        // A mode beyond k only showed that none is negative, and known null vectors may lie between.
+        let found = Vec::from_iter(verified.frequencies.drain(..k));
         is_complete = inertia::lacks_none(request, analysis, found, stopping)?;
         completeness = Completeness::Inertia;
     }

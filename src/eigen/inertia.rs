@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ModeOptions;
-use super::accuracy::ConvergenceTest;
+use super::accuracy::{ConvergenceTest, ROUNDING};
 use super::present::PresentFactor;
 use super::request::Request;
 use super::stopping::StoppingTest;
@@ -32,7 +32,9 @@ pub(crate) fn count_between(problem: &Eigenproblem, low: f64, high: f64, options
         if end.abs() > 1e20 * test.top || test.top == 0.0 {
             return Ok(if end > 0.0 || (end == 0.0 && side > 0.0) { problem.rank() } else { 0 });
         }
-        let step = ON_THE_END[0] * end.abs() + ON_THE_END[1] * test.typical;
+        // Rounding makes null modes negative, by as much as their stiffest rows allow.
+        let rounding = if end == 0.0 && side < 0.0 { ROUNDING * test.scale() } else { ON_THE_END[1] * test.typical };
+        let step = ON_THE_END[0] * end.abs() + rounding;
         factor.move_beyond(end, side * step, options.seed, &options.monitor)?;
         let (count, moved) = (factor.count_below(), factor.shift - end);
         if !test.is_laplacian() && moved.abs() > FAR * size {

@@ -52,7 +52,7 @@ pub(super) fn verify(request: &Request, outcome: Outcome, k: usize) -> Result<Ve
     let excess = (0..nulls + request.required).map(excess_of).fold(0.0, f64::max);
     let mut stop = if stop == Stop::Converged && converged < nulls + request.required { Stop::Stalled } else { stop };
 
-    let rounding = Rounding::new(request, (&pairs.values, nulls), (&judged, &assessment), &beyond);
+    let rounding = Rounding::new(request, method, (&pairs.values, nulls), (&judged, &assessment), &beyond);
     let accuracy = test.tolerance.clamp(1e-9, Rounding::DELICATE);
     // Shift-invert aside, a Ritz value also carries the rounding of the largest that was found with it.
     let carried = f64::EPSILON * pairs.values.iter().chain(&beyond).fold(0.0, |most, value| value.abs().max(most));
@@ -126,6 +126,7 @@ impl Rounding {
     /// The first `exact` of the `values` are those of known null vectors.
     fn new(
         request: &Request,
+        method: Method,
         (values, exact): (&[f64], usize),
         (norms, assessment): (&[f64], &Assessment),
         beyond: &[f64],
@@ -138,7 +139,8 @@ impl Rounding {
         };
         let has_clear = (0..values.len()).any(|pair| is_clear(&pair));
         // Modes that are all 0 within rounding are null modes only if a wide gap follows.
-        let noise = (ROUNDING * request.test.null_energy).max(4.0 * f64::EPSILON * request.test.scale());
+        let scatter = if method == Method::Dense { ROUNDING } else { 4.0 * f64::EPSILON };
+        let noise = (ROUNDING * request.test.null_energy).max(scatter * request.test.scale());
         let next = |shift: f64| {
             beyond.iter().copied().filter(|&value| value > noise.max(100.0 * shift)).fold(f64::MAX, f64::min)
         };

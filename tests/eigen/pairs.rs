@@ -298,3 +298,35 @@ fn outliers_on_weights_of_any_smallness_are_null_modes_within_rounding() {
         assert_frequencies(&space.modes_with(k, &options).unwrap(), &expected[..k], 1e-10);
     }
 }
+
+/// A diagonal M with these entries, and the mass matrix of a string.
+fn with_diagonal(entries: impl Fn(usize) -> f64, elements: usize) -> Pair {
+    let mut pair = Pair { m: Lower::default(), ..string(elements) };
+    (0..=elements).for_each(|row| pair.m.add(row, row, entries(row)));
+    pair
+}
+
+#[test]
+fn each_empty_row_of_m_gives_a_mode_of_frequency_zero() {
+    for elements in [3, 20, 260] {
+        let pair = with_diagonal(|row| (row % 5) as f64, elements);
+        let nulls = elements / 5 + 1;
+        let basis = pair.space().modes(nulls + 2).unwrap();
+        pair.assert_orthonormal(&basis);
+        assert!(basis.frequencies()[nulls - 1] < 1e-11 && basis.frequencies()[nulls] > 1.0);
+        assert_eq!(pair.space().count_modes(0.0, 1.0, Factorization::Auto), Ok(nulls));
+    }
+    let all_empty = with_diagonal(|_| 0.0, 260).space();
+    for target in [Target::Lowest, Target::Highest, Target::Nearest(1.0)] {
+        assert_eq!(all_empty.modes_with(3, &ModeOptions::new().target(target)).unwrap().frequencies(), [0.0; 3]);
+    }
+}
+
+#[test]
+fn null_vectors_beyond_the_k_asked_for_are_not_missed_modes() {
+    let matrix = with_diagonal(|row| (row % 5) as f64, 260).m.placed(&Vec::from_iter(0..=260));
+    let space = FourierSpace::from_matrix(matrix, Diagonal(vec![2.0; 261])).unwrap();
+    for (options, _) in solvers() {
+        assert_frequencies(&space.modes_with(4, &options.certify(true)).unwrap(), &[0.0; 4], 1e-12);
+    }
+}

@@ -134,8 +134,10 @@ impl Rounding {
         // Weak links explain a frequency near 0, but not a residual far above the rounding of a typical row.
         let (has_any_signs, usual) = (request.problem.origin.signs() == Signs::Any, ROUNDING * request.test.scale());
         let counts = |pair: &usize| has_any_signs || norms[*pair] > assessment.targets[*pair].max(usual);
+        // Dense values scatter with the whole matrix, and those of an operator cannot be refined.
+        let blur = if method == Method::Dense && request.test.sizes().is_empty() { request.test.scale() } else { 0.0 };
         let is_clear = |pair: &usize| {
-            values[*pair].abs() > 4.0 * f64::EPSILON * assessment.energies[*pair] + assessment.targets[*pair]
+            values[*pair].abs() > 4.0 * f64::EPSILON * assessment.energies[*pair].max(blur) + assessment.targets[*pair]
         };
         let has_clear = (0..values.len()).any(|pair| is_clear(&pair));
         // Modes that are all 0 within rounding are null modes only if a wide gap follows.

@@ -74,10 +74,9 @@ impl<'a> ConvergenceTest<'a> {
             }
             (Symmetric::Stored(matrix), _) => {
                 let sizes = matrix.diagonal_bound();
-                let mut sample = Vec::from_iter(sizes.iter().step_by(sizes.len().div_ceil(512) | 1).copied());
-                sample.retain(|&size| size > 0.0);
-                sample.sort_by(f64::total_cmp);
-                (sizes, sample.get(sample.len() / 10).copied().unwrap_or(top))
+                let sample = sizes.iter().step_by(sizes.len().div_ceil(512) | 1);
+                let typical = first_decile(sample).unwrap_or(top);
+                (sizes, typical)
             }
             (free, _) => (Vec::new(), typical_size(free)),
         };
@@ -88,8 +87,8 @@ impl<'a> ConvergenceTest<'a> {
         // τ is 0 on rows that are 0. So is its estimate for an operator, on a mode whose few random signs all agree.
         let floor = match &system.matrix {
             _ if problem.origin.signs() == Signs::Laplacian => 0.0,
-            Symmetric::Free(_) => soft_size(row_norms(&system.matrix)),
-            Symmetric::Stored(_) if sizes.contains(&0.0) => soft_size(sizes.clone()),
+            Symmetric::Free(_) => soft_size(&row_norms(&system.matrix)),
+            Symmetric::Stored(_) if sizes.contains(&0.0) => soft_size(&sizes),
             Symmetric::Stored(_) => 0.0,
         };
         let null_energy = problem.pencil().null_space.vectors().map(energy).fold(floor, f64::max);
@@ -268,11 +267,17 @@ fn row_norms(matrix: &Symmetric) -> Vec<f64> {
     (0..image.rows()).map(|row| image.row(row).iter().map(|entry| entry * entry).sum::<f64>().sqrt()).collect()
 }
 
-/// The first decile of the sizes that are not 0, but near enough to the least that no share of penalties raises it.
-fn soft_size(mut sizes: Vec<f64>) -> f64 {
-    sizes.retain(|&size| size > 0.0);
-    let (least, decile) = (sizes.iter().copied().reduce(f64::min), sizes.len() / 10);
-    least.map_or(0.0, |least| sizes.select_nth_unstable_by(decile, f64::total_cmp).1.min(SPREAD * least))
+/// The first decile of the sizes that are not 0.
+fn first_decile<'a>(sizes: impl Iterator<Item = &'a f64>) -> Option<f64> {
+    let mut sizes = Vec::from_iter(sizes.copied().filter(|&size| size > 0.0));
+    let decile = sizes.len() / 10;
+    (!sizes.is_empty()).then(|| *sizes.select_nth_unstable_by(decile, f64::total_cmp).1)
+}
+
+/// The same, but near enough to the least that no share of penalties raises it.
+fn soft_size(sizes: &[f64]) -> f64 {
+    let least = sizes.iter().copied().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
+    first_decile(sizes.iter()).map_or(0.0, |decile| decile.min(SPREAD * least))
 }
 
 /// A little more than the largest eigenvalue, from a short Lanczos run. It steers filters, and proves nothing.

@@ -35,28 +35,36 @@ pub(super) struct Rivals {
 /// The progress of the present method.
 #[derive(Default)]
 struct History {
-    /// The worst ratio of a residual to its limit after each iteration, and the best of those so far.
+    /// The worst ratio of a residual to its limit after each iteration.
     excess: Vec<f64>,
-    best: Vec<f64>,
-    /// The sum of the wanted values when it last fell by much, and the length of `best` then.
+    /// The sum of the wanted values when it last fell by much, and the iterations done by then.
     plateau: Option<(f64, usize)>,
     /// Whether the method has found itself unsuited.
     is_unsuited: bool,
 }
 
 impl History {
+    /// The least excess of the first `iterations`.
+    fn best_of(&self, iterations: usize) -> f64 {
+        self.excess[..iterations].iter().copied().fold(f64::NAN, f64::min)
+    }
+
+    fn best(&self) -> f64 {
+        self.best_of(self.excess.len())
+    }
+
     fn gain_over(&self, window: usize) -> Option<f64> {
-        let done = self.best.len();
-        (done > window).then(|| self.best[done - 1 - window] / self.best[done - 1])
+        let done = self.excess.len();
+        (done > window).then(|| self.best_of(done - window) / self.best())
     }
 
     /// The iterations left at the rate of the last `window`.
     fn remaining(&self, window: usize) -> Option<f64> {
-        self.gain_over(window).map(|gain| window as f64 * self.best[self.best.len() - 1].ln() / gain.ln())
+        self.gain_over(window).map(|gain| window as f64 * self.best().ln() / gain.ln())
     }
 
     /// The same at the rate since the highest excess in the window, if that is two iterations back or more. A mode that
-    /// enters the block late makes such a peak, and `best` stands still while it catches up.
+    /// enters the block late makes such a peak, and the best excess stands still while it catches up.
     fn remaining_after_peak(&self, window: usize) -> Option<f64> {
         let (&now, newest_first) = (self.excess.last()?, self.excess.iter().rev().take(window + 1));
         let (age, peak) = newest_first.enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
@@ -129,15 +137,14 @@ impl<'a> StoppingTest<'a> {
         if excess <= 1.0 {
             return Ok(Some(Stop::Converged));
         }
-        self.history.excess.push(excess);
-        let History { best, plateau, .. } = &mut self.history;
-        best.push(best.last().map_or(excess, |best| best.min(excess)));
+        let history = &mut self.history;
+        history.excess.push(excess);
         // A mode that enters the block late raises the residuals, but it is progress.
         let sum = values.iter().sum::<f64>();
-        if !at_rounding && plateau.is_none_or(|(before, _)| sum < before - 1e-3 * sum.abs()) {
-            *plateau = Some((sum, best.len()));
+        if !at_rounding && history.plateau.is_none_or(|(before, _)| sum < before - 1e-3 * sum.abs()) {
+            history.plateau = Some((sum, history.excess.len()));
         }
-        let done = 1.0 - best[best.len() - 1].ln() / best[0].ln();
+        let done = 1.0 - history.best().ln() / history.excess[0].ln();
         if self.iterations < self.options.max_iterations && self.has_stalled(at_rounding)? {
             return Ok(Some(Stop::Stalled));
         }
@@ -162,7 +169,7 @@ impl<'a> StoppingTest<'a> {
     fn has_stalled(&mut self, at_rounding: bool) -> Result<bool> {
         /// Another iteration gets its turn when more than this many remain.
         const TOO_MANY: f64 = 60.0;
-        let (history, done) = (&self.history, self.history.best.len());
+        let (history, done) = (&self.history, self.history.excess.len());
         if at_rounding {
             return Ok(history.gain_over(8).is_some_and(|gain| gain < 1.5 || gain.is_nan()));
         }

@@ -51,7 +51,9 @@ impl Frame {
             |i: usize, j: usize, entry: f64| if i == j { f64::from(entry > 0.0) } else { entry / (root[i] * root[j]) };
         let mass = whole.map(|whole| Mass::new(ordering.renumber(&whole, None, scale), whole.precision()));
         let mass = mass.transpose()?.map(Arc::new);
-        mass.iter().filter(|_| stiffness.is_none()).try_for_each(|mass| mass.ensure_definite())?;
+        if let (Some(mass), None) = (&mass, stiffness) {
+            mass.ensure_definite()?;
+        }
         Ok(Self { ordering, weights, with_zeros, root, mass, coupling: None })
     }
 

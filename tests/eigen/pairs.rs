@@ -103,7 +103,7 @@ fn a_singular_q_has_only_its_finite_modes() {
     let weights = Vec::from_iter((0..598).map(|i| f64::from(i % 3 == 0)));
     let mut springs = Lower::default();
     (1..598).for_each(|node| springs.add_square(1.0, &[(node - 1, 1.0), (node, -1.0)]));
-    let space = FourierSpace::from_matrix(springs.placed(&Vec::from_iter(0..598)), Diagonal(weights)).unwrap();
+    let space = FourierSpace::from_matrix(springs.sparse(598), Diagonal(weights)).unwrap();
     let spectrum = Vec::from_iter(path_spectrum(200).iter().map(|value| value / 3.0));
     for options in preconditioned_solvers() {
         assert_frequencies(&space.modes_with(5, &options).unwrap(), &spectrum[..5], 1e-12);
@@ -117,6 +117,8 @@ fn a_singular_q_has_only_its_finite_modes() {
     assert_eq!(space.count_modes(0.0, f64::INFINITY, Factorization::Auto), Ok(200));
     assert!(space.modes(201).unwrap_err().to_string().contains("only 200 modes"));
     assert!(matches!(space.filter(Kernel::heat(1.0), &[1.0; 598]), Err(Error::InnerProductNotPositive { .. })));
+    let without_mass = FourierSpace::from_matrix(springs.sparse(598), Diagonal(vec![0.0; 598]));
+    assert!(matches!(without_mass, Err(Error::InnerProductNotPositive { .. })));
 }
 
 #[test]
@@ -126,6 +128,7 @@ fn a_q_may_be_singular_without_a_zero_on_its_diagonal() {
     for options in preconditioned_solvers() {
         pair.assert_lowest(&pair.space().modes_with(6, &options).unwrap(), 1e-9);
     }
+    assert!(matches!(pair.space().fundamental(&[1.0; 400]), Err(Error::InnerProductNotPositive { .. })));
 }
 
 #[test]
@@ -324,7 +327,7 @@ fn each_empty_row_of_m_gives_a_mode_of_frequency_zero() {
 
 #[test]
 fn null_vectors_beyond_the_k_asked_for_are_not_missed_modes() {
-    let matrix = with_diagonal(|row| (row % 5) as f64, 260).m.placed(&Vec::from_iter(0..=260));
+    let matrix = with_diagonal(|row| (row % 5) as f64, 260).m.sparse(261);
     let space = FourierSpace::from_matrix(matrix, Diagonal(vec![2.0; 261])).unwrap();
     for (options, _) in solvers() {
         assert_frequencies(&space.modes_with(4, &options.certify(true)).unwrap(), &[0.0; 4], 1e-12);

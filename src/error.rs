@@ -55,10 +55,7 @@ pub enum Error {
     Unsupported { cause: String, remedy: &'static str },
 
     /// The job was refused before it could exhaust the memory. Sizes are in bytes.
-    #[error(
-        "{what} needs about {:.2} GB of memory, and {:.2} GB are available; {remedy}",
-        *needed as f64 / 1e9, *available as f64 / 1e9
-    )]
+    #[error("{}", graphmodes_memory::Shortage { what, needed: *needed, available: *available, remedy })]
     OutOfMemory { what: &'static str, needed: u64, available: u64, remedy: &'static str },
 
     /// An iteration stopped short of its tolerance.

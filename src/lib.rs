@@ -1,7 +1,8 @@
 //! The irregularity-aware graph Fourier transform, for graphs with millions of vertices.
 //!
 //! Choose a variation Δ (often xᴴMx) and an inner product Q. The modes are the Q-orthonormal signals of rising
-//! variation, M u = λ Q u, and filters are functions of Z = Q⁻¹M. Nothing of size n × n is ever dense.
+//! variation, M u = λ Q u, and filters are functions of Z = Q⁻¹M. Matrices stay sparse; only a small
+//! problem, or one that asks for a large share of its modes, goes to a dense solver.
 //!
 //! ```
 //! use graphmodes::{FourierSpace, Graph, InnerProduct, Kernel, Variation};
@@ -68,8 +69,9 @@ pub mod io;
 #[cfg(feature = "plot")]
 pub mod plot;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod shared;
+pub mod cli;
 
 pub use eigen::ModeOptions;
 pub use error::{Error, Result};

@@ -56,29 +56,29 @@ typedef struct {
     void *context;
     double threshold, *values, *norms;
     size_t width, next;
-} Referee;
+} Stopping;
 
 /* An iteration calls this for each pair that has not converged, in order, and then `test_block` once. */
 static PetscErrorCode test_pair(EPS eps, PetscScalar value, PetscScalar imaginary, PetscReal norm, PetscReal *error,
                                 void *context) {
     (void)eps, (void)imaginary;
-    Referee *referee = context;
-    if (referee->next < referee->width) {
-        referee->values[referee->next] = value;
-        referee->norms[referee->next++] = norm;
+    Stopping *stopping = context;
+    if (stopping->next < stopping->width) {
+        stopping->values[stopping->next] = value;
+        stopping->norms[stopping->next++] = norm;
     }
-    *error = norm > referee->threshold ? 1.0 : 0.0;
+    *error = norm > stopping->threshold ? 1.0 : 0.0;
     return 0;
 }
 
 static PetscErrorCode test_block(EPS eps, PetscInt iteration, PetscInt limit, PetscInt converged, PetscInt wanted,
                                  EPSConvergedReason *reason, void *context) {
     (void)eps, (void)iteration, (void)limit;
-    Referee *referee = context;
-    referee->next = converged;
+    Stopping *stopping = context;
+    stopping->next = converged;
     *reason = converged >= wanted ? EPS_CONVERGED_TOL : EPS_CONVERGED_ITERATING;
     if (converged < wanted)
-        referee->threshold = referee->judge(referee->context, referee->values, referee->norms, referee->width);
+        stopping->threshold = stopping->judge(stopping->context, stopping->values, stopping->norms, stopping->width);
     return 0;
 }
 
@@ -100,7 +100,7 @@ static void return_vectors(Vec *vectors, size_t count) {
 int gm_lowest(Mat matrix, PC inverse, const double *root, double *const *nulls, size_t null_count,
               double *const *block, size_t width, size_t wanted, double threshold, Judge judge, void *context) {
     Scaled scaled = {inverse, borrow_vector(matrix, root), NULL};
-    Referee referee = {judge, context, threshold, NULL, NULL, width, 0};
+    Stopping stopping = {judge, context, threshold, NULL, NULL, width, 0};
     Vec *known = borrow_vectors(matrix, nulls, null_count), *columns = borrow_vectors(matrix, block, width);
     EPS eps;
     ST transform;
@@ -109,7 +109,7 @@ int gm_lowest(Mat matrix, PC inverse, const double *root, double *const *nulls, 
     DS projected;
     PetscInt converged;
     TRY(MatCreateVecs(matrix, &scaled.work, NULL));
-    TRY(PetscCalloc2(width, &referee.values, width, &referee.norms));
+    TRY(PetscCalloc2(width, &stopping.values, width, &stopping.norms));
 
     TRY(EPSCreate(PETSC_COMM_WORLD, &eps));
     TRY(EPSSetOperators(eps, matrix, NULL));
@@ -122,8 +122,8 @@ int gm_lowest(Mat matrix, PC inverse, const double *root, double *const *nulls, 
     TRY(EPSLOBPCGSetRestart(eps, 1.0));
     TRY(EPSSetTolerances(eps, 0.5, PETSC_MAX_INT));
     TRY(EPSSetTrackAll(eps, PETSC_TRUE));
-    TRY(EPSSetConvergenceTestFunction(eps, test_pair, &referee, NULL));
-    TRY(EPSSetStoppingTestFunction(eps, test_block, &referee, NULL));
+    TRY(EPSSetConvergenceTestFunction(eps, test_pair, &stopping, NULL));
+    TRY(EPSSetStoppingTestFunction(eps, test_block, &stopping, NULL));
     TRY(EPSSetDeflationSpace(eps, null_count, known));
     TRY(EPSSetInitialSpace(eps, width, columns));
     /* Unlike processors must not turn a repeated frequency's vectors in different ways. */
@@ -144,7 +144,7 @@ int gm_lowest(Mat matrix, PC inverse, const double *root, double *const *nulls, 
     for (size_t c = 0; found && c < wanted; c++) TRY(EPSGetEigenvector(eps, c, columns[c], NULL));
 
     TRY(EPSDestroy(&eps));
-    TRY(PetscFree2(referee.values, referee.norms));
+    TRY(PetscFree2(stopping.values, stopping.norms));
     TRY(VecDestroy(&scaled.root));
     TRY(VecDestroy(&scaled.work));
     return_vectors(known, null_count);

@@ -10,30 +10,16 @@ mod options;
 mod petsc;
 mod ranks;
 
-// The single-machine command's own files, so that messages, reports and exit statuses cannot drift apart.
-#[allow(dead_code)]
-#[path = "../../src/bin/graphmodes/console.rs"]
-mod console;
-#[path = "../../src/bin/graphmodes/failure.rs"]
-mod failure;
-#[path = "../../src/bin/graphmodes/outputs.rs"]
-mod outputs;
-#[path = "../../src/bin/graphmodes/report.rs"]
-mod report;
-#[allow(dead_code)]
-#[path = "../../src/bin/graphmodes/session.rs"]
-mod session;
-
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches, Parser};
+use graphmodes::cli::failure::{self, Status};
+use graphmodes::cli::options::RunArgs;
+use graphmodes::cli::session::{Session, discard_outputs_on_interrupt};
 
 use commands::Command;
-use failure::Status;
-use options::RunArgs;
 use ranks::{Elsewhere, World};
-use session::Session;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -58,10 +44,7 @@ struct Cli {
 fn main() -> ExitCode {
     let world = World::start();
     // mpirun ends the other ranks by a signal when one has died.
-    let _ = ctrlc::set_handler(|| {
-        graphmodes::io::discard_unfinished_outputs();
-        std::process::exit(Status::Interrupted as i32);
-    });
+    discard_outputs_on_interrupt();
     let status = match parse() {
         Ok((name, cli)) => conclude(world, run(world, &name, cli)),
         Err(error) => {

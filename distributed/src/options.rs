@@ -1,20 +1,9 @@
 //! Groups of options that the subcommands share.
 
-#[path = "../../src/bin/graphmodes/options/output.rs"]
-mod output;
-#[path = "../../src/bin/graphmodes/options/run.rs"]
-mod run;
-#[allow(dead_code)]
-#[path = "../../src/bin/graphmodes/options/values.rs"]
-pub mod values;
-
 use std::path::PathBuf;
-use std::time::Duration;
 
-use graphmodes::shared;
-
-pub use output::OutputArgs;
-pub use run::RunArgs;
+use graphmodes::cli::options::LimitArgs;
+use graphmodes::cli::rules;
 
 use crate::numerics::Limits;
 
@@ -49,27 +38,18 @@ pub struct SolverArgs {
     #[arg(long, value_name = "NAME", value_parser = ["auto", "lobpcg"])]
     solver: Option<String>,
 
-    /// Largest residual of a mode, relative to the largest frequency asked for
-    #[arg(long, value_name = "X", value_parser = values::positive)]
-    tol: Option<f64>,
-
-    /// Most iterations
-    #[arg(long, value_name = "N")]
-    max_iterations: Option<usize>,
-
-    /// Time after which the next iteration is the last
-    #[arg(long, value_name = "SECONDS", value_parser = values::positive)]
-    time_limit: Option<f64>,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
 impl SolverArgs {
     /// What the user chose, or else `tolerance` and the library's defaults.
-    pub fn limits(&self, tolerance: Option<f64>, seed: u64) -> Limits {
-        let defaults = shared::solver_defaults();
+    pub fn limits(&self, tolerance: f64, seed: u64) -> Limits {
+        let LimitArgs { tol, max_iterations, time_limit: time } = self.limits;
         Limits {
-            tolerance: self.tol.or(tolerance).unwrap_or(defaults.0),
-            iterations: self.max_iterations.unwrap_or(defaults.1),
-            time: self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+            tolerance: tol.unwrap_or(tolerance),
+            iterations: max_iterations.unwrap_or(rules::MAX_ITERATIONS),
+            time,
             seed,
         }
     }

@@ -246,13 +246,18 @@ impl<'a> ConvergenceTest<'a> {
 
 /// What rounding is measured against, from the top of the spectrum and a typical entry of the diagonal. A few huge
 /// entries do not raise it, or they would excuse any residual.
-pub(crate) fn rounding_scale(top: f64, typical: f64) -> f64 {
+pub fn rounding_scale(top: f64, typical: f64) -> f64 {
     top.min(1e3 * typical)
 }
 
 /// The rule for the Laplacian of a graph, from the largest frequency. A tolerance below rounding gets no floor.
-pub(crate) fn residual_threshold(tolerance: f64, scale: f64, largest: f64) -> f64 {
+pub fn residual_threshold(tolerance: f64, scale: f64, largest: f64) -> f64 {
     (tolerance * largest).max(ROUNDING.min(tolerance) * scale)
+}
+
+/// Whether a residual is within reach of the rounding level, for a mode of this diagonal energy.
+pub fn is_at_rounding(residual: f64, energy: f64) -> bool {
+    residual < 10.0 * ROUNDING * energy
 }
 
 /// The root mean square of the eigenvalues, from one random vector.

@@ -76,6 +76,24 @@ pub struct Convergence {
 }
 
 impl Convergence {
+    /// The record of a solver that has yet to run.
+    #[doc(hidden)]
+    pub fn blank() -> Self {
+        Self {
+            solver: "",
+            explanation: String::new(),
+            iterations: 0,
+            stop: Stop::Converged,
+            residuals: Vec::new(),
+            threshold: 0.0,
+            converged_modes: 0,
+            completeness: Completeness::Unchecked,
+            certified: false,
+            setup_time: Duration::ZERO,
+            phases: Vec::new(),
+        }
+    }
+
     /// Whether every required mode met the tolerance.
     pub fn converged(&self) -> bool {
         self.stop == Stop::Converged

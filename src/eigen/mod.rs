@@ -4,7 +4,7 @@
 //! for, or is at that mode's own rounding level. The [record](Convergence) says how it was checked that no mode was
 //! missed.
 
-mod accuracy;
+pub(crate) mod accuracy;
 mod choice;
 mod completeness;
 mod convergence;
@@ -13,16 +13,17 @@ mod dense;
 mod driver;
 mod folding;
 mod guard;
+pub(crate) mod history;
 mod inertia;
 mod lanczos;
 mod lobpcg;
 mod near_null;
-mod options;
+pub(crate) mod options;
 mod outcome;
 mod phases;
 mod polynomial;
 mod present;
-mod problem;
+pub(crate) mod problem;
 mod request;
 mod required;
 mod shift_invert;
@@ -31,13 +32,11 @@ mod subspace;
 mod survey;
 mod verification;
 
-pub(crate) use accuracy::{residual_threshold, rounding_scale};
 pub use convergence::{Completeness, Convergence, Stop};
 pub(crate) use driver::{Eigenpairs, measure, solve};
 pub(crate) use inertia::count_between;
 pub use near_null::near_null_from_nodes;
 pub use options::{ModeOptions, Solver, Target};
-pub(crate) use problem::block_width;
 pub(crate) use request::Hints;
 pub(crate) use required::has_wide_gap;
 

@@ -48,6 +48,11 @@ impl Target {
     }
 }
 
+/// The default tolerance.
+pub const TOLERANCE: f64 = 1e-6;
+/// The default limit on iterations.
+pub const MAX_ITERATIONS: usize = 1000;
+
 /// Options of [`FourierSpace::modes_with`](crate::FourierSpace::modes_with).
 ///
 /// ```
@@ -78,8 +83,8 @@ impl Default for ModeOptions {
             solver: Solver::Auto,
             factorization: Factorization::Auto,
             target: Target::Lowest,
-            tolerance: 1e-6,
-            max_iterations: 1000,
+            tolerance: TOLERANCE,
+            max_iterations: MAX_ITERATIONS,
             time_limit: None,
             seed: 0,
             start: None,

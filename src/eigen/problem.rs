@@ -1,7 +1,8 @@
 //! The one problem that the iterative solvers know: the lowest eigenpairs outside a known null space.
 
 use super::Stop;
-use super::accuracy::ROUNDING;
+use super::accuracy::{ROUNDING, is_at_rounding};
+use super::history::MARGIN;
 use super::stopping::StoppingTest;
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz, starting_pairs};
 use crate::linalg::{Pencil, random};
@@ -33,7 +34,7 @@ pub(super) struct Problem<'a> {
 }
 
 /// The width of a block for `wanted` pairs. The guard vectors widen the gap that sets the rate of convergence.
-pub(crate) fn block_width(wanted: usize) -> usize {
+pub fn block_width(wanted: usize) -> usize {
     (wanted + (wanted / 8).max(4)).next_multiple_of(4)
 }
 
@@ -95,9 +96,8 @@ impl Problem<'_> {
         rayleigh_ritz(pencil, &[&given, &others], self.width())
     }
 
-    /// The limits are a little under those of the final test, so that the residuals still meet it when recomputed.
     pub fn standing(&self, pairs: &Ritz, norms: Vec<f64>, residuals: Option<&Block>) -> Standing {
-        let limits = (self.limits)(pairs, &norms, residuals).into_iter().map(|limit| 0.98 * limit).collect();
+        let limits = (self.limits)(pairs, &norms, residuals).into_iter().map(|limit| MARGIN * limit).collect();
         Standing { norms, limits, pursued: self.wanted }
     }
 
@@ -117,7 +117,7 @@ impl Problem<'_> {
             excess = excess.max(standing.norms[guard] / settled);
         }
         let guard_has_settled = !is_pursued || standing.norms[guard] <= values[guard].abs().max(worst);
-        let at_rounding = worst < 10.0 * ROUNDING * self.energy && guard_has_settled;
+        let at_rounding = is_at_rounding(worst, self.energy) && guard_has_settled;
         stopping.judge(&values[..self.wanted], excess, at_rounding)
     }
 }

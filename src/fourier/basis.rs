@@ -91,7 +91,7 @@ pub(super) fn largest_entries(modes: &Block) -> Vec<f64> {
 
 /// A mode's sign or phase is read at its first entry that reaches this share of the largest. The largest itself would
 /// not do: symmetry makes ties that rounding breaks. The share is one that no symmetry produces.
-pub(crate) const LEADING_SHARE: f64 = 0.6137;
+pub const LEADING_SHARE: f64 = 0.6137;
 
 fn fix_signs(modes: &mut Block) {
     let largest = largest_entries(modes);

@@ -72,8 +72,8 @@ pub(super) fn with_massless_parts_held(system: System, frame: &Frame) -> System 
     System::stored(matrix, bound, system.smooth, null_space)
 }
 
-pub(crate) fn finite_bound(bound: f64) -> Result<f64> {
-    // Squares of residuals must neither overflow nor vanish.
+/// Refuses a bound on the frequencies whose square would overflow or vanish.
+pub fn finite_bound(bound: f64) -> Result<f64> {
     if bound == 0.0 || (1e-100..1e100).contains(&bound) {
         return Ok(bound);
     }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use formats::Keys;
+
 /// One id a row, and the name of their column.
 ///
 /// ```
@@ -13,67 +15,6 @@ use std::collections::HashMap;
 pub struct Ids {
     name: String,
     pub(super) keys: Keys,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(super) enum Keys {
-    Integers(Vec<i64>),
-    /// The texts end to end, and where each ends.
-    Texts(String, Vec<usize>),
-}
-
-impl Keys {
-    pub fn empty(integers: bool) -> Self {
-        if integers { Self::Integers(Vec::new()) } else { Self::Texts(String::new(), Vec::new()) }
-    }
-
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Integers(values) => values.len(),
-            Self::Texts(_, ends) => ends.len(),
-        }
-    }
-
-    pub fn get(&self, row: usize) -> Cow<'_, str> {
-        match self {
-            Self::Integers(values) => values[row].to_string().into(),
-            Self::Texts(text, ends) => text[if row == 0 { 0 } else { ends[row - 1] }..ends[row]].into(),
-        }
-    }
-
-    /// Adds an id, unless these are integers and it is none.
-    pub fn push(&mut self, id: &str) -> bool {
-        match self {
-            Self::Integers(values) => return integer_id(id).map(|value| values.push(value)).is_some(),
-            Self::Texts(text, ends) => {
-                text.push_str(id);
-                ends.push(text.len());
-            }
-        }
-        true
-    }
-
-    pub fn append(&mut self, other: &Self) {
-        match (self, other) {
-            (Self::Integers(values), Self::Integers(more)) => values.extend(more),
-            (keys, _) => (0..other.len()).for_each(|row| _ = keys.push(&other.get(row))),
-        }
-    }
-}
-
-/// `12`, or `12.0` as a column of floats has it. `007` and `+1` are texts, since they would not be written back so.
-pub(super) fn integer_id(id: &str) -> Option<i64> {
-    if matches!(id.as_bytes(), [b'+', ..] | [b'0', b'0'..=b'9', ..] | [b'-', b'0', ..]) {
-        return None;
-    }
-    id.parse().ok().or_else(|| {
-        let (whole, fraction) = id.split_once(['.', ','])?;
-        if matches!(fraction, "0" | "00") {
-            return whole.parse().ok();
-        }
-        let value: f64 = id.parse().ok()?;
-        (value.fract() == 0.0 && value.abs() < 9e15).then_some(value as i64)
-    })
 }
 
 impl Ids {
@@ -87,6 +28,10 @@ impl Ids {
         let mut keys = Keys::empty(false);
         values.into_iter().for_each(|id| _ = keys.push(id.as_ref()));
         Self::new(name, keys)
+    }
+
+    pub(super) fn unnamed(keys: Keys) -> Self {
+        Self::new("id", keys)
     }
 
     pub(super) fn new(name: impl Into<String>, keys: Keys) -> Self {
@@ -105,7 +50,7 @@ impl Ids {
 
     /// Whether there are no ids.
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        self.keys.is_empty()
     }
 
     /// The id of one row. Panics if it is out of range.
@@ -142,7 +87,7 @@ impl Ids {
         }
         match (&self.keys, wanted) {
             (Keys::Integers(own), Keys::Integers(wanted)) => look_up(own.iter(), wanted.iter()),
-            (own, _) => look_up((0..own.len()).map(|i| own.get(i)), (0..wanted.len()).map(|i| wanted.get(i))),
+            (own, _) => look_up(own.iter(), wanted.iter()),
         }
     }
 }

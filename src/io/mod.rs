@@ -21,19 +21,17 @@
 //! ```
 
 mod error;
-mod format;
-mod formats;
 mod ids;
-mod input;
+mod image;
+mod names;
 mod options;
 mod read;
-mod text;
 mod write;
 
-pub use error::{FileError, FileErrorKind, Place};
-pub use format::Format;
-pub use formats::image::Image;
+pub use error::FileError;
+pub use formats::{ErrorKind as FileErrorKind, Format, Place};
 pub use ids::Ids;
+pub use image::Image;
 pub use options::ReadOptions;
 pub use read::cloud::{Cloud, Source, read_cloud, read_image, read_source};
 pub use read::graph::{GraphFile, read_graph};
@@ -44,9 +42,3 @@ pub use write::array::Array;
 pub use write::columns::Columns;
 pub use write::output::{Content, Output};
 pub use write::sink::discard_unfinished_outputs;
-
-// For `shared`, through which several processes read and write one file.
-pub(crate) use formats::npy::{Element, Header as NpyHeader, header_bytes};
-pub(crate) use formats::{npz::Framing, scalar::Scalar, sparse::from_rows};
-
-type Result<T> = std::result::Result<T, FileError>;

@@ -1,5 +1,12 @@
 //! What the user may say where a file does not say it.
 
+use formats::Result;
+use formats::text::layout::Layout;
+use formats::text::{self, Dialect};
+
+use super::error::with_flags;
+use super::names;
+
 /// Options of the readers. By default everything is found from the content.
 ///
 /// ```
@@ -9,10 +16,7 @@
 pub struct ReadOptions {
     pub(super) columns: Vec<String>,
     pub(super) id_column: Option<String>,
-    pub(super) delimiter: Option<char>,
-    pub(super) decimal: Option<char>,
-    pub(super) header: Option<bool>,
-    pub(super) encoding: Option<String>,
+    pub(super) dialect: Dialect,
     pub(super) array: Option<String>,
     pub(super) directed: bool,
     pub(super) symmetrize: bool,
@@ -38,22 +42,22 @@ impl ReadOptions {
 
     /// The ASCII character between fields. A space stands for any run of spaces and tabs.
     pub fn delimiter(self, delimiter: char) -> Self {
-        Self { delimiter: Some(delimiter), ..self }
+        Self { dialect: Dialect { delimiter: Some(delimiter), ..self.dialect }, ..self }
     }
 
     /// The decimal mark, `.` or `,`. The other one may then group thousands.
     pub fn decimal(self, mark: char) -> Self {
-        Self { decimal: Some(mark), ..self }
+        Self { dialect: Dialect { decimal: Some(mark), ..self.dialect }, ..self }
     }
 
     /// Whether the table has a row of column names.
     pub fn header(self, present: bool) -> Self {
-        Self { header: Some(present), ..self }
+        Self { dialect: Dialect { header: Some(present), ..self.dialect }, ..self }
     }
 
     /// The encoding of text without a byte-order mark, by its WHATWG label, such as `windows-1251` or `shift_jis`.
     pub fn encoding(self, label: impl Into<String>) -> Self {
-        Self { encoding: Some(label.into()), ..self }
+        Self { dialect: Dialect { encoding: Some(label.into()), ..self.dialect }, ..self }
     }
 
     /// The array to take from an `.npz` file that holds several.
@@ -74,5 +78,19 @@ impl ReadOptions {
     /// Reads empty cells, NaN and vertices without a row as unknown values, which become NaN.
     pub fn unknowns(self, allowed: bool) -> Self {
         Self { unknowns: allowed, ..self }
+    }
+
+    pub(super) fn decode(&self, bytes: Vec<u8>, notes: &mut Vec<String>) -> Result<String> {
+        let text = text::decode(bytes, &self.dialect, notes)?;
+        notes.iter_mut().for_each(|note| *note = with_flags(note));
+        Ok(text)
+    }
+
+    /// `one_column` says whether a single column is a likely thing to be given.
+    pub(super) fn layout<'a>(&self, text: &'a str, one_column: bool) -> Result<Layout<'a>> {
+        let vocabulary = |names: &[String]| names::position(names).is_some() || names::ends(names).is_some();
+        let mut layout = Layout::find(text, &self.dialect, one_column, vocabulary)?;
+        layout.notes.iter_mut().for_each(|note| *note = with_flags(note));
+        Ok(layout)
     }
 }

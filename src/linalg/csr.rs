@@ -14,6 +14,8 @@ use crate::{Error, Result};
 /// The sparse matrix of the API. Other `sprs` matrices convert with `to_other_types()`.
 pub type SparseMatrix = sprs::CsMatI<f64, u32, usize>;
 
+/// The asymmetry that is rounding: that of single precision after some operations, or of a text with six digits.
+pub const ASYMMETRY: f64 = 1e-5;
 const WINDOW: usize = 256;
 
 /// Invariant, on which the kernels' safety rests: `offsets` rises from 0 to `indices.len()`, and indices are below `cols`.
@@ -312,8 +314,6 @@ impl Csr {
 
     /// Makes a matrix that is symmetric up to rounding exactly so, and refuses any other. The rows must be sorted.
     pub fn into_symmetric(self, what: &'static str) -> Result<Self> {
-        /// That of single precision after some operations, or of a text with six digits.
-        const ROUNDING: f64 = 1e-5;
         if self.mirrors_itself() {
             return Ok(self);
         }
@@ -324,7 +324,7 @@ impl Csr {
         // An entry that came from a cancellation carries the rounding of the diagonal beside it.
         let roots = Vec::from_iter(self.diagonal().into_iter().map(|entry| entry.abs().sqrt()));
         let scale = |i: usize, j: usize, value: f64| value.abs().max(0.05 * roots[i] * roots[j]);
-        match self.find(|i, j, value| (value - mirrored(i, j)).abs() > ROUNDING * scale(i, j, value)) {
+        match self.find(|i, j, value| (value - mirrored(i, j)).abs() > ASYMMETRY * scale(i, j, value)) {
             Some((row, column, forward)) => {
                 Err(Error::Asymmetric { what, row, column, forward, backward: mirrored(row, column) })
             }
@@ -363,7 +363,7 @@ impl Csr {
 }
 
 /// The SplitMix64 finaliser: a bijection in which every input bit moves every output bit.
-pub(crate) fn scramble(mut bits: u64) -> u64 {
+pub fn scramble(mut bits: u64) -> u64 {
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ (bits >> 31)

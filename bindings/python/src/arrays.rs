@@ -1,11 +1,11 @@
 //! NumPy arrays in and out.
 
-use graphmodes::shared::large_copy;
 use graphmodes::{Block, BlockRef, SparseMatrix};
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use rayon::prelude::*;
 
 use crate::runtime::exception;
 
@@ -32,6 +32,13 @@ pub fn view<'a>(array: &'a MatrixIn<'_>) -> PyResult<BlockRef<'a>> {
 pub fn matrix(py: Python<'_>, block: Block) -> PyResult<Matrix<'_>> {
     let shape = [block.rows(), block.cols()];
     block.into_vec().into_pyarray(py).reshape(shape)
+}
+
+/// On huge pages, and in parallel. A plain copy of a large matrix costs as much as renumbering it.
+fn large_copy<T: bytemuck::Pod + Send + Sync>(values: &[T]) -> Vec<T> {
+    let mut copy = graphmodes_memory::zeroed(values.len());
+    copy.par_chunks_mut(1 << 16).zip(values.par_chunks(1 << 16)).for_each(|(to, from)| to.copy_from_slice(from));
+    copy
 }
 
 /// A sparse matrix that is still NumPy's, so that it can be copied without the GIL.

@@ -3,18 +3,19 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use formats::Keys;
 use graphmodes::Error;
-use graphmodes::io::Ids;
+use graphmodes::cli::summary;
 
-use crate::console::grouped;
-use crate::failure::usage;
 use crate::files::{GraphFile, Values, Writer, read_columns};
 use crate::graph::{Part, Relocation};
 use crate::numerics::Space;
 use crate::options::FileArgs;
 use crate::ranks::World;
-use crate::report::Stage;
-use crate::session::Session;
+use graphmodes::cli::console::grouped;
+use graphmodes::cli::failure::usage;
+use graphmodes::cli::report::Stage;
+use graphmodes::cli::session::Session;
 
 pub struct Input {
     pub part: Part,
@@ -22,7 +23,7 @@ pub struct Input {
     /// The diagonal of Q, for each row of the part.
     pub weights: Vec<f64>,
     /// Of the rows that this rank writes.
-    ids: Option<Ids>,
+    ids: Option<Keys>,
 }
 
 impl Input {
@@ -41,8 +42,7 @@ impl Input {
         })?;
         let (vertices, edges) = (file.layout.total(), world.count(file.rows.columns.len())? / 2);
         session.record("vertices", vertices);
-        session.record("edges", edges);
-        session.note(format!("graph: {} vertices, {} edges", grouped(vertices), grouped(edges)));
+        summary::graph(vertices, edges, false, session);
 
         let (relocation, part) = session.timed(Stage::Graph, || Relocation::new(file.layout, file.rows))?;
         if relocation.lacks_partitioner && world.is_root() {

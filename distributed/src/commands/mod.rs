@@ -8,7 +8,7 @@ mod modes;
 use anyhow::Result;
 
 use crate::ranks::World;
-use crate::session::Session;
+use graphmodes::cli::session::Session;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

@@ -1,15 +1,17 @@
 //! `graphmodes-mpi modes`.
 
 use anyhow::Result;
-use graphmodes::io::{Columns, Format};
+use formats::npy::Array;
+use graphmodes::cli::{rules, summary};
+use graphmodes::io::Format;
 
 use super::input::Input;
-use crate::files::{Share, Writer};
+use crate::files::Writer;
 use crate::numerics::modes::{self, Modes};
 use crate::options::{FileArgs, SolverArgs};
 use crate::ranks::World;
-use crate::report::Stage;
-use crate::session::Session;
+use graphmodes::cli::report::Stage;
+use graphmodes::cli::session::Session;
 
 const EXAMPLES: &str = "\
 An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output
@@ -35,10 +37,10 @@ pub struct Args {
 pub fn run(args: &Args, world: World, session: &Session) -> Result<()> {
     let writer = Writer::open(world, args.files.output.as_deref(), session)?;
     let (input, _) = Input::load(&args.files, None, world, session)?;
-    let (space, limits) = (input.space(session)?, args.solver.limits(None, session.seed()));
+    let (space, limits) = (input.space(session)?, args.solver.limits(rules::TOLERANCE, session.seed()));
     let found = session.timed(Stage::Solve, || modes::lowest(&space, args.k, limits))?;
     if world.is_root() {
-        session.record_convergence(&found.convergence);
+        summary::convergence(&found.convergence, session);
         session.record("frequencies", &found.frequencies[..]);
     }
     session.timed(Stage::Write, || write(found, &input, writer, session))
@@ -50,19 +52,15 @@ fn write(found: Modes, input: &Input, writer: Writer, session: &Session) -> Resu
     match writer.format {
         Some(Format::Npz) => {
             let modes = input.relocation.leave_columns(columns)?;
-            let of_root = |values| Share::floats(&[k], if layout.world.is_root() { values } else { &[] });
+            let of_root = |values| Array::borrowed("f8", &[k], if layout.world.is_root() { values } else { &[] });
             writer.archive([
                 ("frequencies", of_root(&frequencies[..])),
-                ("modes", Share::floats(&[layout.total(), k], modes.as_slice())),
+                ("modes", Array::borrowed("f8", &[layout.total(), k], modes.as_slice())),
                 ("residuals", of_root(&convergence.residuals[..])),
             ])
         }
         Some(_) => input.write_columns(writer, &Vec::from_iter((0..k).map(|mode| format!("mode_{mode}"))), columns),
-        None if layout.world.is_root() => {
-            let indices = Vec::from_iter(0..k as u32);
-            let table = Columns::new().labels("mode", &indices).numbers(&["frequency"], &frequencies);
-            session.write(|output| output.write_table(&table.numbers(&["residual"], &convergence.residuals), None))
-        }
+        None if layout.world.is_root() => summary::write_frequencies(&frequencies, &convergence.residuals, session),
         None => Ok(()),
     }
 }

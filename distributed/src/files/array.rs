@@ -7,8 +7,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use crc32fast::Hasher;
-use graphmodes::io::FileError;
-use graphmodes::shared::{self, files::Header};
+use formats::Keys;
+use formats::npy::{Element, Header, MAGIC};
+use graphmodes::cli::rules;
 
 use super::joint_checksum;
 use crate::ranks::World;
@@ -41,7 +42,7 @@ impl StoredArray {
     /// An `.npy` file.
     pub fn open(path: &Path) -> Result<Self> {
         let (file, name, mut magic) = (open(path)?, path.display().to_string(), [0; 6]);
-        let is_npy = file.read_exact_at(&mut magic, 0).is_ok() && magic == *b"\x93NUMPY";
+        let is_npy = file.read_exact_at(&mut magic, 0).is_ok() && magic == MAGIC;
         ensure!(is_npy, "{name} is no .npy file; save the values with numpy.save, a row a vertex");
         let length = file.metadata()?.len();
         Self::within(file, name, 0..length, None)
@@ -53,17 +54,23 @@ impl StoredArray {
         let length = bytes.end - bytes.start;
         let mut head = vec![0; length.min(LONGEST_HEADER) as usize];
         file.read_exact_at(&mut head, bytes.start).with_context(|| name.clone())?;
-        let header = Header::parse(&head, length).map_err(|error| named(&name, &error))?;
-        head.truncate(header.length());
+        let header = Header::parse(&head).and_then(|header| header.ensure_length(length).map(|()| header));
+        let header = header.with_context(|| name.clone())?;
+        head.truncate(header.length);
         Ok(Self { name, data_start: bytes.start + head.len() as u64, header, file, head, crc })
     }
 
     /// The number of elements.
     pub fn count(&self) -> usize {
-        self.header.shape().iter().fold(1, |count, &size| count.saturating_mul(size as usize))
+        self.header.count() as usize
     }
 
-    pub fn bytes(&self, elements: Range<usize>) -> Result<Vec<u8>> {
+    /// Some elements, if they are texts or 64-bit integers.
+    pub fn keys(&self, elements: Range<usize>) -> Result<Option<Keys>> {
+        Ok(self.header.keys(&self.bytes(elements)?))
+    }
+
+    fn bytes(&self, elements: Range<usize>) -> Result<Vec<u8>> {
         let size = self.header.item_size();
         ensure!(elements.end <= self.count(), "{} is too short; {DAMAGED}", self.name);
         let mut bytes = vec![0; elements.len() * size];
@@ -95,20 +102,16 @@ impl StoredArray {
         elements: Range<usize>,
         convert: fn(f64) -> T,
     ) -> Result<(Vec<T>, u32)> {
-        ensure!(self.header.is_real(), "{} holds no real numbers; save array.astype(float)", self.name);
-        shared::ensure_room("a rank's share of the array", (elements.len() * size_of::<T>()) as f64, "use more nodes")?;
+        let is_real = matches!(self.header.element, Element::Real(_));
+        ensure!(is_real, "{} holds no real numbers; save array.astype(float)", self.name);
+        rules::ensure_room("a rank's share of the array", (elements.len() * size_of::<T>()) as f64, "use more nodes")?;
         let (mut values, mut crc) = (vec![T::default(); elements.len()], Hasher::new());
         let step = CHUNK / self.header.item_size();
         for (start, values) in elements.step_by(step).zip(values.chunks_mut(step)) {
             let bytes = self.bytes(start..start + values.len())?;
             crc.update(&bytes);
-            self.header.decode(&bytes, values, convert).map_err(|error| named(&self.name, &error))?;
+            self.header.decode(&bytes, false, values, convert).with_context(|| self.name.clone())?;
         }
         Ok((values, crc.finalize()))
     }
-}
-
-/// An error without a file prints as ": cause; remedy".
-fn named(name: &str, error: &FileError) -> anyhow::Error {
-    anyhow!("{name}{error}")
 }

@@ -4,8 +4,7 @@ use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use graphmodes::io::Ids;
-use graphmodes::shared::files::sorted_rows;
+use formats::{Keys, sparse};
 use zip::{CompressionMethod, ZipArchive};
 
 use super::array::{self, DAMAGED, StoredArray};
@@ -20,7 +19,7 @@ pub struct GraphFile {
     pub layout: Layout,
     /// Symmetric, sorted and without self-loops. The columns are global.
     pub rows: Rows,
-    pub ids: Option<Ids>,
+    pub ids: Option<Keys>,
 }
 
 impl GraphFile {
@@ -38,7 +37,7 @@ impl GraphFile {
         ensure!(are_valid, "{}: it must hold {} indices below {n}; {DAMAGED}", indices.name, data.count());
         let weights = data.read_share(world, entries, |x| x)?;
 
-        let (offsets, columns, weights) = sorted_rows(n, offsets, columns, weights).into_raw_storage();
+        let (offsets, columns, weights) = sparse::from_rows(n, offsets, columns, weights).into_raw_storage();
         let rows = Rows { offsets, columns, weights }.into_undirected(&layout, symmetrize);
         Ok(Self { rows: rows.with_context(|| path.display().to_string())?, ids: archive.ids(&layout)?, layout })
     }
@@ -98,7 +97,7 @@ impl<'a> Archive<'a> {
     /// Refuses all but a square matrix in compressed rows, or columns: those of a symmetric matrix are the same.
     fn vertex_count(&mut self) -> Result<usize> {
         let (path, format, shape) = (self.path.display(), self.array("format")?, self.array("shape")?);
-        let layout = texts(&format, 0..1)?.pop().unwrap_or_default();
+        let layout = format.keys(0..1)?.map(|keys| keys.get(0).into_owned()).unwrap_or_default();
         ensure!(layout == "csr" || layout == "csc", "{path} has the sparse layout {layout:?}; {CONVERT}");
         match shape.read(0..shape.count().min(3), |size| size as usize)?[..] {
             [rows, columns] if rows == columns && rows > 0 => Ok(rows),
@@ -107,27 +106,11 @@ impl<'a> Archive<'a> {
     }
 
     /// The ids of this rank's rows, if the archive has one a vertex.
-    fn ids(&mut self, layout: &Layout) -> Result<Option<Ids>> {
+    fn ids(&mut self, layout: &Layout) -> Result<Option<Keys>> {
         if !self.zip.file_names_raw().any(|name| name == b"ids.npy") {
             return Ok(None);
         }
         let array = self.array("ids")?;
-        Ok(match array.header.letter_size() {
-            _ if array.count() != layout.total() => None,
-            Some(_) => Some(Ids::texts("id", texts(&array, layout.own())?)),
-            None if array.header.is_i64() => {
-                // As floats, ids beyond 2⁵³ would be rounded.
-                let bytes = array.bytes(layout.own())?;
-                Some(Ids::integers("id", bytes.as_chunks().0.iter().map(|&id| i64::from_le_bytes(id)).collect()))
-            }
-            _ => None,
-        })
+        if array.count() == layout.total() { array.keys(layout.own()) } else { Ok(None) }
     }
-}
-
-fn texts(array: &StoredArray, elements: std::ops::Range<usize>) -> Result<Vec<String>> {
-    let size = array.header.letter_size().with_context(|| format!("{} holds no text; {CONVERT}", array.name))?;
-    let code = |letter: &[u8]| letter.iter().rev().fold(0, |code, &byte| code << 8 | u32::from(byte));
-    let text = |item: &[u8]| item.chunks(size).map(code).take_while(|&c| c != 0).filter_map(char::from_u32).collect();
-    Ok(array.bytes(elements)?.chunks(array.header.item_size()).map(text).collect())
 }

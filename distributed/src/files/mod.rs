@@ -7,7 +7,7 @@ mod writer;
 
 pub use graph::GraphFile;
 pub use table::read_columns;
-pub use writer::{Share, Values, Writer};
+pub use writer::{Values, Writer};
 
 use anyhow::Result;
 use crc32fast::Hasher;

@@ -8,28 +8,24 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use formats::npy::Array;
+use formats::npz::Framing;
+use formats::text::write::write_table;
+use formats::{Column, Keys};
 use graphmodes::Block;
-use graphmodes::io::{Columns, Content, Format, Ids};
-use graphmodes::shared::files::{self, Framing, Header};
+use graphmodes::cli::options::OutputArgs;
+use graphmodes::io::{Content, Format};
 
 use super::joint_checksum;
-use crate::options::OutputArgs;
 use crate::ranks::{Layout, World};
-use crate::session::Session;
+use graphmodes::cli::session::Session;
 
 const FORMATS: [Format; 4] = [Format::Csv, Format::Tsv, Format::Npy, Format::Npz];
-const ORDER: char = if cfg!(target_endian = "little") { '<' } else { '>' };
 
 /// This rank's rows of a result.
 pub enum Values<'a> {
     Numbers(&'a [String], &'a Block),
     Labels(&'a [u32]),
-}
-
-/// This rank's rows of an array, with the header of the whole.
-pub struct Share<'a> {
-    header: Vec<u8>,
-    bytes: std::borrow::Cow<'a, [u8]>,
 }
 
 pub struct Writer<'a> {
@@ -64,25 +60,28 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes a row a vertex.
-    pub fn table(mut self, layout: &Layout, ids: Option<&Ids>, values: Values) -> Result<()> {
-        let (name, share, columns) = match values {
+    pub fn table(mut self, layout: &Layout, ids: Option<&Keys>, values: Values) -> Result<()> {
+        let (name, mut share, columns) = match values {
             Values::Numbers(names, block) => {
-                let shape = &[layout.total(), block.cols()][..if block.cols() == 1 { 1 } else { 2 }];
-                ("values", Share::floats(shape, block.as_slice()), Columns::new().numbers(names, block))
+                let (values, width) = (block.as_slice(), block.cols());
+                let columns = (0..width).map(|index| (names[index].clone(), Column::Numbers { values, width, index }));
+                ("values", Array::borrowed("f8", &[0, width][..width.min(2)], values), columns.collect())
             }
             Values::Labels(labels) => {
-                let share = Share::integers(layout, labels.iter().map(|&label| label.into()));
-                ("label", share, Columns::new().labels("label", labels))
+                let share = Array::integers(labels.iter().map(|&label| label.into()));
+                ("label", share, vec![("label".into(), Column::Labels(labels))])
             }
         };
+        share.shape[0] = layout.total();
         match self.format {
             Some(Format::Npz) => {
-                let ids = ids.map(|ids| Share::ids(layout, ids)).transpose()?;
+                let ids = ids.map(|ids| array_of_ids(layout, ids)).transpose()?;
                 return self.archive([(name, share)].into_iter().chain(ids.map(|ids| ("ids", ids))));
             }
             Some(Format::Npy) => self.array(&share)?,
             format => {
-                let text = files::text(&columns.ids(ids), if format == Some(Format::Tsv) { b'\t' } else { b',' })?;
+                let (mut text, delimiter) = (Vec::new(), if format == Some(Format::Tsv) { b'\t' } else { b',' });
+                write_table(&mut text, ids.map(|ids| ("id", ids)), &columns, delimiter)?;
                 let (head, body) = text.split_at(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
                 self.append_once(head)?;
                 self.append(body)?;
@@ -91,12 +90,12 @@ impl<'a> Writer<'a> {
         self.close()
     }
 
-    /// Writes an `.npz` file.
-    pub fn archive<'b>(mut self, arrays: impl IntoIterator<Item = (&'b str, Share<'b>)>) -> Result<()> {
+    /// Writes an `.npz` file. Each array has the shape of the whole, and this rank's rows.
+    pub fn archive<'b>(mut self, arrays: impl IntoIterator<Item = (&'b str, Array<'b>)>) -> Result<()> {
         let mut framing = Framing::default();
         for (name, share) in arrays {
-            let own = crc32fast::hash(&share.bytes);
-            let (crc, size) = joint_checksum(self.world, &share.header, own, share.bytes.len())?;
+            let own = crc32fast::hash(&share.data);
+            let (crc, size) = joint_checksum(self.world, &share.header(), own, share.data.len())?;
             self.append_once(&framing.member(name, size, crc))?;
             self.array(&share)?;
         }
@@ -104,9 +103,9 @@ impl<'a> Writer<'a> {
         self.close()
     }
 
-    fn array(&mut self, share: &Share) -> Result<()> {
-        self.append_once(&share.header)?;
-        self.append(&share.bytes)
+    fn array(&mut self, share: &Array) -> Result<()> {
+        self.append_once(&share.header())?;
+        self.append(&share.data)
     }
 
     fn append_once(&mut self, bytes: &[u8]) -> Result<()> {
@@ -142,29 +141,15 @@ impl<'a> Writer<'a> {
     }
 }
 
-impl<'a> Share<'a> {
-    /// `shape` is that of the whole array.
-    pub fn floats(shape: &[usize], own: &'a [f64]) -> Self {
-        Self { header: Header::encode(&format!("{ORDER}f8"), shape), bytes: bytemuck::cast_slice(own).into() }
-    }
-
-    fn integers(layout: &Layout, own: impl Iterator<Item = i64>) -> Self {
-        Self { header: Header::encode("<i8", &[layout.total()]), bytes: own.flat_map(i64::to_le_bytes).collect() }
-    }
-
-    /// As integers if every id reads back as one, and otherwise as texts of one width.
-    fn ids(layout: &Layout, ids: &Ids) -> Result<Self> {
-        let (world, all) = (layout.world, || (0..ids.len()).map(|row| ids.get(row)));
-        let integer = |id: &str| id.parse::<i64>().ok().filter(|number| number.to_string() == id);
-        if !world.any(all().any(|id| integer(&id).is_none()))? {
-            return Ok(Self::integers(layout, all().filter_map(|id| integer(&id))));
-        }
-        let width = world.largest(all().map(|id| id.chars().count()).fold(1, usize::max) as f64)? as usize;
-        let mut bytes = Vec::new();
-        for (row, id) in all().enumerate() {
-            bytes.extend(id.chars().flat_map(|letter| u32::from(letter).to_le_bytes()));
-            bytes.resize(4 * width * (row + 1), 0);
-        }
-        Ok(Self { header: Header::encode(&format!("<U{width}"), &[layout.total()]), bytes: bytes.into() })
-    }
+/// This rank's ids, under the header of all: as integers if every id reads back as one, or else as texts of one width.
+fn array_of_ids(layout: &Layout, ids: &Keys) -> Result<Array<'static>> {
+    let integer = |id: &str| id.parse::<i64>().ok().filter(|number| number.to_string() == id);
+    let mut array = if layout.world.any(ids.iter().any(|id| integer(&id).is_none()))? {
+        let longest = ids.iter().map(|id| id.chars().count()).fold(1, usize::max);
+        Array::texts(ids, layout.world.largest(longest as f64)? as usize)?
+    } else {
+        Array::integers(ids.iter().filter_map(|id| integer(&id)))
+    };
+    array.shape = vec![layout.total()];
+    Ok(array)
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use anyhow::Result;
-use graphmodes::shared::scramble;
+use graphmodes::cli::rules::scramble;
 
 use super::Rows;
 use crate::ranks::{Halo, Layout};

@@ -3,9 +3,12 @@
 //! The partitioner chooses a rank for each vertex, and each rank then numbers its vertices breadth-first. The rank
 //! that read a vertex is its home: it learns the new number, and answers the others' questions about it.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use bytemuck::Pod;
-use graphmodes::{Block, shared};
+use graphmodes::Block;
+use graphmodes::cli::rules;
 
 use super::{Part, Rows};
 use crate::petsc;
@@ -36,9 +39,9 @@ impl Relocation {
         let arrived = route.send(|row| (home.own().start + row) as u32)?;
         let mut rows = send_rows(&route, rows)?;
         let strangers = localize(&mut rows.columns, &arrived);
-        let survey = survey_own(&rows);
+        let (order, pieces, has_hubs) = search_own(&rows);
         let mut places = vec![0; arrived.len()];
-        (0..).zip(&survey.order).for_each(|(place, &arrival)| places[arrival as usize] = place);
+        (0..).zip(&order).for_each(|(place, &arrival)| places[arrival as usize] = place);
 
         let layout = Layout::holding(world, arrived.len())?;
         let numbers = route.reply(&Vec::from_iter(places.iter().map(|place| layout.own().start as u32 + place)))?;
@@ -46,11 +49,11 @@ impl Relocation {
         let renumbered = |(j, weight): (u32, f64)| (places.get(j as usize).copied().unwrap_or(j), weight);
         let row = |&arrival: &u32| rows.entries(arrival as usize).map(renumbered);
         let part = Part {
-            rows: Rows::collect(rows.columns.len(), survey.order.iter().map(row)),
+            rows: Rows::collect(rows.columns.len(), order.iter().map(row)),
             halo: Halo::new(&layout, &ghosts)?,
-            original: survey.order.iter().map(|&arrival| arrived[arrival as usize]).collect(),
-            pieces: survey.components,
-            has_hubs: 2 * world.count(if survey.has_hubs { arrived.len() } else { 0 })? > home.total(),
+            original: order.iter().map(|&arrival| arrived[arrival as usize]).collect(),
+            pieces,
+            has_hubs: 2 * world.count(if has_hubs { arrived.len() } else { 0 })? > home.total(),
             ghosts,
             layout,
         };
@@ -104,13 +107,13 @@ fn localize(columns: &mut [u32], own: &[u32]) -> Vec<u32> {
 }
 
 /// Searches the edges that stay within this rank.
-fn survey_own(rows: &Rows) -> shared::Survey {
+fn search_own(rows: &Rows) -> (Vec<u32>, Vec<Range<usize>>, bool) {
     let (mut offsets, mut columns) = (vec![0], Vec::with_capacity(rows.columns.len()));
     for row in 0..rows.len() {
         columns.extend(rows.neighbors(row).iter().filter(|&&j| (j as usize) < rows.len()));
         offsets.push(columns.len());
     }
-    shared::survey(offsets, columns)
+    rules::search_pattern(offsets, columns)
 }
 
 /// Finds a vertex in an ascending list: its high bits choose a bucket, which holds about two.

@@ -2,12 +2,9 @@
 
 use anyhow::Result;
 use graphmodes::Error;
-use graphmodes::shared::scramble;
+use graphmodes::cli::rules::{ASYMMETRY, scramble};
 
 use crate::ranks::{Layout, Route};
-
-/// The two directions of an edge may differ by this share of its weight.
-const ROUNDING: f64 = 1e-5;
 
 /// Compressed rows. Invariant: the offsets rise from 0 to the common length of the columns and weights.
 pub struct Rows {
@@ -88,7 +85,7 @@ impl Rows {
             }
             is_same
         });
-        let differ = |&&(_, a, b): &&(_, f64, f64)| !symmetrize && (a - b).abs() > ROUNDING * a.max(b);
+        let differ = |&&(_, a, b): &&(_, f64, f64)| !symmetrize && (a - b).abs() > ASYMMETRY * a.max(b);
         if let Some(&([i, j], forward, backward)) = places.iter().find(differ) {
             let (what, row, column) = ("the adjacency matrix", i as usize, j as usize);
             return Err(Error::Asymmetric { what, row, column, forward, backward }.into());

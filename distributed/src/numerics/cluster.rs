@@ -1,9 +1,10 @@
 //! Spectral clustering: k-means on the lowest k modes, with the library's rules for components and hubs.
 
 use anyhow::Result;
+use graphmodes::Block;
+use graphmodes::cli::rules;
 use graphmodes::eigen::Convergence;
 use graphmodes::tasks::cluster::Regularization;
-use graphmodes::{Block, shared};
 
 use super::{Limits, Space, kmeans, modes};
 use crate::graph::{Components, Part};
@@ -33,8 +34,10 @@ pub fn find(part: &Part, weights: &[f64], recipe: &Recipe) -> Result<Clusters> {
     let (n, count) = (part.layout.total(), recipe.count);
     modes::ensure_count(count, n)?;
     // No more than this many components can be too large to be specks.
-    let components = Components::find(part, (count as f64 / shared::SPECK_SHARE).ceil() as usize)?;
-    let sizes = core_sizes(&components.sizes, n, recipe);
+    let components = Components::find(part, (count as f64 / rules::SPECK_SHARE).ceil() as usize)?;
+    let least = if recipe.regularization == Regularization::Off { 0 } else { rules::speck_limit(n, count) };
+    let ranked = Vec::from_iter(components.sizes.iter().map(|&size| (size, size)));
+    let sizes = &components.sizes[..rules::kept_components(&ranked, n, least, count)];
     let aside = n - sizes.iter().sum::<usize>();
     let keep = Vec::from_iter(components.of_row.iter().map(|&c| (c as usize) < sizes.len()));
     let rows = Vec::from_iter((0..keep.len()).filter(|&row| keep[row]));
@@ -54,7 +57,7 @@ pub fn find(part: &Part, weights: &[f64], recipe: &Recipe) -> Result<Clusters> {
         let joined =
             || format!("the graph has {} components for {count} clusters, so they were joined", components.count);
         notes.extend((sizes.len() > count).then(joined));
-        let groups = shared::group_evenly(sizes, count);
+        let groups = rules::to_even_sizes(sizes, count);
         rows.iter().map(|&row| groups[components.of_row[row] as usize]).collect()
     };
 
@@ -72,17 +75,6 @@ pub fn find(part: &Part, weights: &[f64], recipe: &Recipe) -> Result<Clusters> {
     let sizes = tally(part, &labels, distinct, |_| 1.0)?.into_iter().map(|size| size as usize).collect();
     let cut = normalized_cut(part, &labels, distinct, weights)?;
     Ok(Clusters { labels, sizes, cut, frequencies: found.frequencies, convergence: found.convergence, notes })
-}
-
-/// The largest components, without the specks. They hold half of the vertices, and enough for the modes, if they can.
-fn core_sizes<'a>(sizes: &'a [usize], vertices: usize, recipe: &Recipe) -> &'a [usize] {
-    let least = shared::SPECK_SHARE * vertices as f64 / recipe.count as f64;
-    let (enough, mut held) = (vertices.div_ceil(2).max(recipe.count), 0);
-    let is_speck = |&size: &usize| {
-        held += size;
-        recipe.regularization != Regularization::Off && (size as f64) < least && held - size >= enough
-    };
-    &sizes[..sizes.iter().position(is_speck).unwrap_or(sizes.len())]
 }
 
 fn shift(part: &Part, regularization: Regularization) -> Result<f64> {

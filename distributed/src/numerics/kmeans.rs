@@ -2,14 +2,10 @@
 
 use anyhow::Result;
 use graphmodes::Block;
-use graphmodes::shared::Features;
+use graphmodes::cli::rules::{TILE, Tiles, is_last_round};
 use graphmodes::tasks::cluster::KMeans;
 
 use crate::graph::Part;
-
-const MAX_ROUNDS: usize = 100;
-/// A round that lowers the inertia by less than this share is the last.
-const STALL: f64 = 1e-4;
 
 /// The group of each row of `features`, whose entries are of the order of 1.
 pub fn group(part: &Part, features: &Block, count: usize, restarts: usize, seed: u64) -> Result<Vec<u32>> {
@@ -21,9 +17,12 @@ pub fn group(part: &Part, features: &Block, count: usize, restarts: usize, seed:
     let starts = world.gather(&starts.unwrap_or_default())?;
     let mut centers = Block::from_fn(starts.len() / width, width, |c, j| starts[c * width + j] as f32);
 
-    let (features, mut inertia, mut round) = (Features::new(features), f64::INFINITY, 0);
+    let tiles = Tiles::new(features.rows(), width, |i| features.row(i).iter().map(|&x| x as f32), None);
+    let (mut labels, mut inertia, mut round) = (Vec::new(), f64::INFINITY, 0);
     loop {
-        let (labels, means, own_inertia) = features.assign(&centers);
+        labels.resize(tiles.count() * TILE, 0);
+        let (means, own_inertia) = tiles.assign(&centers, &mut labels);
+        labels.truncate(features.rows());
         // The size of each group, the sum of its rows, and the inertia.
         let mut sums = vec![0.0; centers.rows()];
         labels.iter().for_each(|&label| sums[label as usize] += 1.0);
@@ -32,7 +31,7 @@ pub fn group(part: &Part, features: &Block, count: usize, restarts: usize, seed:
         world.sum(&mut sums)?;
         let (reached, (sizes, totals)) = (sums[sums.len() - 1], sums.split_at(centers.rows()));
         round += 1;
-        if reached >= (1.0 - STALL) * inertia || round == MAX_ROUNDS {
+        if is_last_round(round, inertia, reached) {
             return Ok(labels);
         }
         inertia = reached;

@@ -4,8 +4,8 @@ pub mod cluster;
 pub mod filter;
 mod kmeans;
 pub mod modes;
-mod referee;
 mod space;
+mod stopping;
 
-pub use referee::Limits;
 pub use space::Space;
+pub use stopping::Limits;

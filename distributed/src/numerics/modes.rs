@@ -3,11 +3,12 @@
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use graphmodes::eigen::{Convergence, Solver, Stop};
+use graphmodes::cli::rules;
+use graphmodes::eigen::{Completeness, Convergence, Solver, Stop};
 use graphmodes::sprs::TriMatI;
-use graphmodes::{Error, FourierSpace, InnerProduct, ModeOptions, shared};
+use graphmodes::{Error, FourierSpace, InnerProduct, ModeOptions};
 
-use super::referee::Referee;
+use super::stopping::StoppingTest;
 use super::{Limits, Space};
 use crate::graph::Components;
 use crate::petsc::Lobpcg;
@@ -32,9 +33,9 @@ pub fn ensure_count(k: usize, vertices: usize) -> Result<()> {
 pub fn lowest(space: &Space, k: usize, limits: Limits) -> Result<Modes> {
     let (n, rows) = (space.part.layout.total(), space.root.len());
     ensure_count(k, n)?;
-    let bytes = 8.0 * COPIES * rows as f64 * shared::block_width(k) as f64;
-    shared::ensure_room("a rank's share of the modes", bytes, "ask for fewer modes, or use more nodes")?;
-    let (mut convergence, mut columns) = (shared::blank_convergence(), Vec::new());
+    let bytes = 8.0 * COPIES * rows as f64 * rules::block_width(k) as f64;
+    rules::ensure_room("a rank's share of the modes", bytes, "ask for fewer modes, or use more nodes")?;
+    let (mut convergence, mut columns) = (Convergence::blank(), Vec::new());
     if space.is_singular {
         let components = Components::find(space.part, k)?;
         columns = null_vectors(space, &components)?;
@@ -45,7 +46,7 @@ pub fn lowest(space: &Space, k: usize, limits: Limits) -> Result<Modes> {
     let nulls = columns.len();
     if nulls == k {
         convergence.certified = true;
-    } else if n - nulls < 5 * shared::block_width(k - nulls) {
+    } else if n - nulls < 5 * rules::block_width(k - nulls) {
         columns.extend(solve_densely(space, k, &mut convergence)?.into_iter().skip(nulls));
     } else {
         columns.extend(iterate(space, &columns, k - nulls, limits, &mut convergence)?);
@@ -56,8 +57,11 @@ pub fn lowest(space: &Space, k: usize, limits: Limits) -> Result<Modes> {
     (0..k).for_each(|c| frequencies[c] = if c < nulls { 0.0 } else { frequencies[c].max(frequencies[c.max(1) - 1]) });
     convergence.threshold = space.threshold(limits.tolerance, &frequencies);
     // The null vectors are exact, so their residuals show only the rounding of the product.
-    if residuals[nulls..].iter().all(|&residual| residual <= convergence.threshold) {
+    convergence.converged_modes =
+        nulls + residuals[nulls..].iter().take_while(|&&r| r <= convergence.threshold).count();
+    if convergence.converged_modes == k {
         convergence.stop = Stop::Converged;
+        convergence.completeness = if convergence.certified { Completeness::Exhaustive } else { Completeness::Guard };
     } else if convergence.converged() {
         (convergence.stop, convergence.certified) = (Stop::Stalled, false);
     }
@@ -85,7 +89,7 @@ fn iterate(
     limits: Limits,
     convergence: &mut Convergence,
 ) -> Result<Vec<Vec<f64>>> {
-    let (mut referee, began) = (Referee::new(space, limits, wanted), Instant::now());
+    let (mut stopping, began) = (StoppingTest::new(space, limits, wanted), Instant::now());
     let inverse = space.preconditioner()?;
     convergence.setup_time = began.elapsed();
     convergence.solver = "lobpcg";
@@ -93,19 +97,19 @@ fn iterate(
 
     let solver = Lobpcg { matrix: &space.matrix, inverse: &inverse, root: &space.root, nulls };
     let random = |c: usize| Vec::from_iter(space.part.random(limits.seed, c).map(|x| x - 0.5));
-    let mut block = Vec::from_iter((0..shared::block_width(wanted)).map(random));
+    let mut block = Vec::from_iter((0..rules::block_width(wanted)).map(random));
     for _ in 0..RUNS {
-        let found =
-            solver.improve(&mut block, wanted, referee.opening(), &mut |values, norms| referee.judge(values, norms))?;
+        let found = solver
+            .improve(&mut block, wanted, stopping.opening(), &mut |values, norms| stopping.judge(values, norms))?;
         ensure!(found, "SLEPc's LOBPCG broke down; try another --seed, or a larger --tol");
         let (values, residuals) = measure(space, &block[..wanted])?;
         let threshold = space.threshold(limits.tolerance, &values);
-        if referee.stop.is_some() || residuals.iter().all(|&residual| residual <= threshold) {
+        if stopping.stop.is_some() || residuals.iter().all(|&residual| residual <= threshold) {
             break;
         }
     }
-    convergence.iterations = referee.iterations;
-    convergence.stop = referee.stop.unwrap_or(Stop::Converged);
+    convergence.iterations = stopping.iterations;
+    convergence.stop = stopping.stop.unwrap_or(Stop::Converged);
     block.truncate(wanted);
     Ok(block)
 }
@@ -150,7 +154,7 @@ fn measure(space: &Space, columns: &[Vec<f64>]) -> Result<(Vec<f64>, Vec<f64>)> 
 fn fix_signs(space: &Space, columns: &mut [Vec<f64>]) -> Result<()> {
     let world = space.part.layout.world;
     for column in columns {
-        let least = shared::LEADING_SHARE * world.largest(column.iter().fold(0.0, |most, u| u.abs().max(most)))?;
+        let least = rules::LEADING_SHARE * world.largest(column.iter().fold(0.0, |most, u| u.abs().max(most)))?;
         let leading = column.iter().zip(&space.part.original).filter(|(u, _)| u.abs() >= least);
         // The key falls with the vertex's number, and is odd for a negative entry.
         let keys = leading.map(|(&u, &vertex)| 2.0 * f64::from(!vertex) + f64::from(u < 0.0));

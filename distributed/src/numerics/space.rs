@@ -1,7 +1,7 @@
 //! The pair (L + τI, Q) in its standard form S = Q^-1/2 (L + τI) Q^-1/2.
 
 use anyhow::Result;
-use graphmodes::shared;
+use graphmodes::cli::rules;
 
 use crate::graph::Part;
 use crate::petsc::{Matrix, Preconditioner};
@@ -38,7 +38,7 @@ impl<'a> Space<'a> {
         let beside = |row: usize| part.rows.neighbors(row).iter().map(|&j| known[j as usize]).fold(0.0, f64::max);
         let reach = (0..diagonal.len()).map(|row| diagonal[row] + beside(row));
         let top = reach.fold(0.0, |top, reach| if reach.is_nan() { f64::INFINITY } else { reach.max(top) });
-        let top = shared::finite_bound(world.largest(top)?)?;
+        let top = rules::finite_bound(world.largest(top)?)?;
 
         let positive = || diagonal.iter().copied().filter(|&entry| entry > 0.0);
         let step = world.count(positive().count())?.div_ceil(SAMPLE).max(1);
@@ -52,7 +52,11 @@ impl<'a> Space<'a> {
 
     /// The residual that counts as converged for these frequencies.
     pub fn threshold(&self, tolerance: f64, frequencies: &[f64]) -> f64 {
-        shared::residual_threshold(tolerance, (self.top, self.typical), frequencies)
+        rules::residual_threshold(tolerance, self.rounding_scale(), frequencies.iter().copied().fold(0.0, f64::max))
+    }
+
+    pub fn rounding_scale(&self) -> f64 {
+        rules::rounding_scale(self.top, self.typical)
     }
 
     /// An approximate inverse of L + τI. Among hubs the coarse levels would fill in, and the diagonal serves well.

@@ -11,8 +11,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use bytemuck::Pod;
 
-use crate::console;
-use crate::failure::Status;
+use graphmodes::cli::console;
+use graphmodes::cli::failure::Status;
 
 unsafe extern "C" {
     fn gm_start(rank: *mut c_int, size: *mut c_int, on_fatal: extern "C" fn(*const c_char));

@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
-use super::table::{Role, Table};
+use super::file;
+use super::selection::Role;
+use super::table::Table;
 use crate::Points;
-use crate::io::formats::image;
-use crate::io::formats::las::Las;
-use crate::io::formats::ply::Ply;
-use crate::io::input::{self, Input};
-use crate::io::{FileError, Format, Ids, Image, ReadOptions, Result};
+use crate::io::{FileError, Format, Ids, Image, ReadOptions};
+use formats::input::Input;
+use formats::las::Las;
+use formats::ply::Ply;
+use formats::{FormatError, Result};
 
 /// Points from a file, which remember that file so that results can be written into a copy of it.
 #[derive(Debug, Clone)]
@@ -45,9 +47,9 @@ pub enum Source {
 }
 
 /// Reads an image if the file is one, and points otherwise.
-pub fn read_source(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Source> {
-    input::read(path.as_ref(), |input| match input.format {
-        Format::Png | Format::Jpeg => image::read(&input.bytes, input.format).map(Source::Image),
+pub fn read_source(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Source, FileError> {
+    file::read(path.as_ref(), |input| match input.format {
+        Format::Png | Format::Jpeg => Image::parse(&input).map(Source::Image),
         _ => cloud(input, options).map(Source::Cloud),
     })
 }
@@ -61,15 +63,15 @@ pub fn read_source(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Sour
 /// assert_eq!((cloud.points.point(1), &*cloud.ids.unwrap().get(1)), (&[3.0, 1.5][..], "9"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn read_cloud(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Cloud> {
-    input::read(path.as_ref(), |input| cloud(input, options))
+pub fn read_cloud(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Cloud, FileError> {
+    file::read(path.as_ref(), |input| cloud(input, options))
 }
 
 /// Reads a PNG or JPEG image.
-pub fn read_image(path: impl AsRef<Path>) -> Result<Image> {
-    input::read(path.as_ref(), |input| match input.format {
-        Format::Png | Format::Jpeg => image::read(&input.bytes, input.format),
-        _ => Err(FileError::unsupported("this is no image", "give a PNG or JPEG file")),
+pub fn read_image(path: impl AsRef<Path>) -> Result<Image, FileError> {
+    file::read(path.as_ref(), |input| match input.format {
+        Format::Png | Format::Jpeg => Image::parse(&input),
+        _ => Err(FormatError::unsupported("this is no image", "give a PNG or JPEG file")),
     })
 }
 
@@ -84,7 +86,7 @@ fn cloud(input: Input, options: &ReadOptions) -> Result<Cloud> {
             (Table::from_records(&las.points, options, Role::Points)?, Vec::new(), Origin::Las(las.into()))
         }
         _ if holds_graph(&input) => {
-            return Err(FileError::ambiguous(
+            return Err(FormatError::ambiguous(
                 "this looks like a graph, not like points",
                 "give it with --graph or --matrix",
             ));
@@ -92,7 +94,7 @@ fn cloud(input: Input, options: &ReadOptions) -> Result<Cloud> {
         _ => (Table::parse(input, options, Role::Points, None)?, Vec::new(), Origin::Table),
     };
     if table.imaginary.is_some() {
-        return Err(FileError::unsupported("the coordinates are complex", "give the two parts as separate columns"));
+        return Err(FormatError::unsupported("the coordinates are complex", "give the two parts as separate columns"));
     }
     let Table { values, names, ids, notes, .. } = table;
     Ok(Cloud { points: Points::new(values)?, names, ids, triangles, notes, origin })
@@ -103,7 +105,7 @@ fn holds_graph(input: &Input) -> bool {
     match input.format {
         Format::Metis => true,
         Format::MatrixMarket => banner().contains("coordinate"),
-        Format::Npz => crate::io::formats::npz::Archive::open(&input.bytes).is_ok_and(|archive| archive.is_sparse()),
+        Format::Npz => formats::npz::Archive::open(&input.bytes).is_ok_and(|archive| archive.is_sparse()),
         _ => false,
     }
 }

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::matrix::Stored;
-use crate::io::error::{ensure_room, quote};
-use crate::io::{FileError, Ids, ReadOptions, Result, input};
-use crate::{Block, Error, Graph};
+use super::file;
+use super::matrix::{Stored, explain};
+use crate::io::{FileError, Ids, ReadOptions};
+use crate::{Block, Graph};
+use formats::error::ensure_room;
+use formats::{FormatError, Result};
 
 /// A graph from a file.
 #[derive(Debug, Clone)]
@@ -33,12 +35,12 @@ pub struct GraphFile {
 /// assert_eq!((read.graph.degrees(), &*read.ids.unwrap().get(0)), (vec![2.0, 1.0, 1.0], "5"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<GraphFile> {
-    input::read(path.as_ref(), |input| {
+pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<GraphFile, FileError> {
+    file::read(path.as_ref(), |input| {
         let Stored { matrix, is_edge_list, first_index, vertex_weights, mut notes } =
             Stored::parse(input, options, true)?;
         if matrix.imaginary.is_some() {
-            return Err(FileError::unsupported("the weights are complex", "give a Hermitian matrix with --matrix"));
+            return Err(FormatError::unsupported("the weights are complex", "give a Hermitian matrix with --matrix"));
         }
         let (arcs, ids) = (matrix.real, matrix.ids);
         let loops = arcs.outer_iterator().enumerate().filter(|(i, row)| row.get(*i).is_some_and(|&w| w > 0.0)).count();
@@ -55,28 +57,6 @@ pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Graph
         };
         let graph =
             graph.map_err(|error| explain(error, ids.as_ref(), first_index, ", or --directed to keep the arcs"))?;
-        Ok(GraphFile { graph, ids, vertex_weights, notes })
+        Ok(GraphFile { graph, ids: ids.map(Ids::unnamed), vertex_weights, notes })
     })
-}
-
-/// Names the entry at fault as the file does: by `ids`, or counting from `first_index`.
-pub(super) fn explain(error: Error, ids: Option<&Ids>, first_index: usize, other_option: &str) -> FileError {
-    let vertex = |index: usize| ids.map_or((index + first_index).to_string(), |ids| quote(&ids.get(index)));
-    let entry = |row, column| format!("entry ({}, {})", vertex(row), vertex(column));
-    match error {
-        Error::Asymmetric { row, column, forward, backward, .. } => FileError::ambiguous(
-            format!("the matrix is not symmetric: this is {forward}, but {} is {backward}", entry(column, row)),
-            format!("give --symmetrize{other_option}"),
-        )
-        .in_part(entry(row, column)),
-        Error::NegativeWeight { row, column, weight } => FileError::invalid(
-            format!("the weight is {weight}"),
-            "weights must not be negative; give a Laplacian or another M with --matrix",
-        )
-        .in_part(entry(row, column)),
-        Error::NotFinite { row, column, value, .. } => {
-            FileError::invalid(format!("the value is {value}"), "give a finite number").in_part(entry(row, column))
-        }
-        error => error.into(),
-    }
 }

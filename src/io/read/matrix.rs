@@ -2,20 +2,22 @@
 
 use std::path::Path;
 
-use super::graph::explain;
-use super::signals;
-use super::table::{Role, Table};
-use crate::io::error::ensure_room;
-use crate::io::formats::npz::Archive;
-use crate::io::formats::sparse::{self, Sparse};
-use crate::io::formats::{edges, market, metis};
-use crate::io::input::{self, Input};
-use crate::io::text::body::{self, Request};
-use crate::io::text::layout::{Kind, Layout};
-use crate::io::text::{decode, names};
-use crate::io::{FileError, Format, Ids, ReadOptions, Result};
+use super::file;
+use super::selection::Role;
+use super::table::Table;
+use super::{edges, signals};
+use crate::io::names;
+use crate::io::{FileError, Format, Ids, ReadOptions};
 use crate::linalg::csr::Csr;
 use crate::{Block, Error, SparseMatrix};
+use formats::error::{ensure_room, quote};
+use formats::input::Input;
+use formats::npz::Archive;
+use formats::sparse::{self, Sparse};
+use formats::text::body::{self, Request};
+use formats::text::layout::{Kind, Layout};
+use formats::{FormatError, Result};
+use formats::{Keys, market, metis};
 
 /// A symmetric or Hermitian matrix of finite entries.
 #[derive(Debug, Clone)]
@@ -48,8 +50,8 @@ pub enum InnerProductFile {
 /// assert_eq!(matrix.real.get(0, 1), Some(&-1.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn read_matrix(path: impl AsRef<Path>, options: &ReadOptions) -> Result<MatrixFile> {
-    input::read(path.as_ref(), |input| Stored::parse(input, options, false)?.hermitian(options))
+pub fn read_matrix(path: impl AsRef<Path>, options: &ReadOptions) -> Result<MatrixFile, FileError> {
+    file::read(path.as_ref(), |input| Stored::parse(input, options, false)?.hermitian(options))
 }
 
 /// Reads Q for `vertices` vertices: one column, which is matched to `ids` as a signal is, or a square matrix.
@@ -58,8 +60,8 @@ pub fn read_inner_product(
     options: &ReadOptions,
     vertices: usize,
     ids: Option<&Ids>,
-) -> Result<InnerProductFile> {
-    input::read(path.as_ref(), |input| {
+) -> Result<InnerProductFile, FileError> {
+    file::read(path.as_ref(), |input| {
         let options = &options.clone().unknowns(false);
         let is_sparse = input.format == Format::MatrixMarket
             || input.format == Format::Npz && Archive::open(&input.bytes)?.is_sparse();
@@ -83,9 +85,9 @@ pub fn read_inner_product(
     })
 }
 
-fn no_inner_product((rows, cols): (usize, usize), vertices: usize) -> FileError {
+fn no_inner_product((rows, cols): (usize, usize), vertices: usize) -> FormatError {
     let remedy = format!("give one column of {vertices} real weights, or a matrix of {vertices} × {vertices}");
-    FileError::invalid(format!("{rows} × {cols} values are no inner product for this graph"), remedy)
+    FormatError::invalid(format!("{rows} × {cols} values are no inner product for this graph"), remedy)
 }
 
 /// A matrix as its file gives it.
@@ -104,7 +106,7 @@ impl Stored {
         let stored = Self::parse_any_shape(input, options, lists)?;
         match stored.matrix.real.shape() {
             (rows, cols) if rows == cols => Ok(stored),
-            (rows, cols) => Err(FileError::invalid(
+            (rows, cols) => Err(FormatError::invalid(
                 format!("the matrix is {rows} × {cols}, and not square"),
                 "give an edge list as a text table, and points without --graph or --matrix",
             )),
@@ -118,18 +120,21 @@ impl Stored {
     fn parse_any_shape(input: Input, options: &ReadOptions, lists: bool) -> Result<Self> {
         let mut notes = Vec::new();
         match input.format {
-            Format::MatrixMarket => Ok(Self::new(market::read(&decode(input.bytes, options, &mut notes)?)?, 1, notes)),
+            Format::MatrixMarket => Ok(Self::new(market::read(&options.decode(input.bytes, &mut notes)?)?, 1, notes)),
             Format::Metis => {
-                let (matrix, vertex_weights) = metis::read(&decode(input.bytes, options, &mut notes)?)?;
-                Ok(Self { vertex_weights, ..Self::new(Sparse::new(matrix, None), 1, notes) })
+                let (matrix, vertex_weights) = metis::read(&options.decode(input.bytes, &mut notes)?)?;
+                Ok(Self {
+                    vertex_weights: vertex_weights.map(Block::from),
+                    ..Self::new(Sparse::new(matrix, None), 1, notes)
+                })
             }
             Format::Npz if Archive::open(&input.bytes)?.is_sparse() => {
                 Ok(Self::new(Archive::open(&input.bytes)?.sparse()?, 0, notes))
             }
             Format::Npy | Format::Npz => Self::from_table(Table::parse(input, options, Role::Points, None)?),
             Format::Csv | Format::Tsv => {
-                let text = edges::without_dictionaries(decode(input.bytes, options, &mut notes)?)?;
-                let layout = Layout::find(&text, options, false)?;
+                let text = edges::without_dictionaries(options.decode(input.bytes, &mut notes)?)?;
+                let layout = options.layout(&text, false)?;
                 if let Some(matrix) = dense(&layout, options, lists)? {
                     notes.push(format!("read the table as a matrix of {0} × {0}", matrix.real.rows()));
                     return Ok(Self::new(matrix, 1, notes));
@@ -137,17 +142,14 @@ impl Stored {
                 let matrix = edges::read(&layout, options, &mut notes)?;
                 Ok(Self { is_edge_list: true, ..Self::new(matrix, 0, notes) })
             }
-            _ => Err(FileError::unsupported("this holds points or pixels", "give it without --graph or --matrix")),
+            _ => Err(FormatError::unsupported("this holds points or pixels", "give it without --graph or --matrix")),
         }
     }
 
     fn from_table(table: Table) -> Result<Self> {
-        let imaginary = table.imaginary.as_ref().map(sparse::from_dense).transpose()?;
-        Ok(Self::new(
-            Sparse { ids: table.ids, ..Sparse::new(sparse::from_dense(&table.values)?, imaginary) },
-            0,
-            table.notes,
-        ))
+        let part = |block: &Block| sparse::from_dense(block.cols(), block.as_slice());
+        let matrix = Sparse::new(part(&table.values)?, table.imaginary.as_ref().map(part).transpose()?);
+        Ok(Self::new(Sparse { ids: table.ids.map(|ids| ids.keys), ..matrix }, 0, table.notes))
     }
 
     fn hermitian(self, options: &ReadOptions) -> Result<MatrixFile> {
@@ -159,7 +161,7 @@ impl Stored {
                 false if sign > 0.0 => matrix.into_symmetric("the matrix"),
                 false => antisymmetric(&matrix),
             });
-            Ok(sparse::from_csr(&checked.map_err(|error| explain(error, ids.as_ref(), self.first_index, ""))?))
+            Ok(checked.map_err(|error| explain(error, ids.as_ref(), self.first_index, ""))?.view().to_owned())
         };
         Ok(MatrixFile {
             real: part(real, 1.0)?,
@@ -195,19 +197,23 @@ fn dense(layout: &Layout, options: &ReadOptions, lists: bool) -> Result<Option<S
         return Ok(None);
     }
     let request =
-        Request { numbers: &columns, keys: &[0][..usize::from(labelled)], unknowns: false, flag: "--columns" };
-    let body = match body::read(layout, &request, options) {
+        Request { numbers: &columns, keys: &[0][..usize::from(labelled)], unknowns: false, option: "--columns" };
+    let body = match body::read(layout, &request) {
         Err(_) if lists && size <= 4 => return Ok(None),
         body => body?,
     };
-    if layout.starts_with_count && options.header.is_none() && body.values.rows() == size + 1 && (size > 4 || !lists) {
+    if layout.starts_with_count
+        && options.dialect.header.is_none()
+        && body.values.rows == size + 1
+        && (size > 4 || !lists)
+    {
         let options = options.clone().header(true);
-        return dense(&Layout::find(layout.text, &options, false)?, &options, lists);
+        return dense(&options.layout(layout.text, false)?, &options, lists);
     }
-    let values = &body.values;
+    let values = Block::from(body.values);
     let is_square = values.rows() == size;
-    let ids = labelled.then(|| Ids::new("id", body.keys));
-    let names_match = |ids: &Ids| is_square && (0..size).all(|row| ids.get(row) == layout.names[row + 1]);
+    let ids = labelled.then_some(body.keys);
+    let names_match = |ids: &Keys| is_square && (0..size).all(|row| ids.get(row) == layout.names[row + 1]);
     // Three rows of three numbers may also be three weighted edges.
     let is_adjacency =
         || (0..size).all(|i| values[(i, i)] == 0.0 && (0..i).all(|j| size > 3 || values[(i, j)] == values[(j, i)]));
@@ -215,5 +221,27 @@ fn dense(layout: &Layout, options: &ReadOptions, lists: bool) -> Result<Option<S
     if lists && !is_matrix {
         return Ok(None);
     }
-    Ok(Some(Sparse { ids: ids.filter(names_match), ..Sparse::new(sparse::from_dense(values)?, None) }))
+    Ok(Some(Sparse { ids: ids.filter(names_match), ..Sparse::new(sparse::from_dense(size, values.as_slice())?, None) }))
+}
+
+/// Names the entry at fault as the file does: by `ids`, or counting from `first_index`.
+pub(super) fn explain(error: Error, ids: Option<&Keys>, first_index: usize, other_option: &str) -> FormatError {
+    let vertex = |index: usize| ids.map_or((index + first_index).to_string(), |ids| quote(&ids.get(index)));
+    let entry = |row, column| format!("entry ({}, {})", vertex(row), vertex(column));
+    match error {
+        Error::Asymmetric { row, column, forward, backward, .. } => FormatError::ambiguous(
+            format!("the matrix is not symmetric: this is {forward}, but {} is {backward}", entry(column, row)),
+            format!("give --symmetrize{other_option}"),
+        )
+        .in_part(entry(row, column)),
+        Error::NegativeWeight { row, column, weight } => FormatError::invalid(
+            format!("the weight is {weight}"),
+            "weights must not be negative; give a Laplacian or another M with --matrix",
+        )
+        .in_part(entry(row, column)),
+        Error::NotFinite { row, column, value, .. } => {
+            FormatError::invalid(format!("the value is {value}"), "give a finite number").in_part(entry(row, column))
+        }
+        error => error.into(),
+    }
 }

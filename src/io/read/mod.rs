@@ -1,6 +1,8 @@
 //! What a file is read as, whatever its format.
 
 pub mod cloud;
+mod edges;
+mod file;
 pub mod graph;
 pub mod matrix;
 mod selection;

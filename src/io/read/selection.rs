@@ -2,11 +2,25 @@
 
 use std::collections::HashSet;
 
-use super::table::Role;
-use crate::io::error::list;
-use crate::io::text::layout::{Kind, Layout, no_rows};
-use crate::io::text::names;
-use crate::io::{FileError, ReadOptions, Result};
+use crate::io::ReadOptions;
+use crate::io::names;
+use formats::error::{list, quote};
+use formats::text::layout::{Kind, Layout, no_rows};
+use formats::{FormatError, Result};
+
+/// What a table is read for, which decides its columns where the user has not.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role<'a> {
+    Points,
+    /// With the name of the vertices' ids, if they have any.
+    Signals(Option<&'a str>),
+}
+
+impl Role<'_> {
+    pub fn flag(self) -> &'static str {
+        if self == Role::Points { "--columns" } else { "--signal-columns" }
+    }
+}
 
 pub struct Selection {
     pub values: Vec<usize>,
@@ -37,9 +51,20 @@ pub fn select(layout: &Layout, options: &ReadOptions, role: Role) -> Result<Sele
     }
     if values.is_empty() {
         let remedy = format!("give {} some of {}, or check --delimiter", role.flag(), list(&layout.names));
-        return Err(FileError::invalid("no column holds numbers", remedy));
+        return Err(FormatError::invalid("no column holds numbers", remedy));
     }
     Ok(Selection { values, id })
+}
+
+/// The name of the array that the options choose, or of the only one.
+pub fn select_array(names: &[String], options: &ReadOptions) -> Result<String> {
+    let remedy = || format!("give --array one of {}", list(names));
+    match (&options.array, &Vec::from_iter(names.iter().filter(|name| *name != "ids"))[..]) {
+        (_, [only]) => Ok((*only).clone()),
+        (Some(name), _) if names.contains(name) => Ok(name.clone()),
+        (Some(name), _) => Err(FormatError::invalid(format!("there is no array {}", quote(name)), remedy())),
+        (None, _) => Err(FormatError::ambiguous("the archive holds several arrays", remedy())),
+    }
 }
 
 fn id_column(layout: &Layout, options: &ReadOptions, role: Role, chosen: &[usize]) -> Result<Option<usize>> {

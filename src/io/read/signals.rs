@@ -2,13 +2,16 @@
 
 use std::path::Path;
 
-use super::table::{Role, Table};
+use super::file;
+use super::selection::Role;
+use super::table::Table;
 use crate::Block;
-use crate::io::error::{ensure_room, quote};
-use crate::io::ids::Keys;
-use crate::io::input::{self, Input};
-use crate::io::text::names;
-use crate::io::{FileError, Ids, ReadOptions, Result};
+use crate::io::names;
+use crate::io::{FileError, Ids, ReadOptions};
+use formats::Keys;
+use formats::error::{ensure_room, quote};
+use formats::input::Input;
+use formats::{FormatError, Result};
 
 const BY_ORDER: &str = "to take the rows in their order, give --id-column none";
 
@@ -27,8 +30,8 @@ pub fn read_signals(
     options: &ReadOptions,
     vertices: usize,
     ids: Option<&Ids>,
-) -> Result<Table> {
-    input::read(path.as_ref(), |input| parse(input, options, vertices, ids))
+) -> Result<Table, FileError> {
+    file::read(path.as_ref(), |input| parse(input, options, vertices, ids))
 }
 
 /// Reads a row of neighbours for each vertex, as row numbers from 0. An empty cell or −1 becomes `u32::MAX`.
@@ -45,8 +48,8 @@ pub fn read_neighbors(
     options: &ReadOptions,
     vertices: usize,
     ids: Option<&Ids>,
-) -> Result<Block<u32>> {
-    input::read(path.as_ref(), |input| {
+) -> Result<Block<u32>, FileError> {
+    file::read(path.as_ref(), |input| {
         let options = options.clone().unknowns(true);
         // The first neighbour of a point is often the point itself, which must not be taken for an id.
         let table = Table::parse(input, &options, Role::Signals(ids.map(Ids::name)), Some(vertices))?;
@@ -55,7 +58,7 @@ pub fn read_neighbors(
             |&value: &f64| value.is_nan() || value.fract() == 0.0 && (-1.0..vertices as f64).contains(&value);
         if let Some(at) = lists.as_slice().iter().position(|value| !is_valid(value)) {
             let remedy = format!("give row numbers from 0 to {}, and -1 for none", vertices.saturating_sub(1));
-            let error = FileError::invalid(format!("{} is no neighbour", lists.as_slice()[at]), remedy);
+            let error = FormatError::invalid(format!("{} is no neighbour", lists.as_slice()[at]), remedy);
             return Err(error.in_part(format!("row {} (from 0)", at / lists.cols())));
         }
         Ok(Block::from_fn(
@@ -123,7 +126,7 @@ pub(super) fn arrange(mut table: Table, options: &ReadOptions, vertices: usize, 
             1 => "give a row a vertex, and check --header",
             _ => "give a row a vertex, or a column of ids",
         };
-        return Err(FileError::invalid(format!("it has {rows} row(s), and there are {vertices} vertices"), remedy));
+        return Err(FormatError::invalid(format!("it has {rows} row(s), and there are {vertices} vertices"), remedy));
     }
     Ok(Table { ids: ids.cloned(), ..table })
 }
@@ -156,7 +159,10 @@ fn match_rows(
     };
     ensure_room("matching the ids", 96.0 * own.len() as f64 + 16.0 * vertices as f64)?;
     let rows = own.rows_of(wanted).map_err(|row| {
-        FileError::invalid(format!("the id {} has several rows", quote(&own.get(row))), format!("keep one; {BY_ORDER}"))
+        FormatError::invalid(
+            format!("the id {} has several rows", quote(&own.get(row))),
+            format!("keep one; {BY_ORDER}"),
+        )
     })?;
     let mut used = vec![false; own.len()];
     rows.iter().flatten().for_each(|&row| used[row] = true);
@@ -166,7 +172,7 @@ fn match_rows(
         !names::is_id(own.name()) && !used.contains(&true) && ids.is_some_and(|ids| ids.name() != own.name());
     match (stranger, absent) {
         (Some(_), Some(_)) if own.len() == vertices && (is_row_number || is_unrelated) => in_order(notes),
-        (Some(row), Some(vertex)) => Err(FileError::invalid(
+        (Some(row), Some(vertex)) => Err(FormatError::invalid(
             format!(
                 "the id {} is no vertex, and the vertex {} has no row",
                 quote(&own.get(row)),
@@ -174,7 +180,7 @@ fn match_rows(
             ),
             format!("correct the ids, or name their column with --id-column; {BY_ORDER}"),
         )),
-        (None, Some(vertex)) if !unknowns => Err(FileError::invalid(
+        (None, Some(vertex)) if !unknowns => Err(FormatError::invalid(
             format!("the vertex {} has no row", quote(&wanted.get(vertex))),
             "add it, or fill in the missing values with `interpolate`",
         )),

@@ -2,21 +2,23 @@
 
 use std::path::Path;
 
-use super::selection::{Selection, select};
+use super::file;
+use super::selection::{Role, Selection, select, select_array};
 use crate::Block;
-use crate::io::error::{ensure_room, list};
-use crate::io::formats::las::Las;
-use crate::io::formats::npy::Npy;
-use crate::io::formats::npz::Archive;
-use crate::io::formats::ply::Ply;
-use crate::io::formats::scalar::PointRecords;
-use crate::io::formats::sparse::{self, Sparse};
-use crate::io::formats::{image, market, metis};
-use crate::io::input::{self, Input};
-use crate::io::text::body::{self, Blank, Request};
-use crate::io::text::layout::Layout;
-use crate::io::text::{decode, names};
-use crate::io::{FileError, Format, Ids, ReadOptions, Result};
+use crate::io::names;
+use crate::io::{FileError, Format, Ids, ReadOptions};
+use formats::error::{ensure_room, list};
+use formats::input::Input;
+use formats::las::Las;
+use formats::npy::Npy;
+use formats::npz::Archive;
+use formats::ply::Ply;
+use formats::scalar::PointRecords;
+use formats::sparse::{self, Sparse};
+use formats::text::body::{self, Blank, Request};
+use formats::text::layout::Layout;
+use formats::{Dense, image, market, metis};
+use formats::{FormatError, Result};
 
 /// Numbers in rows and named columns.
 #[derive(Debug, Clone)]
@@ -34,20 +36,6 @@ pub struct Table {
     pub notes: Vec<String>,
 }
 
-/// What a table is read for, which decides its columns where the user has not.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Role<'a> {
-    Points,
-    /// With the name of the vertices' ids, if they have any.
-    Signals(Option<&'a str>),
-}
-
-impl Role<'_> {
-    pub fn flag(self) -> &'static str {
-        if self == Role::Points { "--columns" } else { "--signal-columns" }
-    }
-}
-
 /// Reads all numeric columns, or the chosen ones, in the order of the file.
 ///
 /// ```
@@ -57,8 +45,8 @@ impl Role<'_> {
 /// assert_eq!((table.names, table.values.row(1)), (vec!["low".into(), "high".into()], &[3.0, 15.0][..]));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn read_table(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Table> {
-    input::read(path.as_ref(), |input| Table::parse(input, options, Role::Signals(None), None))
+pub fn read_table(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Table, FileError> {
+    file::read(path.as_ref(), |input| Table::parse(input, options, Role::Signals(None), None))
 }
 
 impl Table {
@@ -68,21 +56,21 @@ impl Table {
         let table = match input.format {
             Format::Npy => Self::from_array(&Npy::parse(&input.bytes)?)?,
             Format::Npz => Self::from_archive(Archive::open(&input.bytes)?, options)?,
-            Format::MatrixMarket => Self::from_sparse(market::read(&decode(input.bytes, options, &mut notes)?)?)?,
+            Format::MatrixMarket => Self::from_sparse(market::read(&options.decode(input.bytes, &mut notes)?)?)?,
             Format::Metis => {
                 let none =
-                    || FileError::unsupported("the METIS graph has no vertex weights", "give a graph with --graph");
-                Self::unnamed(metis::read(&decode(input.bytes, options, &mut notes)?)?.1.ok_or_else(none)?, None)?
+                    || FormatError::unsupported("the METIS graph has no vertex weights", "give a graph with --graph");
+                Self::unnamed(metis::read(&options.decode(input.bytes, &mut notes)?)?.1.ok_or_else(none)?, None)?
             }
             Format::Png | Format::Jpeg => {
-                let pixels = image::read(&input.bytes, input.format)?.pixels;
-                let names: &[&str] = if pixels.cols() == 1 { &["grey"] } else { &["red", "green", "blue"] };
+                let pixels = image::read(&input.bytes, input.format)?.0;
+                let names: &[&str] = if pixels.cols == 1 { &["grey"] } else { &["red", "green", "blue"] };
                 Self { names: names.iter().map(|&name| name.into()).collect(), ..Self::unnamed(pixels, None)? }
             }
             Format::Ply => return Self::from_records(&Ply::read(&input.bytes)?.points, options, role),
             Format::Las | Format::Laz => return Self::from_records(&Las::read(&input.bytes)?.points, options, role),
-            Format::Csv | Format::Tsv | Format::Xyz => {
-                let text = decode(input.bytes, options, &mut notes)?;
+            _ => {
+                let text = options.decode(input.bytes, &mut notes)?;
                 let mut table = Self::from_text(&text, options, role, rows, input.format == Format::Xyz)?;
                 table.notes.splice(..0, notes);
                 return Ok(table);
@@ -91,9 +79,10 @@ impl Table {
         table.narrowed(options, role, rows)?.checked(options.unknowns && role != Role::Points)
     }
 
-    fn unnamed(values: Block, imaginary: Option<Block>) -> Result<Self> {
-        ensure_room("naming the columns", 80.0 * values.cols() as f64)?;
-        Ok(Self { names: names::numbered(values.cols()), values, imaginary, ids: None, notes: Vec::new() })
+    fn unnamed(values: Dense, imaginary: Option<Dense>) -> Result<Self> {
+        ensure_room("naming the columns", 80.0 * values.cols as f64)?;
+        let (names, imaginary) = (names::numbered(values.cols), imaginary.map(Block::from));
+        Ok(Self { names, values: values.into(), imaginary, ids: None, notes: Vec::new() })
     }
 
     pub(super) fn from_array(array: &Npy) -> Result<Self> {
@@ -109,13 +98,13 @@ impl Table {
         if archive.is_sparse() {
             return Self::from_sparse(archive.sparse()?);
         }
-        let table = archive.with(&archive.chosen(options)?, Self::from_array)?;
-        Ok(Self { ids: archive.ids(table.values.rows())?, ..table })
+        let table = archive.with(&select_array(&archive.names, options)?, Self::from_array)?;
+        Ok(Self { ids: archive.ids(table.values.rows())?.map(Ids::unnamed), ..table })
     }
 
     pub(super) fn from_sparse(matrix: Sparse) -> Result<Self> {
         if matrix.real.rows().min(matrix.real.cols()) == 0 {
-            return Err(FileError::invalid("the matrix is empty", "give at least one row and one column"));
+            return Err(FormatError::invalid("the matrix is empty", "give at least one row and one column"));
         }
         let imaginary = matrix.imaginary.as_ref().map(sparse::to_dense).transpose()?;
         Self::unnamed(sparse::to_dense(&matrix.real)?, imaginary)
@@ -126,7 +115,7 @@ impl Table {
         let mut chosen = names::find_all(&all, &options.columns, role.flag())?;
         if chosen.is_empty() {
             let unnamed = || {
-                FileError::ambiguous(
+                FormatError::ambiguous(
                     "which attributes are meant?",
                     format!("give {} some of {}", role.flag(), all.join(", ")),
                 )
@@ -135,23 +124,23 @@ impl Table {
         }
         let names: Vec<String> = chosen.iter().map(|&column| all[column].clone()).collect();
         let notes = vec![format!("using the attributes {}", list(&names))];
-        Self { values: records.columns(&chosen)?, imaginary: None, names, ids: None, notes }
+        Self { values: records.columns(&chosen)?.into(), imaginary: None, names, ids: None, notes }
             .checked(options.unknowns && role != Role::Points)
     }
 
     fn from_text(text: &str, options: &ReadOptions, role: Role, rows: Option<usize>, is_xyz: bool) -> Result<Self> {
-        let layout = Layout::find(text, options, role != Role::Points)?;
+        let layout = options.layout(text, role != Role::Points)?;
         let Selection { mut values, id } = select(&layout, options, role)?;
         if is_xyz && role == Role::Points && options.columns.is_empty() {
             values.truncate(3);
         }
         let unknowns = options.unknowns && role != Role::Points;
-        let request = Request { numbers: &values, keys: id.as_slice(), unknowns, flag: role.flag() };
-        let body = body::read(&layout, &request, options)?;
-        let found = body.values.rows();
+        let request = Request { numbers: &values, keys: id.as_slice(), unknowns, option: role.flag() };
+        let body = body::read(&layout, &request)?;
+        let found = body.values.rows;
         // A first row of 0, 1, 2 and so on is whichever gives the right number of rows.
         let other_count = if layout.has_header { found + 1 } else { found - 1 };
-        if layout.starts_with_count && options.header.is_none() && id.is_none() && rows == Some(other_count) {
+        if layout.starts_with_count && options.dialect.header.is_none() && id.is_none() && rows == Some(other_count) {
             let mut table = Self::from_text(text, &options.clone().header(!layout.has_header), role, rows, is_xyz)?;
             table
                 .notes
@@ -166,8 +155,8 @@ impl Table {
         };
         Ok(Self {
             values: match rows {
-                Some(rows) if id.is_none() => with_blank_rows(body.values, &body.blanks, rows),
-                _ => body.values,
+                Some(rows) if id.is_none() => with_blank_rows(body.values.into(), &body.blanks, rows),
+                _ => body.values.into(),
             },
             imaginary: None,
             names: values.iter().map(|&column| layout.names[column].clone()).collect(),

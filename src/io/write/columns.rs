@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
-use super::rows::{push_id, push_integer, push_number, push_text, write_rows};
+use formats::error::ensure_room;
+use formats::{Column, FormatError, Result, npy, text};
+
+use super::array::Array;
 use crate::error::ensure_size;
-use crate::io::error::ensure_room;
-use crate::io::formats::scalar::Scalar;
-use crate::io::{Array, FileError, Ids, Result};
+use crate::io::Ids;
 use crate::{Block, BlockRef};
 
 /// Named columns of equal length, in the order in which they are added. Ids come first.
@@ -23,30 +24,8 @@ enum Group<'a> {
     Complex(BlockRef<'a>, BlockRef<'a>),
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(in crate::io) enum Column<'a> {
-    Labels(&'a [u32]),
-    Numbers(BlockRef<'a>, usize),
-}
-
-impl Column<'_> {
-    pub fn get(self, row: usize) -> f64 {
-        match self {
-            Self::Labels(labels) => labels[row].into(),
-            Self::Numbers(block, column) => block.row(row)[column],
-        }
-    }
-
-    pub fn scalar(self) -> Scalar {
-        if matches!(self, Self::Labels(_)) { Scalar::U32 } else { Scalar::F64 }
-    }
-
-    fn len(self) -> usize {
-        match self {
-            Self::Labels(labels) => labels.len(),
-            Self::Numbers(block, _) => block.rows(),
-        }
-    }
+pub(super) fn column(block: BlockRef, index: usize) -> Column {
+    Column::Numbers { values: block.as_slice(), width: block.cols(), index }
 }
 
 impl<'a> Columns<'a> {
@@ -99,13 +78,11 @@ impl<'a> Columns<'a> {
             };
             parts.iter().try_for_each(|part| ensure_size("the number of column names", part.1.cols(), names.len()))?;
             for (index, name) in names.iter().enumerate() {
-                columns.extend(
-                    parts.iter().map(|&(suffix, part)| (format!("{name}{suffix}"), Column::Numbers(part, index))),
-                );
+                columns.extend(parts.iter().map(|&(suffix, part)| (format!("{name}{suffix}"), column(part, index))));
             }
         }
-        let rows = columns.first().ok_or_else(|| FileError::invalid("the table has no columns", "add one"))?.1.len();
-        let mut lengths = columns.iter().map(|entry| entry.1.len()).chain(self.ids.map(Ids::len));
+        let rows = columns.first().ok_or_else(|| FormatError::invalid("the table has no columns", "add one"))?.1.rows();
+        let mut lengths = columns.iter().map(|entry| entry.1.rows()).chain(self.ids.map(Ids::len));
         lengths.try_for_each(|length| ensure_size("the length of a column", rows, length))?;
         Ok((rows, columns))
     }
@@ -122,9 +99,9 @@ impl<'a> Columns<'a> {
     }
 
     /// An array for each group of columns: under its name if it is one column, and otherwise under `values`.
-    pub(super) fn to_arrays(&self) -> Result<Vec<(String, Array<'a>)>> {
+    pub(super) fn to_arrays(&self) -> Result<Vec<(String, npy::Array<'a>)>> {
         self.flatten()?;
-        let mut arrays: Vec<(String, Array)> = Vec::new();
+        let mut arrays: Vec<(String, npy::Array)> = Vec::new();
         for (names, group) in &self.groups {
             let is_plain = |name: &&String| {
                 name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_')
@@ -135,52 +112,20 @@ impl<'a> Columns<'a> {
                 .filter(|name| names.len() == 1 && *name != "ids")
                 .map_or("values", String::as_str);
             let is_taken = arrays.iter().any(|entry| entry.0 == name);
-            let array = match *group {
+            let Array(mut array) = match *group {
                 Group::Labels(labels) => Array::labels(labels),
-                Group::Numbers(values) => Array::matrix(values).squeezed(),
-                Group::Complex(real, imaginary) => Array::complex(real, imaginary)?.squeezed(),
+                Group::Numbers(values) => Array::matrix(values),
+                Group::Complex(real, imaginary) => Array::interleaved(real, imaginary)?,
             };
+            if let [_, 1] = array.shape[..] {
+                array.shape.pop();
+            }
             arrays.push((if is_taken { format!("{name}_{}", arrays.len() + 1) } else { name.into() }, array));
         }
         Ok(arrays)
     }
 
-    pub(crate) fn write_text(&self, out: &mut dyn Write, delimiter: u8) -> Result<()> {
-        let (rows, columns) = self.flatten()?;
-        let mut header = Vec::new();
-        // A header of numbers alone would be read back as data.
-        let only_numbers = self.ids.is_none() && columns.iter().all(|entry| entry.0.parse::<f64>().is_ok());
-        for name in self.ids.map(Ids::name).into_iter().chain(columns.iter().map(|entry| entry.0.as_str())) {
-            push_text(&mut header, &format!("{}{name}", if only_numbers { "column_" } else { "" }), delimiter);
-            header.push(delimiter);
-        }
-        header.pop();
-        header.push(b'\n');
-        out.write_all(&header)?;
-        write_body(out, rows, self.ids, &columns, delimiter)
+    pub(super) fn write_text(&self, out: &mut dyn Write, delimiter: u8) -> Result<()> {
+        text::write::write_table(out, self.ids.map(|ids| (ids.name(), &ids.keys)), &self.flatten()?.1, delimiter)
     }
-}
-
-pub(super) fn write_body(
-    out: &mut dyn Write,
-    rows: usize,
-    ids: Option<&Ids>,
-    columns: &[(String, Column)],
-    delimiter: u8,
-) -> Result<()> {
-    write_rows(out, rows, columns.len(), &|row, text| {
-        if ids.is_some() {
-            push_id(text, ids, row, delimiter);
-            text.push(delimiter);
-        }
-        for (_, column) in columns {
-            match column {
-                Column::Labels(labels) => push_integer(text, labels[row].into()),
-                Column::Numbers(..) => push_number(text, column.get(row)),
-            }
-            text.push(delimiter);
-        }
-        text.pop();
-        text.push(b'\n');
-    })
 }

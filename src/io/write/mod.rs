@@ -2,6 +2,6 @@
 
 pub mod array;
 pub mod columns;
+mod edges;
 pub mod output;
-pub mod rows;
 pub mod sink;

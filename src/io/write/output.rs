@@ -5,16 +5,20 @@ use std::path::Path;
 
 use flate2::write::GzEncoder;
 
-use super::columns::{Column, write_body};
+use super::columns::column;
+use super::edges;
 use super::sink::{self, Draft};
 use crate::error::ensure_size;
-use crate::io::formats::las::Las;
-use crate::io::formats::ply::Ply;
-use crate::io::formats::{edges, image, market, metis, npz};
+use crate::io::image::paint;
+use crate::io::names;
 use crate::io::read::cloud::Origin;
-use crate::io::text::names;
-use crate::io::{Array, Cloud, Columns, FileError, Format, Ids, Result, Source};
+use crate::io::{Array, Cloud, Columns, FileError, Format, Ids, Source};
 use crate::{BlockRef, Graph};
+use formats::las::Las;
+use formats::ply::Ply;
+use formats::text::write::write_body;
+use formats::{Column, image, market, metis, npy, npz};
+use formats::{FormatError, Result};
 
 /// What an [`Output`] will hold, which decides the extensions that it may have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,9 +50,9 @@ impl Content {
         }
     }
 
-    fn refusal(self) -> FileError {
+    fn refusal(self) -> FormatError {
         let extensions: Vec<_> = self.formats().iter().map(|format| format.extension()).collect();
-        FileError::unsupported(
+        FormatError::unsupported(
             "this result cannot be written in that format",
             format!("end the name in .{}", extensions.join(", .")),
         )
@@ -77,16 +81,16 @@ pub struct Output {
 
 impl Output {
     /// Checks that `content` can be written to `path`, and opens it. The path `-` is standard output.
-    pub fn create(path: impl AsRef<Path>, content: Content) -> Result<Self> {
+    pub fn create(path: impl AsRef<Path>, content: Content) -> Result<Self, FileError> {
         let path = path.as_ref();
         let name = if path == "-" { "standard output".into() } else { path.to_string_lossy().into_owned() };
         let compress = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
         let bare = if compress { path.with_extension("") } else { path.to_owned() };
         let format = Format::of_path(path).or(bare.extension().is_none().then_some(Format::Csv));
         if content != Content::Bytes && !format.is_some_and(|format| content.formats().contains(&format)) {
-            return Err(content.refusal().in_file(&name));
+            return Err(FileError::new(&name, content.refusal()));
         }
-        let (stream, draft) = sink::open(path).map_err(|error| FileError::from(error).in_file(&name))?;
+        let (stream, draft) = sink::open(path).map_err(|error| FileError::new(&name, error))?;
         let stream = BufWriter::with_capacity(1 << 16, stream);
         let encoder = if compress {
             Encoder::Gzip(BufWriter::new(GzEncoder::new(stream, flate2::Compression::new(3))))
@@ -107,7 +111,11 @@ impl Output {
     }
 
     /// Refuses, before the computation, a format that needs a cloud or an image which `source` is not.
-    pub fn check_source(&self, source: Option<&Source>) -> Result<()> {
+    pub fn check_source(&self, source: Option<&Source>) -> Result<(), FileError> {
+        self.ensure_source(source).map_err(|error| FileError::new(&self.name, error))
+    }
+
+    fn ensure_source(&self, source: Option<&Source>) -> Result<()> {
         let needed = match (self.format, source) {
             (Format::Png | Format::Jpeg, Some(Source::Image(_))) => return Ok(()),
             (Format::Png | Format::Jpeg, _) => "an image as input (for a picture of the result, give --plot)",
@@ -115,21 +123,21 @@ impl Output {
             (Format::Ply | Format::Las | Format::Laz | Format::Xyz, _) => "points in up to three dimensions as input",
             _ => return Ok(()),
         };
-        Err(FileError::unsupported(format!("this format needs {needed}"), "write .csv or .npy").in_file(&self.name))
+        Err(FormatError::unsupported(format!("this format needs {needed}"), "write .csv or .npy"))
     }
 
     /// Writes a table. Into a cloud its columns go as attributes beside those of `source`, and into an image as pixels.
-    pub fn write_table(&mut self, columns: &Columns, source: Option<&Source>) -> Result<()> {
+    pub fn write_table(&mut self, columns: &Columns, source: Option<&Source>) -> Result<(), FileError> {
         self.attempt(|output| {
-            output.check_source(source)?;
+            output.ensure_source(source)?;
             let (format, out) = (output.format, output.stream());
             match (format, source) {
                 (Format::Png | Format::Jpeg, Some(Source::Image(like))) => {
                     let pixels = match columns.flatten()?.1[..] {
-                        [(_, Column::Labels(labels))] => image::paint(labels),
+                        [(_, Column::Labels(labels))] => paint(labels),
                         _ => columns.to_block()?,
                     };
-                    image::write(out, pixels.view(), like, format)
+                    image::write(out, pixels.as_slice(), [like.width, like.height, pixels.cols()], &like.style, format)
                 }
                 (Format::Ply | Format::Las | Format::Laz | Format::Xyz, Some(Source::Cloud(cloud))) => {
                     let (rows, added) = columns.flatten()?;
@@ -142,7 +150,7 @@ impl Output {
     }
 
     /// Writes `cloud` with new coordinates. In its own format it keeps its other attributes, faces and coordinate system.
-    pub fn write_positions<'a>(&mut self, cloud: &Cloud, positions: impl Into<BlockRef<'a>>) -> Result<()> {
+    pub fn write_positions<'a>(&mut self, cloud: &Cloud, positions: impl Into<BlockRef<'a>>) -> Result<(), FileError> {
         let positions = positions.into();
         self.attempt(|output| {
             ensure_size("the number of positions", cloud.points.count(), positions.rows())?;
@@ -161,22 +169,23 @@ impl Output {
     }
 
     /// Writes named arrays into an uncompressed `.npz`, or the first of them into an `.npy`.
-    pub fn write_arrays(&mut self, arrays: &[(&str, Array)]) -> Result<()> {
+    pub fn write_arrays(&mut self, arrays: &[(&str, Array)]) -> Result<(), FileError> {
         self.attempt(|output| match (output.format, arrays) {
-            (Format::Npz, _) => npz::write(output.stream(), arrays),
-            (Format::Npy, [(_, first), ..]) => write_npy(output.stream(), first),
-            _ => Err(FileError::unsupported("arrays cannot be written in that format", "end the name in .npz")),
+            (Format::Npz, _) => npz::write(output.stream(), arrays.iter().map(|(name, array)| (*name, &array.0))),
+            (Format::Npy, [(_, first), ..]) => first.0.write(output.stream()),
+            _ => Err(FormatError::unsupported("arrays cannot be written in that format", "end the name in .npz")),
         })
     }
 
     /// Writes a graph. Edge lists and `.npz` keep the `ids`.
-    pub fn write_graph(&mut self, graph: &Graph, ids: Option<&Ids>) -> Result<()> {
+    pub fn write_graph(&mut self, graph: &Graph, ids: Option<&Ids>) -> Result<(), FileError> {
         self.attempt(|output| {
             ensure_size("the number of ids", graph.vertex_count(), ids.map_or(graph.vertex_count(), Ids::len))?;
+            let (matrix, symmetric, ids) = (graph.adjacency(), !graph.is_directed(), ids.map(|ids| &ids.keys));
             match output.format {
-                Format::Npz => npz::write_graph(output.stream(), graph, ids),
-                Format::MatrixMarket => market::write(output.stream(), graph),
-                Format::Metis => metis::write(output.stream(), graph),
+                Format::Npz => npz::write_sparse(output.stream(), matrix, ids),
+                Format::MatrixMarket => market::write(output.stream(), matrix, symmetric),
+                Format::Metis => metis::write(output.stream(), matrix, symmetric),
                 Format::Csv => edges::write(output.stream(), graph, ids, b','),
                 Format::Tsv => edges::write(output.stream(), graph, ids, b'\t'),
                 _ => Err(Content::Graph.refusal()),
@@ -185,12 +194,12 @@ impl Output {
     }
 
     /// Writes bytes as they are.
-    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<(), FileError> {
         self.attempt(|output| Ok(output.stream().write_all(bytes)?))
     }
 
     /// Puts the file in its place.
-    pub fn commit(self) -> Result<()> {
+    pub fn commit(self) -> Result<(), FileError> {
         if let Some(failure) = self.failure {
             return Err(failure);
         }
@@ -200,7 +209,7 @@ impl Output {
         };
         let result =
             stream.and_then(|mut stream| stream.flush()).and_then(|()| self.draft.map_or(Ok(()), Draft::commit));
-        result.map_err(|error| FileError::from(error).in_file(&self.name))
+        result.map_err(|error| FileError::new(&self.name, error))
     }
 
     /// The hidden file that becomes the output, for other processes to write their parts into.
@@ -217,16 +226,16 @@ impl Output {
     }
 
     /// Flushes too, so that a full disk shows before any other output is committed.
-    fn attempt(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    fn attempt(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<(), FileError> {
         let result = write(self).and_then(|()| Ok(self.stream().flush()?));
-        result.map_err(|error| self.failure.insert(error.in_file(&self.name)).clone())
+        result.map_err(|error| self.failure.insert(FileError::new(&self.name, error)).clone())
     }
 
     fn remember<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
         if let Some(kind) =
             result.as_ref().err().map(io::Error::kind).filter(|&kind| kind != io::ErrorKind::Interrupted)
         {
-            self.failure = Some(FileError::from(io::Error::from(kind)).in_file(&self.name));
+            self.failure = Some(FileError::new(&self.name, io::Error::from(kind)));
         }
         result
     }
@@ -250,23 +259,18 @@ impl std::fmt::Debug for Output {
     }
 }
 
-fn write_npy(out: &mut dyn Write, array: &Array) -> Result<()> {
-    out.write_all(&array.header())?;
-    Ok(out.write_all(array.data())?)
-}
-
 fn write_plain(out: &mut dyn Write, format: Format, columns: &Columns) -> Result<()> {
     match format {
         Format::Csv => columns.write_text(out, b','),
         Format::Tsv => columns.write_text(out, b'\t'),
         Format::Npy => match &columns.to_arrays()?[..] {
-            [(_, only)] => write_npy(out, only),
-            _ => write_npy(out, &Array::matrix(&columns.to_block()?)),
+            [(_, only)] => only.write(out),
+            _ => Array::matrix(&columns.to_block()?).0.write(out),
         },
         Format::Npz => {
-            let (names, arrays): (Vec<_>, Vec<_>) = columns.to_arrays()?.into_iter().unzip();
-            let ids = columns.ids.map(Array::ids).transpose()?.map(|ids| ("ids", ids));
-            npz::write(out, &names.iter().map(String::as_str).zip(arrays).chain(ids).collect::<Vec<_>>())
+            let (arrays, ids) = (columns.to_arrays()?, columns.ids.map(|ids| npy::Array::keys(&ids.keys)).transpose()?);
+            let named = arrays.iter().map(|(name, array)| (name.as_str(), array));
+            npz::write(out, named.chain(ids.iter().map(|ids| ("ids", ids))))
         }
         _ => Err(Content::Cloud.refusal()),
     }
@@ -285,14 +289,14 @@ fn write_cloud(
     added: &[(String, Column)],
 ) -> Result<()> {
     let positions = moved.unwrap_or(cloud.points.coordinates().view());
-    let axes: Vec<Column> = (0..positions.cols()).map(|axis| Column::Numbers(positions, axis)).collect();
+    let axes: Vec<Column> = (0..positions.cols()).map(|axis| column(positions, axis)).collect();
     let replaced = |all: Vec<String>| -> Result<Vec<(usize, Column)>> {
         let attributes = names::find_all(&all, &cloud.names, "--columns")?;
         Ok(attributes.into_iter().zip(axes.iter().copied()).filter(|_| moved.is_some()).collect())
     };
     let count = positions.rows();
     let zeros = vec![0.0; if axes.len() < 3 { count } else { 0 }];
-    let in_space = axes.iter().copied().chain(std::iter::repeat(Column::Numbers((&zeros).into(), 0)));
+    let in_space = axes.iter().copied().chain(std::iter::repeat(column((&zeros).into(), 0)));
     let all: Vec<_> =
         ["x", "y", "z"].map(String::from).into_iter().zip(in_space).chain(added.iter().cloned()).collect();
     match (&cloud.origin, format) {
@@ -301,10 +305,10 @@ fn write_cloud(
             las.write(out, &replaced(las.points.names())?, added, format == Format::Laz)
         }
         _ if axes.len() > 3 => {
-            Err(FileError::unsupported("this format holds three coordinates at most", "write .csv or .npy"))
+            Err(FormatError::unsupported("this format holds three coordinates at most", "write .csv or .npy"))
         }
         (_, Format::Ply) => Ply::bare(count).write(out, &[], &all),
-        (_, Format::Xyz) => write_body(out, count, None, &all, b' '),
+        (_, Format::Xyz) => write_body(out, None, &all, b' '),
         _ => Las::bare(count, &axes).write(
             out,
             &axes.iter().copied().enumerate().collect::<Vec<_>>(),

@@ -83,7 +83,8 @@ pub(super) fn group_components(core: &Core, places: Option<&Block>, count: usize
     core.components.iter().map(|&component| groups[component as usize]).collect()
 }
 
-pub(crate) fn to_even_sizes(sizes: &[usize], count: usize) -> Vec<u32> {
+/// The group of each component, such that `count` groups have about equal sizes.
+pub fn to_even_sizes(sizes: &[usize], count: usize) -> Vec<u32> {
     let mut order: Vec<usize> = (0..sizes.len()).collect();
     order.sort_by_key(|&component| std::cmp::Reverse(sizes[component]));
     let (mut groups, mut loads) = (vec![0; sizes.len()], vec![0; count]);

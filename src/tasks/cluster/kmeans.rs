@@ -10,8 +10,11 @@ use crate::{Block, BlockRef, Error, Monitor, Result};
 
 const STAGE: &str = "k-means";
 const MAX_ROUNDS: usize = 100;
-/// Lloyd's algorithm stops when a round lowers the inertia by less than this share.
-const STALL: f64 = 1e-4;
+
+/// Whether Lloyd's algorithm ends after this `round`, which took the inertia from `before` to `reached`.
+pub fn is_last_round(round: usize, before: f64, reached: f64) -> bool {
+    round == MAX_ROUNDS || reached >= (1.0 - 1e-4) * before
+}
 
 /// k-means on the rows of a matrix, with distances in single precision.
 ///
@@ -167,9 +170,7 @@ impl KMeans {
         for round in 1..=rounds {
             self.monitor.report(STAGE, index, index as f64 / (self.restarts + 1) as f64)?;
             let (means, reached) = tiles.assign(&centers, &mut labels);
-            let stalled = reached >= (1.0 - STALL) * inertia;
-            inertia = reached;
-            if stalled || round == rounds {
+            if is_last_round(round, std::mem::replace(&mut inertia, reached), reached) || round == rounds {
                 break;
             }
             centers = means;

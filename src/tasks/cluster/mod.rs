@@ -5,7 +5,7 @@ pub(crate) mod attach;
 mod clustering;
 mod count;
 mod cut;
-mod kmeans;
+pub(crate) mod kmeans;
 pub(super) mod labels;
 mod level;
 pub(crate) mod network;

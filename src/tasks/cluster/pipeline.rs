@@ -36,7 +36,7 @@ impl Job<'_> {
         let (options, mut notes) = (self.options, Vec::new());
         let mut core = Core::whole(self.graph, populations);
         let (total, components) = (core.population(), core.component_sizes());
-        let least = (specks::SHARE * total as f64 / options.expected_count() as f64).ceil() as usize;
+        let least = specks::speck_limit(total, options.expected_count());
         let solved = self.solve_without_specks(&mut core, least)?;
         let frequencies = solved.basis.frequencies();
         let (count, evidence) = count::choose(options, frequencies, &mut notes);

@@ -9,10 +9,27 @@ use crate::linalg::parallel;
 use crate::{Basis, Graph};
 
 /// A speck holds less than this share of the points of a mean cluster.
-pub(crate) const SHARE: f64 = 0.02;
+pub const SPECK_SHARE: f64 = 0.02;
 /// A group that loses more than this share of its weight is well attached, whatever the frequencies.
 const LOOSE: f64 = 0.1;
 const NONE: u32 = u32::MAX;
+
+/// The fewest points of a group that is no speck.
+pub fn speck_limit(points: usize, clusters: usize) -> usize {
+    (SPECK_SHARE * points as f64 / clusters as f64).ceil() as usize
+}
+
+/// How many components to keep, from the points and the vertices of each, the most points first. Those of fewer than
+/// `least` points go, but half the `population` and `needed` vertices stay.
+pub fn kept_components(sizes: &[(usize, usize)], population: usize, least: usize, needed: usize) -> usize {
+    let mut kept = (0, 0);
+    let is_kept = |&&(points, vertices): &&(usize, usize)| {
+        let is_short = kept.0 < population.div_ceil(2) || kept.1 < needed;
+        kept = (kept.0 + points, kept.1 + vertices);
+        points >= least || is_short
+    };
+    sizes.iter().take_while(is_kept).count()
+}
 
 /// What is left of a graph when the specks are set aside.
 pub(super) struct Core<'a> {
@@ -45,14 +62,10 @@ impl<'a> Core<'a> {
         let (sizes, vertices) = (self.component_sizes(), labels::sizes(&self.components));
         let mut order: Vec<usize> = (0..sizes.len()).collect();
         order.sort_by_key(|&component| std::cmp::Reverse(sizes[component]));
-        let (mut kept, mut points, mut room) = (vec![false; sizes.len()], 0, 0);
-        let half = self.population().div_ceil(2);
-        for component in order {
-            if sizes[component] >= least || points < half || room < needed {
-                (kept[component], points, room) = (true, points + sizes[component], room + vertices[component]);
-            }
-        }
-        if room < self.vertices.len() {
+        let ranked = Vec::from_iter(order.iter().map(|&component| (sizes[component], vertices[component])));
+        let (count, mut kept) = (kept_components(&ranked, self.population(), least, needed), vec![false; sizes.len()]);
+        order[..count].iter().for_each(|&component| kept[component] = true);
+        if count < order.len() {
             self.set_aside(&self.components.iter().map(|&component| !kept[component as usize]).collect::<Vec<_>>());
         }
     }

@@ -7,17 +7,18 @@ use crate::linalg::parallel;
 use crate::linalg::simd::vectorized;
 
 /// Rows of a tile.
-pub(crate) const TILE: usize = 64;
+pub const TILE: usize = 64;
 type Lanes = [f32; TILE];
 
 /// Weighted rows. The last tile is filled up with copies of the last row, of weight 0.
-pub(crate) struct Tiles {
+pub struct Tiles {
     /// A row a tile: the first coordinate of each of its rows, then the second, and so on.
     values: Block<f32>,
     weights: Vec<Lanes>,
 }
 
 impl Tiles {
+    /// Rows whose entries are of the order of 1. They weigh 1 unless `weights` are given.
     pub fn new<R: Iterator<Item = f32>>(
         rows: usize,
         cols: usize,
@@ -44,7 +45,7 @@ impl Tiles {
         self.values.rows()
     }
 
-    pub fn dimension(&self) -> usize {
+    pub(super) fn dimension(&self) -> usize {
         self.values.cols() / TILE
     }
 

@@ -1,0 +1,89 @@
+//! The attributes of a LAS point, under the names that laspy gives them.
+
+use super::{EXTRA_BYTES, Las, POINT_SIZES, at};
+use crate::scalar::Attribute;
+use crate::scalar::Scalar::{self, *};
+
+/// The size of the description of one extra attribute.
+const DESCRIPTOR: usize = 192;
+/// The types of extra attributes, from code 1. Codes 11 to 30 are pairs and triples of them, and 0 is bare bytes.
+const EXTRA_TYPES: [Scalar; 10] = [U8, I8, U16, I16, U32, I32, U64, I64, F32, F64];
+
+fn size_of_extra(descriptor: &[u8]) -> usize {
+    match usize::from(descriptor[2]) {
+        0 => descriptor[3].into(),
+        code => EXTRA_TYPES[(code - 1) % 10].size() * code.div_ceil(10),
+    }
+}
+
+/// The description of an attribute of type `scalar`, or of `Err(count)` bare bytes.
+pub fn descriptor(name: &str, kind: Result<Scalar, u8>) -> Vec<u8> {
+    let mut bytes = vec![0; DESCRIPTOR];
+    match kind {
+        Ok(scalar) => bytes[2] = EXTRA_TYPES.iter().position(|&other| other == scalar).map_or(0, |at| at as u8 + 1),
+        Err(count) => bytes[3] = count,
+    }
+    let name = &name[..name.floor_char_boundary(32)];
+    bytes[4..][..name.len()].copy_from_slice(name.as_bytes());
+    bytes
+}
+
+impl Las {
+    /// The descriptions of extra attributes that fit in a point, each with its offset, and the offset after the last.
+    pub fn extras(&self) -> (Vec<(&[u8], usize)>, usize) {
+        let records = self.records.iter().chain(&self.extended).filter(|record| record.is(EXTRA_BYTES));
+        let (mut extras, mut offset) = (Vec::new(), POINT_SIZES[self.format()]);
+        for descriptor in records.flat_map(|record| record.data.chunks_exact(DESCRIPTOR)) {
+            if offset + size_of_extra(descriptor) > self.points.stride {
+                break;
+            }
+            extras.push((descriptor, offset));
+            offset += size_of_extra(descriptor);
+        }
+        (extras, offset)
+    }
+
+    pub fn attributes(&self) -> Vec<Attribute> {
+        let format = self.format();
+        let position = ["x", "y", "z"].into_iter().enumerate().map(|(axis, name)| Attribute {
+            scale: self.number(at::SCALES + 8 * axis),
+            shift: self.number(at::SHIFTS + 8 * axis),
+            ..Attribute::new(name, I32, 4 * axis)
+        });
+        let mut attributes: Vec<_> = position.chain([Attribute::new("intensity", U16, 12)]).collect();
+        let (bits, whole) = if format < 6 {
+            ([(14, 0x07), (14, 0x38), (15, 0x1f)], [("scan_angle_rank", I8, 16), ("point_source_id", U16, 18)])
+        } else {
+            ([(14, 0x0f), (14, 0xf0), (16, 0xff)], [("scan_angle", I16, 18), ("point_source_id", U16, 20)])
+        };
+        for (name, (offset, mask)) in ["return_number", "number_of_returns", "classification"].into_iter().zip(bits) {
+            attributes.push(Attribute { mask: Some(mask), ..Attribute::new(name, U8, offset) });
+        }
+        attributes.extend(whole.map(|(name, scalar, offset)| Attribute::new(name, scalar, offset)));
+        attributes.push(Attribute::new("user_data", U8, 17));
+        if !matches!(format, 0 | 2) {
+            attributes.push(Attribute::new("gps_time", F64, if format < 6 { 20 } else { 22 }));
+        }
+        let (start, channels) = match format {
+            2 => (20, 3),
+            3 | 5 => (28, 3),
+            7 => (30, 3),
+            8 | 10 => (30, 4),
+            _ => (0, 0),
+        };
+        let colors = ["red", "green", "blue", "nir"].into_iter().take(channels).enumerate();
+        attributes.extend(colors.map(|(channel, name)| Attribute::new(name, U16, start + 2 * channel)));
+
+        for (descriptor, offset) in self.extras().0.into_iter().filter(|extra| (1..=10).contains(&extra.0[2])) {
+            let name = String::from_utf8_lossy(descriptor[4..36].split(|&byte| byte == 0).next().unwrap_or_default());
+            let stated = |bit: u8, at: usize| (descriptor[3] & bit != 0).then(|| F64.read(&descriptor[at..]));
+            let plain = Attribute::new(name, EXTRA_TYPES[usize::from(descriptor[2]) - 1], offset);
+            attributes.push(Attribute {
+                scale: stated(8, 112).unwrap_or(1.0),
+                shift: stated(16, 136).unwrap_or(0.0),
+                ..plain
+            });
+        }
+        attributes
+    }
+}

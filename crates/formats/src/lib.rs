@@ -1,0 +1,27 @@
+//! The parsers and writers of `graphmodes`: bytes to tables, arrays, sparse entries, meshes and images, and back.
+//!
+//! This crate knows what a file says, and not what that means: `graphmodes::io` makes points, graphs and signals of it.
+//! Every size in a header is checked against the file and the memory before anything is allocated.
+//!
+//! Only what `graphmodes::io` re-exports is a stable API.
+
+mod dense;
+pub mod error;
+mod format;
+pub mod image;
+pub mod input;
+pub mod keys;
+pub mod las;
+pub mod market;
+pub mod metis;
+pub mod npy;
+pub mod npz;
+pub mod ply;
+pub mod scalar;
+pub mod sparse;
+pub mod text;
+
+pub use dense::{Column, Dense};
+pub use error::{ErrorKind, FormatError, Place, Result};
+pub use format::Format;
+pub use keys::Keys;

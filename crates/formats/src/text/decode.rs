@@ -1,0 +1,84 @@
+//! From any encoding and line ending to UTF-8 whose lines end in a line feed.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::Dialect;
+use super::lines::{contains, count_lines};
+use crate::error::{ensure_room, quote};
+use crate::{FormatError, Place, Result};
+
+/// A carriage return may remain before a line feed.
+pub fn decode(mut bytes: Vec<u8>, options: &Dialect, notes: &mut Vec<String>) -> Result<String> {
+    let named = options.encoding.as_deref().map(by_label).transpose()?;
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, length)| {
+        bytes.drain(..length);
+        encoding
+    });
+    let text = match marked.or(named).or_else(|| unmarked_utf16(&bytes)).filter(|&encoding| encoding != UTF_8) {
+        Some(encoding) => transcode(&bytes, encoding)?,
+        None => String::from_utf8(bytes).or_else(|error| western(error.as_bytes(), notes))?,
+    };
+    let start = &text.as_bytes()[..text.len().min(4096)];
+    if start.iter().filter(|&&byte| byte < 9 || (14..26).contains(&byte)).count() > 2 + start.len() / 16 {
+        let remedy = "give a table in UTF-8 or UTF-16, or a .npy, .npz, .mtx, PLY, LAS, PNG or JPEG file";
+        return Err(FormatError::unsupported("this is neither text nor a known binary format", remedy));
+    }
+    Ok(with_line_feeds(text))
+}
+
+fn by_label(label: &str) -> Result<&'static Encoding> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        let remedy = "give `encoding` a label such as utf-8, windows-1251 or shift_jis";
+        FormatError::unsupported(format!("there is no encoding {}", quote(label)), remedy)
+    })
+}
+
+/// Digits and delimiters in UTF-16 have a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
+    let mostly = |zero: usize| 2 * pairs.iter().filter(|p| p[zero] == 0 && p[1 - zero] != 0).count() > pairs.len();
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|entry| mostly(entry.0)).map(|entry| entry.1)
+}
+
+fn transcode(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
+    ensure_room("decoding the text", 3.0 * bytes.len() as f64)?;
+    let (text, malformed) = encoding.decode_without_bom_handling(bytes);
+    if malformed {
+        let line = 1 + count_lines(&text.as_bytes()[..text.find('\u{fffd}').unwrap_or(0)]);
+        let cause = format!("the text is not valid {}", encoding.name());
+        return Err(FormatError::invalid(cause, "check `encoding`, or save it as UTF-8").at(Place::Line(line)));
+    }
+    Ok(text.into_owned())
+}
+
+/// What is not UTF-8 is taken for Windows-1252, which also serves a file that was edited in both.
+fn western(bytes: &[u8], notes: &mut Vec<String>) -> Result<String> {
+    ensure_room("decoding the text", 3.0 * bytes.len() as f64)?;
+    notes.push("the text is not UTF-8 and was read as Windows-1252; if names look wrong, give `encoding`".into());
+    let mut text = String::with_capacity(bytes.len() + bytes.len() / 8);
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    Ok(text)
+}
+
+fn with_line_feeds(mut text: String) -> String {
+    // DOS ended a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if !contains(&text, b'\r') {
+        return text;
+    }
+    let is_lone = |bytes: &[u8], at: usize| bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');
+    let Some(first) = memchr::memchr_iter(b'\r', text.as_bytes()).find(|&at| is_lone(text.as_bytes(), at)) else {
+        return text;
+    };
+    let mut bytes = text.into_bytes();
+    for at in first..bytes.len() {
+        if is_lone(&bytes, at) {
+            // Python's csv module ends lines with CR CR LF on Windows: that is one line.
+            bytes[at] = if bytes[at + 1..].starts_with(b"\r\n") { b' ' } else { b'\n' };
+        }
+    }
+    String::from_utf8(bytes).expect("ASCII replaced by ASCII leaves UTF-8 valid")
+}

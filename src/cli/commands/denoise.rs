@@ -1,0 +1,123 @@
+//! `graphmodes denoise`.
+
+use crate::Points;
+use crate::io::{Cloud, Columns};
+use crate::plot::{Figure, Layout, Panel};
+use crate::tasks::denoise::{DenoiseMethod, DenoiseOptions, Denoised, denoise_image, denoise_points};
+use anyhow::Result;
+
+use crate::cli::job::{Job, JobArgs};
+use crate::cli::options::{SignalArgs, values};
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+
+const EXAMPLES: &str = "\
+Without a signal, an image or the positions of a point cloud are denoised, each on graphs of its own: the options of
+the graph and the space then play no part. The report gives the method, the noise and the strength.
+
+Examples:
+  graphmodes denoise noisy.png -o clean.png
+  graphmodes denoise scan.ply -o clean.ply
+  graphmodes denoise stations.csv --signal temperature.csv -o clean.csv --plot clean.png
+  graphmodes denoise --graph roads.mtx --signal speeds.csv --method tv --strength 0.5";
+
+/// Remove noise from signals, an image or a point cloud
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// For signals: a low-pass for smooth ones, or total variation for those with jumps
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    method: MethodName,
+
+    /// The time of the low-pass, the weight of total variation, or the noise to remove from an image [default: that
+    /// of least estimated error]
+    #[arg(long, value_name = "X", value_parser = values::finite)]
+    strength: Option<f64>,
+
+    /// Standard deviation of the noise; pixels run from 0 to 1 [default: estimated]
+    #[arg(long, value_name = "X", value_parser = values::finite)]
+    noise: Option<f64>,
+
+    /// Error of the low-pass's response [default: 1e-6], or of total variation beside the noise [default: 0.05]
+    #[arg(long, value_name = "X", value_parser = values::positive)]
+    tol: Option<f64>,
+
+    #[command(flatten)]
+    job: JobArgs,
+    #[command(flatten)]
+    signal: SignalArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum MethodName {
+    Auto,
+    #[value(alias = "low-pass")]
+    Lowpass,
+    #[value(alias = "total-variation")]
+    Tv,
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    let job = args.job.open(session)?;
+    let method = match args.method {
+        MethodName::Auto => DenoiseMethod::Auto,
+        MethodName::Lowpass => DenoiseMethod::LowPass,
+        MethodName::Tv => DenoiseMethod::TotalVariation,
+    };
+    let options = DenoiseOptions::new().method(method).seed(session.seed()).monitor(session.monitor());
+    let options = args.strength.into_iter().fold(options, DenoiseOptions::strength);
+    let options = args.noise.into_iter().fold(options, DenoiseOptions::noise);
+    let options = args.tol.into_iter().fold(options, DenoiseOptions::tolerance);
+    if let Some(cloud) = job.input.cloud().filter(|_| !args.signal.is_given()) {
+        return positions(cloud, &options, &job);
+    }
+    let signals = args.signal.load_real(&job.input, false, session)?;
+    let result = match job.input.image().filter(|_| !args.signal.is_given() && args.method == MethodName::Auto) {
+        Some(image) => session.timed(Stage::Solve, || denoise_image(&signals.values, image.width, &options))?,
+        None => {
+            let space = job.space()?;
+            session.timed(Stage::Solve, || space.denoise_with(&signals.values, &options))?
+        }
+    };
+    describe(&result, session);
+    job.write(Columns::new().numbers(&signals.names, &result.signals))?;
+    session.plot(|| job.before_after(&signals.values, &result.signals))
+}
+
+fn positions(cloud: &Cloud, options: &DenoiseOptions, Job { input, session, .. }: &Job) -> Result<()> {
+    let result = session.timed(Stage::Solve, || denoise_points(&cloud.points, options))?;
+    describe(&result, session);
+    session.write(|output| output.write_positions(cloud, result.signals.view()))?;
+    session.plot(|| {
+        let (before, after) = (input.layout()?, Points::new(result.signals.clone())?);
+        let distance =
+            |i| cloud.points.point(i).iter().zip(after.point(i)).fold(0.0, |sum: f64, (a, b)| sum.hypot(a - b));
+        let (moves, after): (Vec<f64>, _) = ((0..after.count()).map(distance).collect(), Layout::of_points(&after));
+        let figure =
+            Figure::new(&input.name).panel(Panel::points("before", &before)).panel(Panel::points("after", &after));
+        Ok(figure.panel(Panel::signal("distance moved", &after, &moves)?).columns(3))
+    })
+}
+
+fn describe(result: &Denoised, session: &Session) {
+    let method = match result.method {
+        DenoiseMethod::LowPass => "lowpass",
+        DenoiseMethod::TotalVariation => "tv",
+        DenoiseMethod::Patches => "patches",
+        _ => "surface",
+    };
+    session.record("solver", method);
+    session.record("iterations", result.iterations);
+    let [noise, strength] = [("noise", &result.noise), ("strength", &result.strength)].map(|(key, values)| {
+        let mut sorted = values.clone();
+        sorted.sort_by(f64::total_cmp);
+        let (least, median, most) = (sorted[0], sorted[sorted.len() / 2], sorted[sorted.len() - 1]);
+        session.record(key, median);
+        session.record(&format!("{key}_by_signal"), values.as_slice());
+        if least == most { format!("{median:.3e}") } else { format!("{least:.3e} to {most:.3e}") }
+    });
+    session.note(format!("denoise: {method}, noise {noise}, strength {strength}"));
+    if !result.converged {
+        session.not_converged("total variation ran out of iterations (see --tol)");
+    }
+}

@@ -1,0 +1,205 @@
+//! `graphmodes filter`.
+
+use crate::filter::{Bank, Family, FilterMethod, FilterOptions, Kernel, SpectrumOptions};
+use crate::fourier::HermitianSpace;
+use crate::io::{Columns, Table};
+use crate::plot::{Chart, Figure, Panel};
+use crate::{Block, FourierSpace, ModeOptions};
+use anyhow::Result;
+
+use crate::cli::basis::Values;
+use crate::cli::failure::usage;
+use crate::cli::job::{Job, JobArgs};
+use crate::cli::options::{KERNELS, SeriesArgs, SignalArgs, values};
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+use crate::cli::summary;
+
+const EXAMPLES: &str =
+    "  lowest:K                                                           keeps about the lowest K modes
+Banks, of N kernels [default: 6], which write a column for each signal and kernel:
+  mexican-hat[:N]  abspline[:N]  meyer[:N]  simple-tight[:N]  itersine[:N]  half-cosine[:N]
+  held  papadakis  regular  simoncelli                               two kernels each
+
+Examples:
+  graphmodes filter stations.csv --signal temperature.csv --kernel heat:30 -o smooth.csv --plot smooth.png
+  graphmodes filter --graph roads.mtx --signal traffic.csv --kernel meyer:4 -o bands.csv
+  graphmodes filter --graph roads.mtx --signal bands.csv --kernel meyer:4 --inverse
+  graphmodes filter photo.png --kernel bilateral --inner-product identity+degree -o smooth.png";
+
+/// Apply a function of the frequency to signals, or a bank of them
+#[derive(clap::Args)]
+#[command(after_help = format!("{KERNELS}\n{EXAMPLES}"))]
+pub struct Args {
+    /// The response or the bank, from the list below
+    #[arg(long, value_name = "NAME:X", value_parser = parse_response)]
+    kernel: Response,
+
+    #[command(flatten)]
+    series: SeriesArgs,
+
+    /// A polynomial in Z, or a rational function for a stiff Z
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = values::one_of(METHODS))]
+    method: FilterMethod,
+
+    /// Take the signals as the bands of a bank, and restore what they came from
+    #[arg(long)]
+    inverse: bool,
+
+    /// Filter on the lowest K modes and drop the rest, as a variation that is not quadratic requires
+    #[arg(short, value_name = "K", conflicts_with_all = ["order", "method", "inverse"])]
+    k: Option<usize>,
+
+    #[command(flatten)]
+    job: JobArgs,
+    #[command(flatten)]
+    signal: SignalArgs,
+}
+
+#[derive(Clone)]
+enum Response {
+    Single(Kernel),
+    Lowest(usize),
+    Bank(Family, usize),
+}
+
+const METHODS: &[(&str, FilterMethod)] =
+    &[("auto", FilterMethod::Auto), ("chebyshev", FilterMethod::Chebyshev), ("rational", FilterMethod::Rational)];
+
+fn parse_response(text: &str) -> Result<Response, String> {
+    let (name, count) = text.split_once(':').map_or((text, None), |(name, count)| (name, Some(count)));
+    let count = count.map(|count| count.parse().map_err(|_| format!("{name} takes a whole number"))).transpose();
+    match name.parse::<Family>() {
+        Ok(family) => Ok(Response::Bank(family, count?.unwrap_or(family.default_count()))),
+        Err(_) if name == "lowest" => Ok(Response::Lowest(count?.ok_or("give the number of modes, as in lowest:20")?)),
+        Err(_) => text.parse().map(Response::Single).map_err(|error| format!("{error}; --help lists the banks too")),
+    }
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    match args.kernel {
+        Response::Single(_) | Response::Lowest(_) if args.inverse => return Err(usage("--inverse needs a bank")),
+        Response::Bank(..) | Response::Lowest(_) if args.k.is_some() => return Err(usage("-k needs a single kernel")),
+        _ => (),
+    }
+    let job = args.job.open(session)?;
+    let signals = args.signal.load(&job.input, session)?;
+    let options = args.series.options().method(args.method).monitor(session.monitor());
+    let filtering = Filtering { args: &args, job: &job, signals, options };
+    if let Some(space) = args.job.space.build_complex(&job.input, session)? {
+        return filtering.complex(&space);
+    }
+    let space = job.space()?;
+    match args.kernel.clone() {
+        Response::Single(kernel) => filtering.single(&space, kernel),
+        Response::Lowest(k) => {
+            let options = SpectrumOptions::new().seed(session.seed()).monitor(session.monitor());
+            let cutoff = session.timed(Stage::Prepare, || space.cutoff_for_modes(k, &options))?;
+            session.record("cutoff", cutoff);
+            session.note(format!("about {k} modes lie below the frequency {cutoff:.4e}"));
+            // The count itself is not sharper than this.
+            filtering.single(&space, Kernel::low_pass(cutoff).transition(0.5 * cutoff))
+        }
+        Response::Bank(family, count) => {
+            filtering.bank(&space, &Bank::family(family, count, space.frequency_bound()?)?)
+        }
+    }
+}
+
+struct Filtering<'a> {
+    args: &'a Args,
+    job: &'a Job<'a>,
+    signals: Table,
+    options: FilterOptions,
+}
+
+impl Filtering<'_> {
+    fn single(&self, space: &FourierSpace, kernel: Kernel) -> Result<()> {
+        let Self { args, job: job @ Job { session, .. }, signals, options } = self;
+        let (filtered, top) = if let Some(k) = args.k {
+            let options = ModeOptions::new().seed(session.seed()).monitor(session.monitor()).accept_unconverged(true);
+            let options = args.series.tol.into_iter().fold(options, ModeOptions::tolerance);
+            let basis = session.timed(Stage::Solve, || space.modes_with(k, &options))?;
+            summary::convergence(basis.convergence(), session);
+            let filtered = self.write(&signals.names, |part| Ok(basis.filter(|at| kernel.response(at), part)?))?;
+            (filtered, basis.frequencies()[k - 1])
+        } else {
+            let mut filter = session.timed(Stage::Prepare, || space.prepare_filter(kernel.clone(), options))?;
+            session.timed(Stage::Prepare, || filter.reserve(signals.values.cols()))?;
+            args.series.describe(filter.approximation(), session);
+            (self.write(&signals.names, |part| Ok(filter.apply(part)?))?, filter.approximation().frequency_bound)
+        };
+        session.plot(|| {
+            Ok(job.before_after(&signals.values, &filtered)?.panel(Chart::response(top, |at| kernel.response(at))))
+        })
+    }
+
+    fn complex(&self, space: &HermitianSpace) -> Result<()> {
+        let Self { args, job: job @ Job { session, .. }, signals, options } = self;
+        let (Response::Single(kernel), None) = (&args.kernel, args.k) else {
+            return Err(usage("a complex variation takes a single kernel, without -k"));
+        };
+        let given = Block::from_parts(&signals.values, signals.imaginary.as_ref())?;
+        let (filtered, approximation) =
+            session.timed(Stage::Solve, || space.filter_with(kernel.clone(), &given, options))?;
+        args.series.describe(&approximation, session);
+        let filtered = Values::complex(signals.names.clone(), filtered.parts());
+        job.write(filtered.after(Columns::new()))?;
+        session.plot(|| job.before_after(&signals.values, &filtered.real))
+    }
+
+    fn bank(&self, space: &FourierSpace, bank: &Bank) -> Result<()> {
+        let Self { args, job: job @ Job { session, .. }, signals, options } = self;
+        let (count, top) = (bank.kernels().len(), space.frequency_bound()?);
+        let (lower, upper) = bank.frame_bounds(top)?;
+        session.record("frame_bounds", vec![lower, upper]);
+        session.note(format!("bank: {count} kernels, frame bounds {lower:.4} and {upper:.4}"));
+        if args.inverse && !signals.names.len().is_multiple_of(count) {
+            anyhow::bail!(
+                "{} columns are not the bands of a bank of {count} kernels (see --kernel)",
+                signals.names.len()
+            );
+        }
+        let applied = if args.inverse { bank.dual() } else { bank.clone() };
+        let mut prepared = session.timed(Stage::Prepare, || space.prepare_bank(&applied, options))?;
+        args.series.describe(prepared.approximation(), session);
+        // The bands of one signal stand side by side.
+        let result = if args.inverse {
+            let names =
+                signals.names.iter().step_by(count).map(|name| name.strip_suffix("_band_0").unwrap_or(name).to_owned());
+            self.write(&names.collect::<Vec<_>>(), |part| {
+                let band = |k| Block::from_fn(part.rows(), part.cols() / count, |i, c| part[(i, c * count + k)]);
+                Ok(prepared.synthesize(&(0..count).map(band).collect::<Vec<_>>())?)
+            })?
+        } else {
+            let names = signals.names.iter().flat_map(|name| (0..count).map(move |k| format!("{name}_band_{k}")));
+            self.write(&names.collect::<Vec<_>>(), |part| {
+                let bands = prepared.analyze(part)?;
+                Ok(Block::from_fn(part.rows(), part.cols() * count, |i, c| bands[c % count][(i, c / count)]))
+            })?
+        };
+        session.plot(|| {
+            let (layout, grid) = (job.input.layout()?, (0..=1000).map(|step| top * f64::from(step) / 1000.0));
+            let curve = |chart: Chart, (k, kernel): (usize, &Kernel)| {
+                chart.line(format!("band {k}"), grid.clone().map(|at| (at, kernel.response(at))))
+            };
+            let chart = bank.kernels().iter().enumerate().fold(Chart::new("kernels").x_label("frequency"), curve);
+            let (whole, bands) = if args.inverse { (&result, &signals.values) } else { (&signals.values, &result) };
+            let figure =
+                Figure::new(&job.input.name).panel(chart).panel(Panel::signal("signal", &layout, &whole.column(0))?);
+            (0..count.min(10)).try_fold(figure, |figure, k| {
+                Ok(figure.panel(Panel::signed(format!("band {k}"), &layout, &bands.column(k))?))
+            })
+        })
+    }
+
+    /// Applies a real map to both parts of the signals and writes the result, of which it returns the real part.
+    fn write(&self, names: &[String], mut map: impl FnMut(&Block) -> Result<Block>) -> Result<Block> {
+        let Self { job, signals, .. } = self;
+        let real = job.session.timed(Stage::Solve, || map(&signals.values))?;
+        let imaginary = job.session.timed(Stage::Solve, || signals.imaginary.as_ref().map(map).transpose())?;
+        let result = Values { names: names.to_vec(), real, imaginary };
+        job.write(result.after(Columns::new()))?;
+        Ok(result.real)
+    }
+}

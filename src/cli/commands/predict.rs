@@ -1,0 +1,96 @@
+//! `graphmodes predict`.
+
+use std::path::PathBuf;
+
+use crate::io::{self, Cloud, Columns, Content, Source};
+use crate::plot::{Figure, Layout, Panel};
+use crate::tasks::model::Model;
+use crate::{Block, Points};
+use anyhow::{Context, Result, bail};
+
+use crate::cli::options::{OutputArgs, ReadingArgs};
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+
+const EXAMPLES: &str = "\
+A model of `cluster` gives the column `label`, and one of `embed` gives coordinates. The metric and the standardisation
+are those of the fit, and columns that had names there are found by name.
+
+Examples:
+  graphmodes cluster old.csv -k 5 -o old.labels.csv --save-model clusters.model
+  graphmodes predict clusters.model new.csv -o new.labels.csv";
+
+/// Apply a saved model to new points
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// File from --save-model
+    model: PathBuf,
+
+    /// New points; `-` is standard input
+    points: PathBuf,
+
+    /// Columns to take as coordinates, in the order of the fit
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Vec<String>,
+
+    #[command(flatten)]
+    reading: ReadingArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    session.open(&args.output, Content::Table)?;
+    let (model, source) = session.timed(Stage::Read, || read(&args, session))?;
+    let Source::Cloud(cloud) = &source else { bail!("{} is an image; give points", args.points.display()) };
+    session.notes(&cloud.notes);
+    session.record("vertices", cloud.points.count());
+    session.check_output(Some(&source))?;
+    let matched = if args.columns.is_empty() { match_by_name(cloud, &model, session)? } else { None };
+    let points = matched.as_ref().unwrap_or(&cloud.points);
+    let write = |columns: Columns| session.write(|output| output.write_table(&columns, Some(&source)));
+    let (columns, figure) = (Columns::new().ids(cloud.ids.as_ref()), Figure::new("New points"));
+    if model.cluster_count().is_some() {
+        let labels = session.timed(Stage::Solve, || model.predict(points))?;
+        write(columns.labels("label", &labels))?;
+        session.plot(|| Ok(figure.panel(Panel::clusters("Clusters", &Layout::of_points(points), &labels)?)))
+    } else {
+        let coordinates = session.timed(Stage::Solve, || model.transform(points))?;
+        write(columns.numbers(&coordinate_names(coordinates.cols()), &coordinates))?;
+        session.plot(|| Ok(figure.panel(Panel::signed("Mode 1", &Layout::of_points(points), &coordinates.column(0))?)))
+    }
+}
+
+fn read(args: &Args, session: &Session) -> Result<(Model, Source)> {
+    let name = || args.model.display().to_string();
+    let model = Model::from_bytes(&std::fs::read(&args.model).with_context(name)?).with_context(name)?;
+    let options = args.reading.options();
+    let options = if args.columns.is_empty() { options } else { options.columns(&args.columns) };
+    Ok((model.monitor(session.monitor()), io::read_source(&args.points, &options)?))
+}
+
+/// Whether the names came from the file: columns without one are numbered from 1.
+fn are_real(names: &[String]) -> bool {
+    !names.iter().all(|name| name.parse::<usize>().is_ok())
+}
+
+/// The columns of the fit, if the new points have them in another order or among others.
+fn match_by_name(cloud: &Cloud, model: &Model, session: &Session) -> Result<Option<Points>> {
+    if !are_real(model.names()) || !are_real(&cloud.names) || model.names() == cloud.names {
+        return Ok(None);
+    }
+    let found = model.names().iter().map(|name| cloud.names.iter().position(|other| other == name));
+    let Some(columns) = found.collect::<Option<Vec<usize>>>() else {
+        if cloud.names.len() == model.dimension() {
+            session.warn(format!("the columns are taken in order, as {} of the fit", model.names().join(", ")));
+        }
+        return Ok(None);
+    };
+    let points = &cloud.points;
+    Ok(Some(Points::new(Block::from_fn(points.count(), columns.len(), |i, j| points.point(i)[columns[j]]))?))
+}
+
+pub fn coordinate_names(count: usize) -> Vec<String> {
+    (1..=count).map(|mode| format!("mode_{mode}")).collect()
+}

@@ -1,0 +1,94 @@
+//! `graphmodes transform`.
+
+use crate::io::{self, Array, Columns, Format};
+use crate::plot::{Chart, Figure, Panel};
+use crate::{Block, ModeOptions};
+use anyhow::{Result, ensure};
+
+use crate::cli::basis::{AnySpace, Values};
+use crate::cli::input::Input;
+use crate::cli::job::JobArgs;
+use crate::cli::options::{SignalArgs, SolverArgs, with_array};
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+
+const EXAMPLES: &str = "\
+The spectra have a row a mode and a column a signal. In a table, the columns `mode` and `frequency` come first, and \
+--inverse passes over them. An .npz holds `frequencies` and `spectra`.
+
+Examples:
+  graphmodes transform stations.csv --signal temperature.csv -k 20 -o spectra.csv --plot spectra.png
+  graphmodes transform stations.csv --signal spectra.csv -k 20 --inverse";
+
+/// Take signals to their spectra UᴴQx on the lowest modes, or back
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Number of modes
+    #[arg(short, value_name = "K")]
+    k: usize,
+
+    /// Take --signal as spectra, a row a mode, and write the signals U x̂
+    #[arg(long, requires = "signal")]
+    inverse: bool,
+
+    #[command(flatten)]
+    job: JobArgs,
+    #[command(flatten)]
+    signal: SignalArgs,
+    #[command(flatten)]
+    solver: SolverArgs,
+}
+
+pub fn run(args: Args, session: &Session) -> Result<()> {
+    let job = args.job.open(session)?;
+    let given = if args.inverse {
+        read_spectra(&args, &job.input, session)?
+    } else {
+        args.signal.load(&job.input, session)?.into()
+    };
+    let options = args.solver.options(ModeOptions::new(), session);
+    let basis = AnySpace::build(&job)?.modes(args.k, &options, session)?;
+    let result = session.timed(Stage::Solve, || basis.transform(&given, args.inverse))?;
+    if args.inverse {
+        job.write(result.after(Columns::new()))?;
+    } else {
+        write_spectra(basis.frequencies(), &result, session)?;
+    }
+    session.plot(|| {
+        let (signals, spectra) = if args.inverse { (&result, &given) } else { (&given, &result) };
+        let signal = Panel::signal(signals.title(&signals.names[0]), &job.input.layout()?, &signals.real.column(0))?;
+        let spectrum = Chart::spectrum(basis.frequencies(), &spectra.moduli(), &spectra.names);
+        Ok(Figure::new(&job.input.name).panel(signal).panel(spectrum))
+    })
+}
+
+fn write_spectra(frequencies: &[f64], spectra: &Values, session: &Session) -> Result<()> {
+    let indices: Vec<u32> = (0..frequencies.len() as u32).collect();
+    let leading = match session.format() {
+        Some(Format::Npz) => {
+            let arrays = [("frequencies", Array::vector(frequencies)), ("spectra", spectra.array()?)];
+            return session.write(|output| output.write_arrays(&arrays));
+        }
+        // A bare array has no names to tell the frequencies from the spectra.
+        Some(Format::Npy) => Columns::new(),
+        _ => Columns::new().labels("mode", &indices).numbers(&["frequency"], frequencies),
+    };
+    session.write(|output| output.write_table(&spectra.after(leading), None))
+}
+
+/// The spectra, without the columns that `write_spectra` puts before them.
+fn read_spectra(args: &Args, input: &Input, session: &Session) -> Result<Values> {
+    let (path, options) = args.signal.file(input)?;
+    let table = session.timed(Stage::Read, || io::read_table(path, &with_array(options, path, "spectra")))?;
+    let (rows, k, path) = (table.values.rows(), args.k, path.display());
+    ensure!(rows == k, "{path} has {rows} rows, but -k is {k}; the spectra need a row a mode");
+    let is_heading = |name: &str| ["mode", "frequency"].iter().any(|heading| name.eq_ignore_ascii_case(heading));
+    let skipped = if args.signal.signal_columns.is_empty() { 2 } else { 0 };
+    let skipped = table.names.iter().take(skipped).take_while(|name| is_heading(name)).count();
+    ensure!(skipped < table.names.len(), "{path} holds no spectra; choose their columns with --signal-columns");
+    let rest = |part: &Block| Ok(Block::from_fn(rows, part.cols() - skipped, |i, c| part[(i, c + skipped)]));
+    let mut spectra = Values::from(table).map(rest)?;
+    spectra.names.drain(..skipped);
+    Ok(spectra)
+}

@@ -1,0 +1,101 @@
+//! The vertices that a run works on, whatever files they came from.
+
+use std::cell::OnceCell;
+use std::path::PathBuf;
+
+use crate::geometry::areas::Mesh;
+use crate::io::{Cloud, Ids, Image, MatrixFile, ReadOptions, Source};
+use crate::plot::Layout;
+use crate::{Graph, Points};
+use anyhow::{Context, Result};
+
+use crate::cli::failure::usage;
+use crate::cli::options::{PixelArgs, ProximityArgs};
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+use crate::cli::summary;
+
+/// Invariant: there is a source, a graph or a matrix, and those that are there have the same vertices.
+pub struct Input {
+    /// The name of the file, without its folder, for titles.
+    pub name: String,
+    /// How to read further files: delimiter, encoding and the like.
+    pub reading: ReadOptions,
+    pub uses_stdin: bool,
+    pub source_path: Option<PathBuf>,
+    /// Whether `--columns` named the coordinates.
+    pub columns_chosen: bool,
+    pub source: Option<Source>,
+    /// M, from `--matrix`.
+    pub matrix: Option<MatrixFile>,
+    /// The ids of `--graph`, which come before those of the points.
+    pub graph_ids: Option<Ids>,
+    /// From `--graph`, or built from the source when first asked for.
+    pub graph: OnceCell<Graph>,
+    /// Built from the source when first asked for.
+    pub mesh: OnceCell<Mesh>,
+    pub normalize_density: bool,
+    pub proximity: ProximityArgs,
+    pub pixels: PixelArgs,
+}
+
+impl Input {
+    pub fn vertex_count(&self) -> usize {
+        match (&self.source, &self.matrix) {
+            (Some(Source::Cloud(cloud)), _) => cloud.points.count(),
+            (Some(Source::Image(image)), _) => image.pixels.rows(),
+            (_, Some(matrix)) => matrix.real.rows(),
+            _ => self.graph.get().map_or(0, Graph::vertex_count),
+        }
+    }
+
+    pub fn ids(&self) -> Option<&Ids> {
+        self.graph_ids.as_ref().or_else(|| self.cloud()?.ids.as_ref())
+    }
+
+    pub fn source(&self) -> Option<&Source> {
+        self.source.as_ref()
+    }
+
+    pub fn cloud(&self) -> Option<&Cloud> {
+        if let Some(Source::Cloud(cloud)) = &self.source { Some(cloud) } else { None }
+    }
+
+    pub fn points(&self) -> Option<&Points> {
+        self.cloud().map(|cloud| &cloud.points)
+    }
+
+    pub fn image(&self) -> Option<&Image> {
+        if let Some(Source::Image(image)) = &self.source { Some(image) } else { None }
+    }
+
+    /// The graph of `--graph`, or that of the points or pixels, which the first call builds.
+    pub fn graph(&self, session: &Session) -> Result<&Graph> {
+        if let Some(graph) = self.graph.get() {
+            return Ok(graph);
+        }
+        let graph = session.timed(Stage::Graph, || match (&self.matrix, self.cloud(), self.image()) {
+            (None, Some(cloud), _) => self.proximity.build(cloud, &self.reading, session),
+            (None, _, Some(image)) => self.pixels.build(image),
+            _ => Err(usage("this needs a graph, and --matrix gives only M; give points, an image or --graph")),
+        })?;
+        let graph = self.complete(graph, session)?;
+        Ok(self.graph.get_or_init(|| graph))
+    }
+
+    /// The last steps for a graph that was read or built: `--normalize-density`, and a note of its size.
+    pub fn complete(&self, graph: Graph, session: &Session) -> Result<Graph> {
+        summary::graph(graph.vertex_count(), graph.edge_count(), graph.is_directed(), session);
+        Ok(if self.normalize_density { session.timed(Stage::Graph, || graph.density_normalized())? } else { graph })
+    }
+
+    /// Where to draw the vertices: at their points or pixels, or else by the modes of their graph.
+    pub fn layout(&self) -> Result<Layout> {
+        Ok(match (self.points(), self.image(), &self.matrix) {
+            (Some(points), _, _) => Layout::of_points(points),
+            (_, Some(image), _) => Layout::of_image(image.width, image.height),
+            (_, _, Some(matrix)) => Layout::of_graph(&Graph::directed(matrix.real.map(|entry| entry.abs()))?)?,
+            _ => Layout::of_graph(self.graph.get().context("there is nothing to draw")?)?,
+        })
+    }
+}

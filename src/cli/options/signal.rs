@@ -1,0 +1,66 @@
+//! `--signal` and its columns.
+
+use std::path::PathBuf;
+
+use crate::io::{self, ReadOptions, Table};
+use anyhow::{Result, ensure};
+
+use super::reading::with_columns;
+use crate::cli::failure::usage;
+use crate::cli::input::Input;
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct SignalArgs {
+    /// File with a row a vertex and a column a signal. Rows with ids are matched to the vertices by id
+    #[arg(long, value_name = "FILE")]
+    pub signal: Option<PathBuf>,
+
+    /// Columns to take as signals; without --signal, columns of SOURCE
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub signal_columns: Vec<String>,
+}
+
+impl SignalArgs {
+    pub fn is_given(&self) -> bool {
+        self.signal.is_some() || !self.signal_columns.is_empty()
+    }
+
+    /// The signals, a finite row for each vertex.
+    pub fn load(&self, input: &Input, session: &Session) -> Result<Table> {
+        self.read(input, false, session)
+    }
+
+    /// The same where they must be real. With `unknowns`, an empty cell is NaN.
+    pub fn load_real(&self, input: &Input, unknowns: bool, session: &Session) -> Result<Table> {
+        let table = self.read(input, unknowns, session)?;
+        ensure!(table.imaginary.is_none(), "the signals are complex; give their two parts as real columns");
+        Ok(table)
+    }
+
+    /// The file of the signals, and how to read it. An image is its own signal.
+    pub fn file<'a>(&'a self, input: &'a Input) -> Result<(&'a PathBuf, ReadOptions)> {
+        let own = input.source_path.as_ref().filter(|_| self.is_given() || input.image().is_some());
+        let path = self.signal.as_ref().or(own).ok_or_else(|| usage("give the signals with --signal FILE"))?;
+        if path.as_os_str() == "-" && input.uses_stdin {
+            return Err(usage("standard input can be read only once; give --signal a file"));
+        }
+        Ok((path, with_columns(&input.reading, &self.signal_columns)))
+    }
+
+    fn read(&self, input: &Input, unknowns: bool, session: &Session) -> Result<Table> {
+        let (path, options) = self.file(input)?;
+        let read = || io::read_signals(path, &options.unknowns(unknowns), input.vertex_count(), input.ids());
+        let table = session.timed(Stage::Read, read)?;
+        if let Some(cloud) = input.cloud().filter(|_| self.signal.is_none() && !input.columns_chosen)
+            && let Some(name) = table.names.iter().find(|name| cloud.names.contains(name))
+        {
+            return Err(usage(format!("{name:?} would be a coordinate too; name the coordinates with --columns")));
+        }
+        session.notes(&table.notes);
+        session.record("signals", table.values.cols());
+        Ok(table)
+    }
+}

@@ -1,0 +1,143 @@
+//! SOURCE, `--graph` and `--matrix`.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use crate::io::{self, Cloud, Ids, Source};
+use crate::{Block, Points};
+use anyhow::{Result, bail, ensure};
+
+use super::reading::with_columns;
+use super::{PixelArgs, ProximityArgs, ReadingArgs};
+use crate::cli::failure::usage;
+use crate::cli::input::Input;
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct SourceArgs {
+    /// Points (table, .npy, PLY, LAS, LAZ) or an image; `-` is standard input. Beside --graph or --matrix, it gives
+    /// the vertices their coordinates
+    #[arg(value_name = "SOURCE", required_unless_present_any = ["graph", "matrix"])]
+    source: Option<PathBuf>,
+
+    /// Adjacency matrix or edge list (.npz, Matrix Market, METIS, table)
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["matrix", "ProximityArgs", "PixelArgs"])]
+    graph: Option<PathBuf>,
+
+    /// The matrix M itself: symmetric, and positive semi-definite except for --nearest, --highest and --count
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["ProximityArgs", "PixelArgs"])]
+    matrix: Option<PathBuf>,
+
+    /// Columns to take as coordinates (or, with --graph alone, as the ends and weight of an edge)
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Vec<String>,
+
+    /// Keep the arcs of --graph as they are given
+    #[arg(long, requires = "graph", conflicts_with = "symmetrize")]
+    directed: bool,
+
+    /// Accept an asymmetric matrix: each edge takes the larger of its two directions
+    #[arg(long)]
+    symmetrize: bool,
+
+    /// Divide each weight by the degrees of its two ends, which cancels the density of the sampling
+    #[arg(long, conflicts_with = "matrix")]
+    normalize_density: bool,
+
+    #[command(flatten)]
+    proximity: ProximityArgs,
+    #[command(flatten)]
+    pixels: PixelArgs,
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+impl SourceArgs {
+    /// Reads the files. The graph of points or pixels is built later, by [`Input::graph`].
+    pub fn load(&self, session: &Session) -> Result<Input> {
+        let input = session.timed(Stage::Read, || self.read(session))?;
+        session.record("vertices", input.vertex_count());
+        session.check_output(input.source())?;
+        Ok(input)
+    }
+
+    fn read(&self, session: &Session) -> Result<Input> {
+        let paths = || [&self.graph, &self.matrix, &self.source].into_iter().flatten();
+        let from_stdin = paths().filter(|path| *path == Path::new("-")).count();
+        if from_stdin > 1 {
+            return Err(usage("only one file can come from standard input"));
+        }
+        let mut input = Input {
+            name: paths().next().map(|path| short_name(path)).unwrap_or_default(),
+            reading: self.reading.options(),
+            uses_stdin: from_stdin > 0,
+            source_path: self.source.clone(),
+            columns_chosen: !self.columns.is_empty(),
+            normalize_density: self.normalize_density,
+            source: None,
+            matrix: None,
+            graph_ids: None,
+            graph: OnceCell::new(),
+            mesh: OnceCell::new(),
+            proximity: self.proximity.clone(),
+            pixels: self.pixels.clone(),
+        };
+        let chosen = with_columns(&input.reading, &self.columns);
+        let structure = if self.source.is_some() { &input.reading } else { &chosen };
+        let structure = structure.clone().directed(self.directed).symmetrize(self.symmetrize);
+        if let Some(path) = &self.graph {
+            let file = io::read_graph(path, &structure)?;
+            session.notes(&file.notes);
+            (input.graph, input.graph_ids) = (input.complete(file.graph, session)?.into(), file.ids);
+        }
+        if let Some(path) = &self.matrix {
+            session.notes(&input.matrix.insert(io::read_matrix(path, &structure)?).notes);
+        }
+        if let Some(path) = &self.source {
+            let expected = (self.graph.is_some() || self.matrix.is_some()).then(|| input.vertex_count());
+            let mut source = io::read_source(path, &chosen)?;
+            match &mut source {
+                Source::Cloud(cloud) => {
+                    session.notes(&cloud.notes);
+                    input.graph_ids.as_ref().map_or(Ok(()), |ids| match_by_id(cloud, ids, path))?;
+                }
+                Source::Image(image) => session.notes(&image.notes),
+            }
+            input.source = Some(source);
+            let (found, path) = (input.vertex_count(), path.display());
+            let expected = expected.unwrap_or(found);
+            ensure!(found == expected, "{path} has {found} points for {expected} vertices; give a row a vertex");
+        }
+        Ok(input)
+    }
+}
+
+fn short_name(path: &Path) -> String {
+    match path.file_name() {
+        Some(name) if name != "-" => name.to_string_lossy().into_owned(),
+        _ => "standard input".into(),
+    }
+}
+
+/// Puts points that have ids into the order of the graph's vertices.
+fn match_by_id(cloud: &mut Cloud, vertices: &Ids, path: &Path) -> Result<()> {
+    let Some(own) = &cloud.ids else { return Ok(()) };
+    let row_of: HashMap<_, _> = (0..own.len()).map(|row| (own.get(row), row)).collect();
+    ensure!(row_of.len() == own.len(), "{}: an id is repeated; give each point its own", path.display());
+    let find = |vertex: usize| match row_of.get(&vertices.get(vertex)) {
+        Some(&row) => Ok(row),
+        None => bail!(
+            "{}: no point has the id of vertex {:?}; add it, or match by position with --id-column none",
+            path.display(),
+            vertices.get(vertex)
+        ),
+    };
+    let rows = (0..vertices.len()).map(find).collect::<Result<Vec<usize>>>()?;
+    let points = &cloud.points;
+    cloud.points = Points::new(Block::from_fn(rows.len(), points.dimension(), |i, c| points.point(rows[i])[c]))?;
+    cloud.ids = Some(vertices.clone());
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! Inner products that come from the positions of the points.
+
+use std::path::PathBuf;
+
+use crate::geometry::areas::{self, Domain, Mesh};
+use crate::io::{self, Cloud};
+use crate::{Block, Points};
+use anyhow::{Result, ensure};
+
+use crate::cli::failure::usage;
+use crate::cli::input::Input;
+use crate::cli::options::values;
+use crate::cli::report::Stage;
+use crate::cli::session::Session;
+
+#[derive(Clone)]
+enum Region {
+    Given(Domain),
+    Mesh,
+    Polygon(PathBuf),
+}
+
+#[derive(clap::Args)]
+pub struct AreaArgs {
+    /// Where Voronoi cells are clipped: x0,y0,x1,y1, hull, sphere (latitude and longitude, in degrees), mesh, or a FILE
+    /// with the corners of a polygon [default: mesh if SOURCE has faces, otherwise hull]
+    #[arg(long, value_name = "DOMAIN", value_parser = region, allow_hyphen_values = true)]
+    domain: Option<Region>,
+
+    /// Dimension of the set that the points lie on, for --inner-product volume [default: estimated]
+    #[arg(long, value_name = "N")]
+    volume_dimension: Option<usize>,
+}
+
+impl AreaArgs {
+    /// Refuses options that the named inner product would ignore.
+    pub fn check(&self, inner_product: &str) -> Result<()> {
+        if self.domain.is_some() && inner_product != "voronoi" {
+            return Err(usage("--domain needs --inner-product voronoi"));
+        }
+        if self.volume_dimension.is_some() && inner_product != "volume" {
+            return Err(usage("--volume-dimension needs --inner-product volume"));
+        }
+        Ok(())
+    }
+
+    pub fn voronoi(&self, input: &Input, session: &Session) -> Result<Vec<f64>> {
+        let cloud = cloud(input)?;
+        let domain = match self.domain.clone() {
+            Some(Region::Mesh) => return Ok(mesh(input, session)?.areas()),
+            None if !cloud.triangles.is_empty() => return Ok(mesh(input, session)?.areas()),
+            Some(Region::Given(domain)) => domain,
+            Some(Region::Polygon(path)) => {
+                let corners = session.timed(Stage::Read, || io::read_table(&path, &io::ReadOptions::new()))?.values;
+                ensure!(
+                    corners.cols() == 2,
+                    "{} has {} columns; give x and y of each corner",
+                    path.display(),
+                    corners.cols()
+                );
+                Domain::Polygon(corners.as_slice().as_chunks().0.to_vec())
+            }
+            None => {
+                if cloud.names.iter().any(|name| is_latitude(name)) {
+                    session.note("areas: in the plane, within the hull; for places on a globe, see --domain sphere");
+                }
+                Domain::Hull
+            }
+        };
+        let (points, dimension) = (&cloud.points, cloud.points.dimension());
+        ensure!(
+            dimension == 2,
+            "Voronoi areas need two coordinates a point, and there are {dimension}; choose two with --columns, or use \
+             --inner-product volume"
+        );
+        let longitude_first = cloud.names.get(1).is_some_and(|name| is_latitude(name));
+        if domain == Domain::Sphere && longitude_first {
+            let swapped = Points::new(Block::from_fn(points.count(), 2, |i, axis| points.point(i)[1 - axis]))?;
+            return Ok(areas::voronoi(&swapped, &domain)?);
+        }
+        Ok(areas::voronoi(points, &domain)?)
+    }
+
+    pub fn volumes(&self, input: &Input, session: &Session) -> Result<Vec<f64>> {
+        Ok(areas::estimate(&cloud(input)?.points, self.volume_dimension, &session.monitor())?)
+    }
+}
+
+/// The faces of the source, or else the Delaunay triangles of its points.
+pub fn mesh<'a>(input: &'a Input, session: &Session) -> Result<&'a Mesh> {
+    if let Some(mesh) = input.mesh.get() {
+        return Ok(mesh);
+    }
+    let Cloud { points, triangles, .. } = cloud(input)?;
+    let mesh = if triangles.is_empty() { Mesh::delaunay(points) } else { Mesh::new(points, triangles) }?;
+    let bare = mesh.bare_count();
+    if bare > 0 {
+        session.note(format!("mesh: {bare} points are in no triangle; each takes the least weight of the others"));
+    }
+    Ok(input.mesh.get_or_init(|| mesh))
+}
+
+fn cloud(input: &Input) -> Result<&Cloud> {
+    input
+        .cloud()
+        .ok_or_else(|| usage("areas, volumes and meshes need the positions of the vertices; give them as SOURCE"))
+}
+
+fn is_latitude(name: &str) -> bool {
+    name.to_lowercase()
+        .split(|letter: char| !letter.is_alphabetic())
+        .any(|word| word == "lat" || word.ends_with("latitude"))
+}
+
+fn region(text: &str) -> Result<Region, String> {
+    match text {
+        "hull" => Ok(Region::Given(Domain::Hull)),
+        "sphere" => Ok(Region::Given(Domain::Sphere)),
+        "mesh" => Ok(Region::Mesh),
+        _ if std::path::Path::new(text).is_file() => Ok(Region::Polygon(text.into())),
+        _ => match text.split(',').map(values::finite).collect::<Result<Vec<f64>, _>>().as_deref() {
+            Ok(&[x0, y0, x1, y1]) if x0 < x1 && y0 < y1 => Ok(Region::Given(Domain::Rectangle([x0, y0], [x1, y1]))),
+            _ => Err("give x0,y0,x1,y1 with x0 < x1 and y0 < y1, hull, sphere, mesh, or a file that exists".into()),
+        },
+    }
+}

@@ -1,0 +1,29 @@
+//! The library's own rules, for `graphmodes-mpi` to follow on rows that it holds itself. None is defined here.
+
+use std::ops::Range;
+
+use crate::Graph;
+pub use crate::eigen::accuracy::{is_at_rounding, residual_threshold, rounding_scale};
+pub use crate::eigen::history::{History, MARGIN};
+pub use crate::eigen::options::{MAX_ITERATIONS, TOLERANCE};
+pub use crate::eigen::problem::block_width;
+pub use crate::fourier::basis::LEADING_SHARE;
+pub use crate::fourier::quadratic::finite_bound;
+use crate::linalg::csr::Csr;
+pub use crate::linalg::csr::{ASYMMETRY, scramble};
+pub use crate::linalg::memory::ensure_room;
+use crate::linalg::reorder;
+pub use crate::tasks::cluster::attach::to_even_sizes;
+pub use crate::tasks::cluster::kmeans::is_last_round;
+pub use crate::tasks::cluster::specks::{SPECK_SHARE, kept_components, speck_limit};
+pub use crate::tasks::cluster::tiles::{TILE, Tiles};
+
+/// Of a symmetric pattern with sorted rows: the vertices in breadth-first order, the range of each component in that
+/// order, and whether it has hubs.
+pub fn search_pattern(offsets: Vec<usize>, indices: Vec<u32>) -> (Vec<u32>, Vec<Range<usize>>, bool) {
+    // The weights are never read, so their pages are never touched.
+    let (n, weights) = (offsets.len() - 1, vec![0.0; indices.len()]);
+    let graph = Graph::from_valid(Csr::from_parts(n, offsets, indices, weights), false);
+    let (order, components) = reorder::breadth_first(graph.csr());
+    (order, components, n > 0 && crate::tasks::cluster::network::has_hubs(&graph))
+}

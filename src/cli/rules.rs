@@ -6,7 +6,7 @@ use crate::Graph;
 pub use crate::eigen::accuracy::{is_at_rounding, residual_threshold, rounding_scale};
 pub use crate::eigen::history::{History, MARGIN};
 pub use crate::eigen::options::{MAX_ITERATIONS, TOLERANCE};
-pub use crate::eigen::problem::block_width;
+pub use crate::eigen::subspace::block_width;
 pub use crate::fourier::basis::LEADING_SHARE;
 pub use crate::fourier::quadratic::finite_bound;
 use crate::linalg::csr::Csr;

@@ -3,10 +3,10 @@
 use super::cost::{self, Job};
 use super::lobpcg::{self, Preconditioning};
 use super::outcome::{Method, Outcome};
-use super::problem::block_width;
 use super::request::Request;
 use super::stopping::{Rivals, StoppingTest};
 use super::subspace::Ritz;
+use super::subspace::block_width;
 use super::verification::{Verified, verify};
 use super::{Completeness, Solver, Stop, Target, accuracy, completeness, dense, folding, shift_invert};
 use crate::linalg::{memory, tall};

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::ModeOptions;
-use super::problem::block_width;
+use super::subspace::block_width;
 use crate::linalg::csr::Csr;
 use crate::solve::Eigenproblem;
 use crate::solve::factor::{Analysis, Forecast, STRIP};

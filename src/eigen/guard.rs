@@ -7,7 +7,7 @@
 //! A good multigrid cycle passes a shorter test: on A itself, the same steps show that it is blind to nothing. The
 //! noise in the start and the guard vectors then bring in every low mode, as they do for a Laplacian.
 
-use super::outcome::Steering;
+use super::outcome::UsedPreconditioner;
 use super::request::Request;
 use super::subspace::{Ritz, gram_with};
 use crate::linalg::product::Terms;
@@ -23,7 +23,7 @@ const SHORT_TEST: usize = 16;
 pub(super) fn search_below(
     request: &Request,
     pairs: &Ritz,
-    Steering { mut preconditioner, shift: own_shift, may_be_uniform }: Steering,
+    UsedPreconditioner { mut preconditioner, shift: own_shift, may_be_uniform }: UsedPreconditioner,
     most_steps: usize,
     options: &ModeOptions,
 ) -> Result<Definiteness> {

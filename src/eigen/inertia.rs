@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::ModeOptions;
 use super::accuracy::{ConvergenceTest, ROUNDING};
-use super::present::PresentFactor;
 use super::request::Request;
+use super::shifted_factor::ShiftedFactor;
+use super::slicing::{Frequency, Slicing, Step};
 use super::stopping::StoppingTest;
-use super::survey::{Frequency, Step, Survey};
 use crate::solve::Eigenproblem;
 use crate::solve::factor::{Analysis, Factor};
 use crate::{Error, Result};
@@ -59,13 +59,13 @@ pub(super) fn lacks_none(
     found: Vec<Frequency>,
     stopping: &mut StoppingTest,
 ) -> Result<bool> {
-    let (mut survey, mut present) =
-        (Survey::new(request.target, found.len(), request.problem.rank()), PresentFactor::new(analysis));
-    survey.add_found(found);
+    let (mut slicing, mut shifted) =
+        (Slicing::new(request.target, found.len(), request.problem.rank()), ShiftedFactor::new(analysis));
+    slicing.add_found(found);
     loop {
-        match survey.next_step() {
+        match slicing.next_step() {
             Step::Done => return Ok(true),
-            Step::Count { end, step } if present.count_at((end, step), &mut survey, stopping)? => {}
+            Step::Count { end, step } if shifted.count_at((end, step), &mut slicing, stopping)? => {}
             _ => return Ok(false),
         }
     }

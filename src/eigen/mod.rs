@@ -22,14 +22,14 @@ pub(crate) mod options;
 mod outcome;
 mod phases;
 mod polynomial;
-mod present;
-pub(crate) mod problem;
+mod problem;
 mod request;
 mod required;
 mod shift_invert;
+mod shifted_factor;
+mod slicing;
 mod stopping;
-mod subspace;
-mod survey;
+pub(crate) mod subspace;
 mod verification;
 
 pub use convergence::{Completeness, Convergence, Stop};

@@ -37,11 +37,11 @@ pub(super) struct Outcome {
     pub method: Method,
     pub explanation: String,
     /// None if the search can have been blind to no mode.
-    pub steering: Option<Steering>,
+    pub steering: Option<UsedPreconditioner>,
 }
 
 /// The preconditioner that steered a search: an approximate inverse of A + `shift`·I.
-pub(super) struct Steering {
+pub(super) struct UsedPreconditioner {
     pub preconditioner: Preconditioner,
     pub shift: f64,
     /// Whether it is meant to be about as good on every vector.

@@ -3,11 +3,33 @@
 use super::problem::Problem;
 use crate::linalg::Symmetric;
 use crate::linalg::product::Terms;
+use crate::linalg::simd::Real;
 use crate::{Block, Monitor, Result};
 
 /// The logarithm of the gain at `value`, for each degree of the Chebyshev polynomial that is small from `cut` to `top`.
 pub(super) fn growth_rate(value: f64, cut: f64, top: f64) -> f64 {
     (1.0 + 2.0 * (cut - value).max(0.0) / (top - cut)).acosh()
+}
+
+/// Replaces `x` by its product with the Chebyshev polynomial of `degree` that stays within ±1 from `cut` to `top`.
+/// `product(step, x, y, terms)` is the matrix's fused product, and `spare` has the shape of `x`.
+pub(super) fn chebyshev_recurrence<T: Real, E>(
+    (cut, top, degree): (f64, f64, usize),
+    (x, spare): (&mut Block<T>, &mut Block<T>),
+    mut product: impl FnMut(usize, &Block<T>, &mut Block<T>, Terms<T>) -> Result<(), E>,
+) -> Result<(), E> {
+    let (center, radius) = (0.5 * (top + cut), 0.5 * (top - cut));
+    for step in 0..degree {
+        let (factor, output) = if step == 0 { (1.0, 0.0) } else { (2.0, -1.0) };
+        product(
+            step,
+            x,
+            spare,
+            Terms { product: -factor / radius, input: factor * center / radius, output, extra: None },
+        )?;
+        std::mem::swap(x, spare);
+    }
+    Ok(())
 }
 
 /// The Chebyshev polynomial of `degree` that stays within ±1 from `cut` to `top`, and grows fast below.
@@ -38,19 +60,15 @@ impl LowPass {
     }
 
     pub fn apply(&self, matrix: &Symmetric, x: &Block, monitor: &Monitor) -> Result<Block> {
-        let (center, radius) = (0.5 * (self.top + self.cut), 0.5 * (self.top - self.cut));
-        let (mut previous, mut current, mut scratch) =
-            (x.clone(), Block::zeros(x.rows(), x.cols()), Block::zeros(0, 0));
-        let first = Terms { product: -1.0 / radius, input: center / radius, ..Terms::PRODUCT };
-        matrix.apply_fused(x, &mut current, first, &mut scratch);
-        for step in 1..self.degree {
-            if step % 64 == 0 {
-                monitor.report("filtering a block of modes", step, step as f64 / self.degree as f64)?;
+        let (mut current, mut spare, mut scratch) = (x.clone(), Block::zeros(x.rows(), x.cols()), Block::zeros(0, 0));
+        chebyshev_recurrence((self.cut, self.top, self.degree), (&mut current, &mut spare), |step, x, y, terms| {
+            matrix.apply_fused(x, y, terms, &mut scratch);
+            if step % 64 == 63 {
+                monitor.report("filtering a block of modes", step, step as f64 / self.degree as f64)
+            } else {
+                Ok(())
             }
-            let later = Terms { product: 2.0 * first.product, input: 2.0 * first.input, output: -1.0, extra: None };
-            matrix.apply_fused(&current, &mut previous, later, &mut scratch);
-            std::mem::swap(&mut previous, &mut current);
-        }
+        })?;
         Ok(current)
     }
 }

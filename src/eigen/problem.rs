@@ -4,7 +4,7 @@ use super::Stop;
 use super::accuracy::{ROUNDING, is_at_rounding};
 use super::history::MARGIN;
 use super::stopping::StoppingTest;
-use super::subspace::{Ritz, orthonormalize, rayleigh_ritz, starting_pairs};
+use super::subspace::{Ritz, block_width, orthonormalize, rayleigh_ritz, starting_pairs};
 use crate::linalg::{Pencil, random};
 use crate::solve::{Eigenproblem, Origin};
 use crate::{Block, Error, Result};
@@ -33,20 +33,15 @@ pub(super) struct Problem<'a> {
     pub near_null: Option<&'a Block>,
 }
 
-/// The width of a block for `wanted` pairs. The guard vectors widen the gap that sets the rate of convergence.
-pub fn block_width(wanted: usize) -> usize {
-    (wanted + (wanted / 8).max(4)).next_multiple_of(4)
-}
-
 /// The residuals of a block, against their limits.
-pub(super) struct Standing {
+pub(super) struct Residuals {
     pub norms: Vec<f64>,
     pub limits: Vec<f64>,
     /// The number of pairs, from the first on, that are still worth converging.
     pub pursued: usize,
 }
 
-impl Standing {
+impl Residuals {
     pub fn excess_of(&self, pair: usize) -> f64 {
         if self.norms[pair] == 0.0 { 0.0 } else { self.norms[pair] / self.limits[pair] }
     }
@@ -96,13 +91,13 @@ impl Problem<'_> {
         rayleigh_ritz(pencil, &[&given, &others], self.width())
     }
 
-    pub fn standing(&self, pairs: &Ritz, norms: Vec<f64>, residuals: Option<&Block>) -> Standing {
+    pub fn standing(&self, pairs: &Ritz, norms: Vec<f64>, residuals: Option<&Block>) -> Residuals {
         let limits = (self.limits)(pairs, &norms, residuals).into_iter().map(|limit| MARGIN * limit).collect();
-        Standing { norms, limits, pursued: self.wanted }
+        Residuals { norms, limits, pursued: self.wanted }
     }
 
     /// Why to stop at these Ritz values and residuals, if at all.
-    pub fn judge(&self, stopping: &mut StoppingTest, values: &[f64], standing: &Standing) -> Result<Option<Stop>> {
+    pub fn judge(&self, stopping: &mut StoppingTest, values: &[f64], standing: &Residuals) -> Result<Option<Stop>> {
         match ensure_semidefinite(self.source, values[0], self.top) {
             // Under a singular Q no bound holds on a vector's energy. Verification looks at the vector itself.
             Err(_) if self.pencil.mass.is_some() => return Ok(Some(Stop::Stalled)),

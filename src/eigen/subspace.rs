@@ -9,6 +9,11 @@ use crate::linalg::simd::vectorized;
 use crate::linalg::{Pencil, Symmetric, parallel, random, tall};
 use crate::{Block, BlockRef, Result};
 
+/// The width of a block for `wanted` pairs. The guard vectors widen the gap that sets the rate of convergence.
+pub fn block_width(wanted: usize) -> usize {
+    (wanted + (wanted / 8).max(4)).next_multiple_of(4)
+}
+
 /// Rows of a sparse product that is interleaved with other work.
 const FEW_ROWS: usize = 32;
 

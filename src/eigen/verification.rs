@@ -4,8 +4,8 @@
 use super::accuracy::{Assessment, Context, ROUNDING};
 use super::outcome::{Method, Outcome};
 use super::request::Request;
+use super::slicing::Frequency;
 use super::subspace::Ritz;
-use super::survey::Frequency;
 use super::{Completeness, Stop, Target};
 use crate::linalg::{compensated, dense, tall};
 use crate::solve::{Eigenproblem, Origin, Signs};

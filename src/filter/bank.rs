@@ -10,7 +10,7 @@ use super::series::responses;
 use super::variable::Variable;
 use super::{Approximation, Family, FilterOptions, Kernel};
 use crate::error::{ensure_positive, ensure_size};
-use crate::fourier::Frame;
+use crate::fourier::ChangeOfBasis;
 use crate::linalg::simd::vectorized;
 use crate::linalg::sweep::{CHUNK, Observer, Tile};
 use crate::linalg::{memory, parallel};
@@ -94,7 +94,7 @@ impl Bank {
 
 /// A [`Bank`] on one space, ready for any number of signals.
 pub struct FilterBank {
-    frame: Arc<Frame>,
+    change: Arc<ChangeOfBasis>,
     vertices: usize,
     engine: Engine,
     plan: Plan,
@@ -108,7 +108,7 @@ impl FourierSpace {
         let plan = Plan::new(bank.kernels(), self.system()?, &options)?;
         let engine = Engine::new(self.system()?, plan.variable, &options.monitor)?;
         let approximation = plan.approximation(bank.kernels());
-        Ok(FilterBank { frame: self.frame()?.clone(), vertices: self.vertex_count(), engine, plan, approximation })
+        Ok(FilterBank { change: self.change()?.clone(), vertices: self.vertex_count(), engine, plan, approximation })
     }
 }
 
@@ -123,7 +123,7 @@ impl FilterBank {
         let signals = signals.into();
         signals.ensure_signals(self.vertices)?;
         self.ensure_room(signals.cols())?;
-        let entered = self.frame.enter(signals);
+        let entered = self.change.enter(signals);
         let mut bands: Vec<Block> =
             self.plan.series.iter().map(|_| Block::zeros(signals.rows(), signals.cols())).collect();
         for panel in parallel::pieces(0..signals.cols(), PANEL) {
@@ -138,7 +138,7 @@ impl FilterBank {
         let size = engine::norm(entered.as_slice());
         for (band, series) in bands.iter_mut().zip(&self.plan.series) {
             engine::ensure_below(band.as_slice(), (series.gain + self.approximation.error_bound) * size)?;
-            *band = self.frame.leave(band.view());
+            *band = self.change.leave(band.view());
         }
         Ok(bands)
     }
@@ -152,7 +152,7 @@ impl FilterBank {
             ensure_size("the number of signals in a band", columns, band.cols())?;
         }
         self.ensure_room(columns)?;
-        let entered: Vec<Block> = bands.iter().map(|band| self.frame.enter(band.view())).collect();
+        let entered: Vec<Block> = bands.iter().map(|band| self.change.enter(band.view())).collect();
         let mut total = Block::zeros(self.vertices, columns);
         for panel in parallel::pieces(0..columns, PANEL) {
             self.combine(&entered, panel.clone())?;
@@ -162,7 +162,7 @@ impl FilterBank {
         let limit =
             limits.map(|(band, series)| (series.gain + self.approximation.error_bound) * engine::norm(band.as_slice()));
         engine::ensure_below(total.as_slice(), limit.sum())?;
-        Ok(self.frame.leave(total.view()))
+        Ok(self.change.leave(total.view()))
     }
 
     fn ensure_room(&self, columns: usize) -> Result<()> {

@@ -34,7 +34,7 @@ pub(super) struct Program<'a> {
     pub progress: Range<f64>,
 }
 
-/// An operator with the memory for recurrences in it, all in the frame's coordinates.
+/// An operator with the memory for recurrences in it, all in standard coordinates.
 pub(super) struct Engine {
     system: Arc<System>,
     product: Product,

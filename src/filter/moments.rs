@@ -24,7 +24,7 @@ pub(crate) struct Moments {
 }
 
 impl Moments {
-    /// `signals` are in the frame's coordinates.
+    /// `signals` are in standard coordinates.
     pub fn new(system: &Arc<System>, variable: Variable, signals: BlockRef, monitor: &Monitor) -> Result<Self> {
         let energies = tall::column_dots(signals, signals);
         if !energies.iter().all(|energy| *energy < 1e290) {

@@ -12,7 +12,7 @@ use super::series::responses;
 use super::variable::Variable;
 use super::{Approximation, FilterMethod, FilterOptions, Kernel};
 use crate::error::ensure_size;
-use crate::fourier::{Frame, HermitianSpace};
+use crate::fourier::{ChangeOfBasis, HermitianSpace};
 use crate::linalg::sweep::{Observer, Step};
 use crate::linalg::{memory, parallel};
 use crate::{Block, BlockRef, FourierSpace, Result};
@@ -33,11 +33,11 @@ use crate::{Block, BlockRef, FourierSpace, Result};
 /// # Ok::<(), graphmodes::Error>(())
 /// ```
 pub struct Filter {
-    frame: Arc<Frame>,
+    change: Arc<ChangeOfBasis>,
     vertices: usize,
     engine: Engine,
     recipe: Recipe,
-    /// The signals in the frame's coordinates, when they do not make exactly one panel.
+    /// The signals in standard coordinates, when they do not make exactly one panel.
     staging: Block,
 }
 
@@ -86,8 +86,8 @@ impl FourierSpace {
             _ => Recipe::clenshaw(&Plan::new(std::slice::from_ref(&kernel), system, options)?, kernel),
         };
         let engine = Engine::new(system, recipe.variable, &options.monitor)?;
-        let (frame, vertices) = (self.frame()?.clone(), self.vertex_count());
-        Ok(Filter { frame, vertices, engine, recipe, staging: Block::zeros(0, 0) })
+        let (change, vertices) = (self.change()?.clone(), self.vertex_count());
+        Ok(Filter { change, vertices, engine, recipe, staging: Block::zeros(0, 0) })
     }
 
     /// A number that no frequency exceeds: the top of the interval on which kernels are approximated.
@@ -202,8 +202,8 @@ impl Filter {
         self.deliver(signals.cols(), output)
     }
 
-    pub(super) fn frame(&self) -> &Arc<Frame> {
-        &self.frame
+    pub(super) fn change(&self) -> &Arc<ChangeOfBasis> {
+        &self.change
     }
 
     fn is_one_panel(&self, columns: usize) -> bool {
@@ -214,7 +214,7 @@ impl Filter {
         signals.ensure_signals(self.vertices)?;
         let columns = signals.cols();
         if self.is_one_panel(columns) {
-            self.frame.enter_into(signals, self.engine.restart(columns)?);
+            self.change.enter_into(signals, self.engine.restart(columns)?);
             return self.run(0.0..1.0);
         }
         if self.staging.cols() < columns {
@@ -222,7 +222,7 @@ impl Filter {
             memory::ensure_room("the filtered signals", bytes, "filter fewer signals at a time")?;
         }
         self.staging.reshape(self.vertices, columns);
-        self.frame.enter_into(signals, self.staging.as_mut_slice());
+        self.change.enter_into(signals, self.staging.as_mut_slice());
         for panel in parallel::pieces(0..columns, PANEL) {
             self.engine.load(self.staging.view(), panel.clone())?;
             self.run(panel.start as f64 / columns as f64..panel.end as f64 / columns as f64)?;
@@ -241,7 +241,7 @@ impl Filter {
 
     fn deliver(&self, columns: usize, output: &mut [f64]) -> Result<()> {
         let result = if self.is_one_panel(columns) { self.engine.result()? } else { self.staging.view() };
-        self.frame.leave_into(result, output);
+        self.change.leave_into(result, output);
         Ok(())
     }
 }

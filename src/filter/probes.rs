@@ -45,12 +45,12 @@ impl Filter {
         if !(0.0..1e140).contains(&sigma) {
             return Err(Error::option("the deviation of the noise", sigma, "finite and not negative"));
         }
-        let (signals, frame) = (signals.into(), self.frame().clone());
+        let (signals, change) = (signals.into(), self.change().clone());
         let mut errors = self.apply(signals)?;
         errors.as_mut_slice().iter_mut().zip(signals.as_slice()).for_each(|(error, clean)| *error -= clean);
-        let noise = self.apply(&frame.leave(probes(signals.rows(), count, seed)?.view()))?;
+        let noise = self.apply(&change.leave(probes(signals.rows(), count, seed)?.view()))?;
         let energies = |block: &Block| {
-            let entered = frame.enter(block.view());
+            let entered = change.enter(block.view());
             tall::column_dots(entered.view(), entered.view())
         };
         let variance = sigma * sigma * energies(&noise).iter().sum::<f64>();

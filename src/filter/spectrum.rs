@@ -152,7 +152,7 @@ impl FourierSpace {
     ) -> Result<Vec<Spectrum>> {
         let signals = signals.into();
         signals.ensure_signals(self.vertex_count())?;
-        let (variable, moments) = self.moments(&self.frame()?.enter(signals), options)?;
+        let (variable, moments) = self.moments(&self.change()?.enter(signals), options)?;
         Ok(moments.chunks(1).map(|signal| Spectrum::of(variable, signal)).collect())
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Frame;
+use super::ChangeOfBasis;
 use crate::eigen::{Convergence, Eigenpairs};
 use crate::error::ensure_size;
 use crate::linalg::{dense, parallel, tall};
@@ -22,17 +22,17 @@ pub struct Basis {
     frequencies: Vec<f64>,
     modes: Block,
     convergence: Convergence,
-    frame: Arc<Frame>,
+    change: Arc<ChangeOfBasis>,
 }
 
 impl Basis {
     /// `even` tells whether Δ(−x) = Δ(x), without which a mode must keep its sign.
-    pub(super) fn new(pairs: Eigenpairs, frame: Arc<Frame>, even: bool) -> Self {
-        let mut modes = frame.leave(pairs.vectors.view());
+    pub(super) fn new(pairs: Eigenpairs, change: Arc<ChangeOfBasis>, even: bool) -> Self {
+        let mut modes = change.leave(pairs.vectors.view());
         if even {
             fix_signs(&mut modes);
         }
-        Self { frequencies: pairs.values, modes, convergence: pairs.convergence, frame }
+        Self { frequencies: pairs.values, modes, convergence: pairs.convergence, change }
     }
 
     /// The variation of each mode, ascending.
@@ -59,7 +59,7 @@ impl Basis {
     pub fn transform<'a>(&self, signals: impl Into<BlockRef<'a>>) -> Result<Block> {
         let signals = signals.into();
         signals.ensure_signals(self.modes.rows())?;
-        Ok(dense::to_block(tall::gram(self.modes.view(), self.frame.weigh(signals).view()).as_ref()))
+        Ok(dense::to_block(tall::gram(self.modes.view(), self.change.weigh(signals).view()).as_ref()))
     }
 
     /// The signals U x̂ with the given spectra.
@@ -70,8 +70,8 @@ impl Basis {
         Ok(tall::multiply(self.modes.view(), dense::view(&spectra.to_block())))
     }
 
-    pub(super) fn frame(&self) -> &Arc<Frame> {
-        &self.frame
+    pub(super) fn change(&self) -> &Arc<ChangeOfBasis> {
+        &self.change
     }
 }
 

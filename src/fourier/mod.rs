@@ -1,8 +1,8 @@
 //! The space of signals that a variation Δ and an inner product Q define, its modes and its transform.
 
 pub(crate) mod basis;
+mod change_of_basis;
 mod complex;
-mod frame;
 mod inner_product;
 mod nonquadratic;
 mod operator;
@@ -15,8 +15,8 @@ mod space;
 mod variation;
 
 pub use basis::Basis;
+pub(crate) use change_of_basis::ChangeOfBasis;
 pub use complex::{ComplexMatrix, HermitianBasis, HermitianSpace};
-pub(crate) use frame::Frame;
 pub use inner_product::InnerProduct;
 pub use nonquadratic::CustomVariation;
 pub use response::Mse;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Frame;
-use super::frame::scale_rows;
+use super::ChangeOfBasis;
+use super::change_of_basis::scale_rows;
 use crate::error::ensure_size;
 use crate::linalg::{random, tall};
 use crate::solve::System;
@@ -32,21 +32,21 @@ impl Operator for Scaled {
     }
 }
 
-/// Q^-1/2 M Q^-1/2, with Q^1/2 T Q^1/2 as its preconditioner. The frame must not renumber.
+/// Q^-1/2 M Q^-1/2, with Q^1/2 T Q^1/2 as its preconditioner. The change of basis must not renumber.
 pub(super) fn system(
     matrix: Arc<dyn Operator>,
     preconditioner: Option<Arc<dyn Operator>>,
-    frame: &Frame,
+    change: &ChangeOfBasis,
 ) -> Result<System> {
     probe(matrix.as_ref())?;
     if let Some(preconditioner) = &preconditioner {
         ensure_size("the size of the preconditioner", matrix.size(), preconditioner.size())?;
     }
     let scaled = |operator: Arc<dyn Operator>, power: i32| -> Arc<dyn Operator> {
-        if frame.root().iter().all(|&root| root == 1.0) {
+        if change.root().iter().all(|&root| root == 1.0) {
             return operator;
         }
-        Arc::new(Scaled { operator, scales: frame.root().iter().map(|root| root.powi(power)).collect() })
+        Arc::new(Scaled { operator, scales: change.root().iter().map(|root| root.powi(power)).collect() })
     };
     Ok(System::matrix_free(scaled(matrix, -1), preconditioner.map(|preconditioner| scaled(preconditioner, 1))))
 }

@@ -1,6 +1,6 @@
 //! The standard forms of stored matrices, under the diagonal of Q.
 
-use super::Frame;
+use super::ChangeOfBasis;
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::parallel;
@@ -9,16 +9,16 @@ use crate::solve::System;
 use crate::{Error, Result};
 
 /// Q^-1/2 L Q^-1/2, from the adjacency matrix and degrees in the caller's order.
-pub(super) fn laplacian(adjacency: &Csr, degrees: &[f64], frame: &Frame) -> Result<System> {
-    scaled_laplacian(adjacency, degrees, frame.ordering(), (frame.weights(), frame.root()))
+pub(super) fn laplacian(adjacency: &Csr, degrees: &[f64], change: &ChangeOfBasis) -> Result<System> {
+    scaled_laplacian(adjacency, degrees, change.ordering(), (change.weights(), change.root()))
 }
 
 /// The same for D^-1/2 L D^-1/2, which is L under the weights dq. An isolated vertex keeps a row of zeros.
-pub(super) fn normalized_laplacian(adjacency: &Csr, degrees: &[f64], frame: &Frame) -> Result<System> {
+pub(super) fn normalized_laplacian(adjacency: &Csr, degrees: &[f64], change: &ChangeOfBasis) -> Result<System> {
     let weigh = |(&degree, &weight): (&f64, &f64)| if degree > 0.0 { degree * weight } else { weight };
-    let weights: Vec<f64> = degrees.iter().zip(frame.weights()).map(weigh).collect();
-    let root: Vec<f64> = frame.ordering().gather(&weights).into_iter().map(f64::sqrt).collect();
-    scaled_laplacian(adjacency, degrees, frame.ordering(), (&weights, &root))
+    let weights: Vec<f64> = degrees.iter().zip(change.weights()).map(weigh).collect();
+    let root: Vec<f64> = change.ordering().gather(&weights).into_iter().map(f64::sqrt).collect();
+    scaled_laplacian(adjacency, degrees, change.ordering(), (&weights, &root))
 }
 
 /// `weights` are in the caller's order, and `root`, their square roots, are renumbered.
@@ -39,8 +39,8 @@ fn scaled_laplacian(
 }
 
 /// Q^-1/2 M Q^-1/2 for a symmetric M. A component whose rows all sum to zero has the constant as a known null vector.
-pub(super) fn general(matrix: &Csr, frame: &Frame) -> Result<System> {
-    let (ordering, root) = (frame.ordering(), frame.root());
+pub(super) fn general(matrix: &Csr, change: &ChangeOfBasis) -> Result<System> {
+    let (ordering, root) = (change.ordering(), change.root());
     let sums_to_zero = parallel::tabulate(matrix.rows(), |vertex| {
         let (sum, size) =
             matrix.row(vertex).1.iter().fold((0.0, 0.0), |(sum, size), entry| (sum + entry, size + entry.abs()));
@@ -57,8 +57,8 @@ pub(super) fn general(matrix: &Csr, frame: &Frame) -> Result<System> {
 
 /// The system with a spring on each null vector that has no mass either, such as an unknown that neither matrix
 /// uses. Any multiple of it could be added to any mode; the spring makes that 0.
-pub(super) fn with_massless_parts_held(system: System, frame: &Frame) -> System {
-    let (Some(matrix), Some(mass)) = (system.matrix.stored(), frame.mass()) else { return system };
+pub(super) fn with_massless_parts_held(system: System, change: &ChangeOfBasis) -> System {
+    let (Some(matrix), Some(mass)) = (system.matrix.stored(), change.mass()) else { return system };
     let (loose, held): (Vec<_>, Vec<_>) = (system.null_space.vectors().map(|(support, _)| support))
         .partition(|support| mass.diagonal[support.clone()].iter().all(|&entry| entry == 0.0));
     if loose.is_empty() {
@@ -68,8 +68,8 @@ pub(super) fn with_massless_parts_held(system: System, frame: &Frame) -> System 
     let spring = if typical > 0.0 { typical } else { 1.0 };
     loose.iter().for_each(|support| springs[support.start] = spring);
     let matrix = matrix.map(|i, j, entry| if i == j { entry + springs[i] } else { entry });
-    let (bound, null_space) = (system.bound.unwrap_or(0.0) + spring, NullSpace::new(held, &system.smooth));
-    System::stored(matrix, bound, system.smooth, null_space)
+    let (bound, null_space) = (system.bound.unwrap_or(0.0) + spring, NullSpace::new(held, &system.near_null));
+    System::stored(matrix, bound, system.near_null, null_space)
 }
 
 /// Refuses a bound on the frequencies whose square would overflow or vanish.

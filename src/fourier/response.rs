@@ -1,7 +1,7 @@
 //! Filters that are given by what they do to each mode of a basis. They serve for any variation.
 
 use super::Basis;
-use super::frame::scale_rows;
+use super::change_of_basis::scale_rows;
 use super::signals::ensure_noise_level;
 use crate::error::ensure_size;
 use crate::linalg::tall;
@@ -68,7 +68,7 @@ impl Basis {
         let signals = signals.into();
         let mut errors = self.filter_by_gains(gains, signals)?;
         errors.as_mut_slice().iter_mut().zip(signals.as_slice()).for_each(|(error, clean)| *error -= clean);
-        let biases = tall::column_dots(errors.view(), self.frame().weigh(errors.view()).view());
+        let biases = tall::column_dots(errors.view(), self.change().weigh(errors.view()).view());
         let variance = gains.iter().map(|gain| (sigma * gain).powi(2)).sum();
         Ok(biases.into_iter().map(|bias| Mse { bias, variance }).collect())
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::operator::Scaled;
 use super::quadratic::finite_bound;
-use super::{Frame, radius};
+use super::{ChangeOfBasis, radius};
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
 use crate::solve::{InverseFactory, System};
@@ -20,8 +20,8 @@ pub(super) struct Difference {
 }
 
 impl Difference {
-    pub fn new(graph: &Graph, frame: &Frame) -> Result<Self> {
-        let ordering = frame.ordering();
+    pub fn new(graph: &Graph, change: &ChangeOfBasis) -> Result<Self> {
+        let ordering = change.ordering();
         let adjacency = ordering.renumber(graph.csr(), None, |_, _, weight| weight);
         let radius =
             if graph.is_directed() { radius::of_directed(&adjacency) } else { radius::of_undirected(&adjacency) }?;
@@ -38,8 +38,8 @@ impl Difference {
     }
 
     /// The standard form CᵀC of BᵀB, with C = B diag(q)^-1/2. The product itself is never formed.
-    pub fn squared(&self, frame: &Frame) -> Result<System> {
-        let root = frame.root();
+    pub fn squared(&self, change: &ChangeOfBasis) -> Result<System> {
+        let root = change.root();
         let forward = self.forward.map(|_, j, entry| entry / root[j]);
         let backward = self.backward.map(|i, _, entry| entry / root[i]);
         // Gershgorin's bound on |C|ᵀ|C|.
@@ -49,16 +49,16 @@ impl Difference {
         let symmetric = Arc::ptr_eq(&self.forward, &self.backward);
         if symmetric {
             // A symmetric B has its eigenvalues between 0 and 2, up to the error in μ.
-            bound = bound.min(4.001 / frame.weights().iter().copied().fold(f64::INFINITY, f64::min));
+            bound = bound.min(4.001 / change.weights().iter().copied().fold(f64::INFINITY, f64::min));
         }
         let squared = Arc::new(Squared { forward, backward, bound: finite_bound(bound)? });
-        Ok(System::with_factory(squared, symmetric.then(|| self.inverse_squared(frame))))
+        Ok(System::with_factory(squared, symmetric.then(|| self.inverse_squared(change))))
     }
 
     /// Squaring B squares its condition number. A symmetric B is like a Laplacian, so two of its own cycles undo that.
-    fn inverse_squared(&self, frame: &Frame) -> InverseFactory {
-        let (matrix, root) = (self.forward.clone(), frame.root().to_vec());
-        let mean_weight = frame.weights().iter().sum::<f64>() / root.len() as f64;
+    fn inverse_squared(&self, change: &ChangeOfBasis) -> InverseFactory {
+        let (matrix, root) = (self.forward.clone(), change.root().to_vec());
+        let mean_weight = change.weights().iter().sum::<f64>() / root.len() as f64;
         Arc::new(move |shift| {
             let system = System::stored(Csr::clone(&matrix), 2.001, vec![1.0; root.len()], NullSpace::default());
             let inverse = system.approximate_inverse((shift * mean_weight).sqrt().max(LEAST_SHIFT))?;

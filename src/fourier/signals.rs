@@ -60,7 +60,7 @@ impl FourierSpace {
 
     /// Zx, with the fundamental matrix Z = Q⁻¹M of a quadratic variation. For others, see [`Basis::filter`](super::Basis::filter).
     pub fn fundamental<'a>(&self, signals: impl Into<BlockRef<'a>>) -> Result<Block> {
-        Ok(self.frame()?.leave(self.system()?.matrix.times(&self.entered(signals.into())?).view()))
+        Ok(self.change()?.leave(self.system()?.matrix.times(&self.entered(signals.into())?).view()))
     }
 
     /// (‖Zᵖx‖_Q / ‖x‖_Q)^(1/p) of each signal, with p the `order`; zero for a signal of zeros.
@@ -105,7 +105,7 @@ impl FourierSpace {
         ensure_noise_level(sigma)?;
         memory::ensure_room("the noise", 16.0 * self.vertex_count() as f64 * count as f64, "draw fewer signals")?;
         let y = random::block(self.vertex_count(), count, seed, |rng| sigma * rng.sample::<f64, _>(StandardNormal));
-        Ok(self.frame()?.leave(y.view()))
+        Ok(self.change()?.leave(y.view()))
     }
 
     /// How far a linear map H is from being a filter: ‖HZx − ZHx‖_Q / (‖HZx‖_Q + ‖ZHx‖_Q), over eight draws of white noise.
@@ -131,7 +131,7 @@ impl FourierSpace {
         let size = |y: &Block| norms(y).into_iter().fold(0.0, f64::hypot);
         // A projection on the null space leaves only rounding errors in both products: those must not be compared.
         let rounding =
-            1e-4 * size(&mapped) * size(&self.frame()?.enter(shifted.view())) / (x.as_slice().len() as f64).sqrt();
+            1e-4 * size(&mapped) * size(&self.change()?.enter(shifted.view())) / (x.as_slice().len() as f64).sqrt();
         let scale = (size(&before) + size(&after)).max(rounding);
         before.as_mut_slice().iter_mut().zip(after.as_slice()).for_each(|(before, after)| *before -= after);
         Ok(if scale > 0.0 { size(&before) / scale } else { 0.0 })
@@ -139,7 +139,7 @@ impl FourierSpace {
 
     fn entered(&self, signals: BlockRef) -> Result<Block> {
         signals.ensure_signals(self.vertex_count())?;
-        Ok(self.frame()?.enter(signals))
+        Ok(self.change()?.enter(signals))
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::nonquadratic::{Custom, Directed, Measure, NonQuadratic, SquaredDirected, Total};
 use super::shift::Difference;
-use super::{Basis, CustomVariation, Frame, InnerProduct, Variation, operator, quadratic};
+use super::{Basis, ChangeOfBasis, CustomVariation, InnerProduct, Variation, operator, quadratic};
 use crate::eigen::{self, Factorization, Hints, ModeOptions};
 use crate::error::ensure_size;
 use crate::linalg::csr::Csr;
@@ -26,7 +26,7 @@ use crate::{Block, Error, Graph, Operator, Result, SparseMatrix};
 #[derive(Clone)]
 pub struct FourierSpace {
     /// Factored only for a variation that is not quadratic.
-    frame: Arc<Frame>,
+    change: Arc<ChangeOfBasis>,
     pub(super) form: Form,
 }
 
@@ -38,8 +38,8 @@ pub(super) enum Form {
 
 pub(super) struct Quadratic {
     pub pair: Eigenproblem,
-    /// The factored frame and the standard form in it, made when a filter first needs them.
-    standard: OnceLock<(Arc<Frame>, Arc<System>)>,
+    /// The factored change of basis and the standard form in it, made when a filter first needs them.
+    standard: OnceLock<(Arc<ChangeOfBasis>, Arc<System>)>,
 }
 
 impl FourierSpace {
@@ -52,29 +52,29 @@ impl FourierSpace {
             ));
         }
         let (edges, degrees) = (undirected_part(graph), graph.degrees());
-        let frame = Arc::new(Frame::new(Ordering::for_locality(&edges), inner_product, Some(&degrees), None)?);
-        let renumbered = |matrix: &Csr| frame.ordering().renumber(matrix, None, |_, _, weight| weight);
+        let change = Arc::new(ChangeOfBasis::new(Ordering::for_locality(&edges), inner_product, Some(&degrees), None)?);
+        let renumbered = |matrix: &Csr| change.ordering().renumber(matrix, None, |_, _, weight| weight);
         match variation {
-            Variation::Laplacian => Self::of_graph(quadratic::laplacian(&edges, &degrees, &frame)?, frame),
+            Variation::Laplacian => Self::of_graph(quadratic::laplacian(&edges, &degrees, &change)?, change),
             Variation::NormalizedLaplacian => {
-                Self::of_graph(quadratic::normalized_laplacian(&edges, &degrees, &frame)?, frame)
+                Self::of_graph(quadratic::normalized_laplacian(&edges, &degrees, &change)?, change)
             }
-            Variation::Gqv => Self::of_graph(Difference::new(graph, &frame)?.squared(&frame)?, frame),
+            Variation::Gqv => Self::of_graph(Difference::new(graph, &change)?.squared(&change)?, change),
             Variation::Gtv => {
-                let difference = Difference::new(graph, &frame)?;
-                let guide = difference.squared(&frame)?;
-                Self::other(Total::new(difference), guide, frame)
+                let difference = Difference::new(graph, &change)?;
+                let guide = difference.squared(&change)?;
+                Self::other(Total::new(difference), guide, change)
             }
             Variation::Gdv => {
                 let surplus: Vec<f64> =
                     degrees.iter().zip(edges.row_sums()).map(|(leaving, mean)| leaving - mean).collect();
-                let measure = Directed { edges: renumbered(&edges), surplus: frame.ordering().gather(&surplus) };
-                Self::guided_by(&edges, measure, frame)
+                let measure = Directed { edges: renumbered(&edges), surplus: change.ordering().gather(&surplus) };
+                Self::guided_by(&edges, measure, change)
             }
             Variation::Gqdv => {
                 let outgoing = renumbered(graph.csr());
                 let measure = SquaredDirected { incoming: outgoing.transpose(), outgoing };
-                Self::guided_by(&edges, measure, frame)?.formulation(Formulation::Spread)
+                Self::guided_by(&edges, measure, change)?.formulation(Formulation::Spread)
             }
         }
     }
@@ -82,8 +82,8 @@ impl FourierSpace {
     /// The space of (L, D) on an undirected graph with these components, for its modes alone.
     pub(crate) fn for_modes(graph: &Graph, components: &[u32]) -> Result<Self> {
         let (ordering, degrees) = (Ordering::for_products(graph.csr(), components), graph.degrees());
-        let frame = Arc::new(Frame::new(ordering, InnerProduct::Degree, Some(&degrees), None)?);
-        Self::of_graph(quadratic::laplacian(graph.csr(), &degrees, &frame)?, frame)
+        let change = Arc::new(ChangeOfBasis::new(ordering, InnerProduct::Degree, Some(&degrees), None)?);
+        Self::of_graph(quadratic::laplacian(graph.csr(), &degrees, &change)?, change)
     }
 
     /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M. The highest modes, those nearest a
@@ -106,8 +106,8 @@ impl FourierSpace {
 
     pub(crate) fn from_stored(matrix: &Csr, inner_product: InnerProduct, origin: Origin) -> Result<Self> {
         let (ordering, diagonal) = (Ordering::for_locality(matrix), matrix.diagonal());
-        let frame = Arc::new(Frame::new(ordering, inner_product, None, Some(&diagonal))?);
-        Ok(Self::quadratic(quadratic::general(matrix, &frame)?, frame, origin))
+        let change = Arc::new(ChangeOfBasis::new(ordering, inner_product, None, Some(&diagonal))?);
+        Ok(Self::quadratic(quadratic::general(matrix, &change)?, change, origin))
     }
 
     /// The same for an M that is known only by its product. A preconditioner is any symmetric positive definite
@@ -139,9 +139,9 @@ impl FourierSpace {
         if !(1..u32::MAX as usize).contains(&matrix.size()) {
             return Err(Error::option("the size of the operator", matrix.size(), "at least 1 and below 2³²"));
         }
-        let frame = Arc::new(Frame::new(Ordering::identity(matrix.size()), inner_product, None, None)?);
+        let change = Arc::new(ChangeOfBasis::new(Ordering::identity(matrix.size()), inner_product, None, None)?);
         let origin = Origin::Caller { precision: f64::EPSILON, signs: Signs::Any };
-        Ok(Self::quadratic(operator::system(matrix, preconditioner, &frame)?, frame, origin))
+        Ok(Self::quadratic(operator::system(matrix, preconditioner, &change)?, change, origin))
     }
 
     /// The space of the caller's own Δ. The graph gives the degrees, and the Laplacian modes that start the descent.
@@ -170,30 +170,30 @@ impl FourierSpace {
     ) -> Result<Self> {
         let edges = undirected_part(graph);
         let (ordering, degrees) = (Ordering::for_locality(&edges), graph.degrees());
-        let frame = Arc::new(Frame::new(ordering, inner_product, Some(&degrees), None)?);
-        Self::guided_by(&edges, Custom { variation, frame: frame.clone() }, frame)
+        let change = Arc::new(ChangeOfBasis::new(ordering, inner_product, Some(&degrees), None)?);
+        Self::guided_by(&edges, Custom { variation, change: change.clone() }, change)
     }
 
     /// `system` is the standard form under the diagonal of Q, here and in the next two.
-    fn quadratic(system: System, frame: Arc<Frame>, origin: Origin) -> Self {
-        let system = Arc::new(quadratic::with_massless_parts_held(system, &frame));
-        let pair = Eigenproblem::new(system, frame.mass().cloned(), origin);
-        Self { form: Form::Quadratic(Arc::new(Quadratic { pair, standard: OnceLock::new() })), frame }
+    fn quadratic(system: System, change: Arc<ChangeOfBasis>, origin: Origin) -> Self {
+        let system = Arc::new(quadratic::with_massless_parts_held(system, &change));
+        let pair = Eigenproblem::new(system, change.mass().cloned(), origin);
+        Self { form: Form::Quadratic(Arc::new(Quadratic { pair, standard: OnceLock::new() })), change }
     }
 
-    fn of_graph(system: System, frame: Arc<Frame>) -> Result<Self> {
-        Ok(Self::quadratic(system, frame, Origin::Graph))
+    fn of_graph(system: System, change: Arc<ChangeOfBasis>) -> Result<Self> {
+        Ok(Self::quadratic(system, change, Origin::Graph))
     }
 
-    fn other(measure: impl Measure + 'static, guide: System, frame: Arc<Frame>) -> Result<Self> {
-        let guide = Eigenproblem::new(Arc::new(guide), frame.mass().cloned(), Origin::Graph);
-        let (frame, guide) = (frame.factored()?, Eigenproblem::of_graph(guide.standard_form()?));
-        let variation = NonQuadratic { measure: Box::new(measure), guide, frame: frame.clone() };
-        Ok(Self { form: Form::Other(Arc::new(variation), Formulation::Sequential), frame })
+    fn other(measure: impl Measure + 'static, guide: System, change: Arc<ChangeOfBasis>) -> Result<Self> {
+        let guide = Eigenproblem::new(Arc::new(guide), change.mass().cloned(), Origin::Graph);
+        let (change, guide) = (change.factored()?, Eigenproblem::of_graph(guide.standard_form()?));
+        let variation = NonQuadratic { measure: Box::new(measure), guide, change: change.clone() };
+        Ok(Self { form: Form::Other(Arc::new(variation), Formulation::Sequential), change })
     }
 
-    fn guided_by(edges: &Csr, measure: impl Measure + 'static, frame: Arc<Frame>) -> Result<Self> {
-        Self::other(measure, quadratic::laplacian(edges, &edges.row_sums(), &frame)?, frame)
+    fn guided_by(edges: &Csr, measure: impl Measure + 'static, change: Arc<ChangeOfBasis>) -> Result<Self> {
+        Self::other(measure, quadratic::laplacian(edges, &edges.row_sums(), &change)?, change)
     }
 
     /// Chooses the problem that the modes solve. For a quadratic variation, sequential and joint modes are the same.
@@ -221,12 +221,12 @@ impl FourierSpace {
 
     /// The number of vertices.
     pub fn vertex_count(&self) -> usize {
-        self.frame.weights().len()
+        self.change.weights().len()
     }
 
     /// The diagonal of Q.
     pub fn vertex_weights(&self) -> &[f64] {
-        self.frame.diagonal()
+        self.change.diagonal()
     }
 
     /// Whether Δ is quadratic, as Z and the filters that need no modes require.
@@ -257,7 +257,7 @@ impl FourierSpace {
             let entered = signals.map(|signals| {
                 ensure_size(size, self.vertex_count(), signals.rows())?;
                 signals.view().ensure_finite(what)?;
-                Ok(self.frame.enter(signals.view()))
+                Ok(self.change.enter(signals.view()))
             });
             entered.transpose()
         };
@@ -271,7 +271,7 @@ impl FourierSpace {
                 (other.solve(k, *formulation, hints.start, options)?, other.measure.is_even())
             }
         };
-        Ok(Basis::new(pairs, self.frame.clone(), even))
+        Ok(Basis::new(pairs, self.change.clone(), even))
     }
 
     /// The exact number of frequencies in `low..=high`, by the inertia of two factorisations.
@@ -293,24 +293,24 @@ impl FourierSpace {
     }
 
     /// The renumbering and the scaling by the diagonal of Q, which cost nothing more.
-    pub(crate) fn scaling(&self) -> &Frame {
-        &self.frame
+    pub(crate) fn scaling(&self) -> &ChangeOfBasis {
+        &self.change
     }
 
-    /// The frame in which Q is the identity.
-    pub(crate) fn frame(&self) -> Result<&Arc<Frame>> {
+    /// The change of basis in which Q is the identity.
+    pub(crate) fn change(&self) -> Result<&Arc<ChangeOfBasis>> {
         match &self.form {
             Form::Quadratic(form) => Ok(&self.standard(form)?.0),
-            Form::Other(..) => Ok(&self.frame),
+            Form::Other(..) => Ok(&self.change),
         }
     }
 
-    /// The standard form in that frame, for filters. It refuses an M with a negative diagonal.
+    /// The standard form in that change of basis, for filters. It refuses an M with a negative diagonal.
     pub(crate) fn system(&self) -> Result<&Arc<System>> {
         Ok(&self.standard(self.quadratic_form()?)?.1)
     }
 
-    fn standard<'a>(&self, form: &'a Quadratic) -> Result<&'a (Arc<Frame>, Arc<System>)> {
+    fn standard<'a>(&self, form: &'a Quadratic) -> Result<&'a (Arc<ChangeOfBasis>, Arc<System>)> {
         if let Some(standard) = form.standard.get() {
             return Ok(standard);
         }
@@ -319,7 +319,7 @@ impl FourierSpace {
         {
             return Err(Error::Indefinite { variation });
         }
-        let standard = (self.frame.factored()?, form.pair.standard_form()?);
+        let standard = (self.change.factored()?, form.pair.standard_form()?);
         Ok(form.standard.get_or_init(|| standard))
     }
 

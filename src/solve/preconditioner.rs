@@ -114,7 +114,7 @@ impl System {
         let Some(matrix) = self.matrix.stored() else { return Ok(Preconditioner::Identity) };
         let is_well_conditioned = self.expands_quickly() || shift > 0.05 * matrix.typical_diagonal();
         let cycle = if is_well_conditioned {
-            Cycle::polynomial(Smoother::new(matrix, &row_sum_bounds(matrix, &self.smooth), shift, 0.0), 0.05, 4)
+            Cycle::polynomial(Smoother::new(matrix, &row_sum_bounds(matrix, &self.near_null), shift, 0.0), 0.05, 4)
         } else {
             Cycle::new(self.hierarchy()?, shift)
         };

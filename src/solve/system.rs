@@ -19,13 +19,13 @@ pub(crate) struct System {
     /// The part of the null space that is known beforehand.
     pub null_space: NullSpace,
     /// A vector of little or no variation, without zeros, that multigrid keeps on every level. Empty if matrix-free.
-    pub smooth: Vec<f64>,
+    pub near_null: Vec<f64>,
     /// The preconditioner of a matrix-free S.
     pub preconditioner: Option<InverseFactory>,
     hierarchy: OnceLock<Arc<Hierarchy>>,
 }
 
-/// How far the rows are from those of a Laplacian with the smooth vector for its null vector, as mean shares of the
+/// How far the rows are from those of a Laplacian with the near-null vector for its null vector, as mean shares of the
 /// diagonal: their positive couplings, and their sums where those are negative.
 struct Departure {
     positive: f64,
@@ -33,9 +33,9 @@ struct Departure {
 }
 
 impl System {
-    pub fn stored(matrix: Csr, bound: f64, smooth: Vec<f64>, null_space: NullSpace) -> Self {
+    pub fn stored(matrix: Csr, bound: f64, near_null: Vec<f64>, null_space: NullSpace) -> Self {
         let matrix = Symmetric::Stored(Arc::new(matrix.with_diagonal()));
-        Self { matrix, bound: Some(bound), null_space, smooth, preconditioner: None, hierarchy: OnceLock::new() }
+        Self { matrix, bound: Some(bound), null_space, near_null, preconditioner: None, hierarchy: OnceLock::new() }
     }
 
     pub fn matrix_free(operator: Arc<dyn Operator>, preconditioner: Option<Arc<dyn Operator>>) -> Self {
@@ -47,7 +47,7 @@ impl System {
             bound: operator.upper_bound(),
             matrix: Symmetric::Free(operator),
             null_space: NullSpace::default(),
-            smooth: Vec::new(),
+            near_null: Vec::new(),
             preconditioner,
             hierarchy: OnceLock::new(),
         }
@@ -65,9 +65,9 @@ impl System {
         let matrix =
             self.matrix.stored().ok_or_else(|| Error::unsupported("multigrid needs a stored matrix", "give one"))?;
         // Negative sums show that the unknowns are scaled, as in a normalised Laplacian.
-        let relaxed = (self.departure(matrix).negative > 1e-3).then(|| relaxed_near_null(matrix, &self.smooth));
+        let relaxed = (self.departure(matrix).negative > 1e-3).then(|| relaxed_near_null(matrix, &self.near_null));
         // Built outside the cell: a rayon worker that waited inside it could be handed a job that waits there too.
-        let hierarchy = Arc::new(Hierarchy::new(matrix.clone(), relaxed.as_ref().unwrap_or(&self.smooth))?);
+        let hierarchy = Arc::new(Hierarchy::new(matrix.clone(), relaxed.as_ref().unwrap_or(&self.near_null))?);
         Ok(self.hierarchy.get_or_init(|| hierarchy))
     }
 
@@ -97,7 +97,7 @@ impl System {
         let sample = (0..matrix.rows()).step_by(matrix.rows().div_ceil(2000) | 1);
         let (mut positive, mut negative) = (0.0, 0.0);
         for i in sample.clone() {
-            let terms = matrix.entries(i).map(|(j, entry)| (j, entry * self.smooth[j]));
+            let terms = matrix.entries(i).map(|(j, entry)| (j, entry * self.near_null[j]));
             let own = terms.clone().find(|term| term.0 == i).map_or(0.0, |term| term.1).max(f64::MIN_POSITIVE);
             positive +=
                 (terms.clone().filter(|term| term.0 != i).map(|term| term.1.max(0.0)).sum::<f64>() / own).min(1.0);

@@ -6,22 +6,12 @@
 
 mod columns;
 mod descent;
+mod driver;
 mod joint;
 mod search;
 mod sequential;
 
 pub(crate) use columns::TILE_ROWS;
-pub(crate) use search::{Objective, solve};
-
-/// Which problem the modes of a non-quadratic variation solve.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Formulation {
-    /// Each mode has the least Δ among the signals that are Q-orthogonal to those before it.
-    #[default]
-    Sequential,
-    /// The modes have the least total Δ. That total can be lower than the sequential one.
-    Joint,
-    /// The frequencies are spread as evenly as they can be, from the least Δ to the greatest.
-    Spread,
-}
+pub use driver::Formulation;
+pub(crate) use driver::solve;
+pub(crate) use search::Objective;

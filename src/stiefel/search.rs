@@ -1,9 +1,9 @@
-//! From a request to a set of modes: the objective, the limits on the work, and the record of it.
+//! What the descents of one request share: the objective, and the limits on the work.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::{Formulation, columns, joint, sequential};
-use crate::eigen::{Completeness, Convergence, Eigenpairs, Stop};
+use super::columns;
+use crate::eigen::Stop;
 use crate::linalg::random;
 use crate::{Block, Error, ModeOptions, Result};
 
@@ -64,11 +64,37 @@ pub(super) struct Search<'a> {
     scale: f64,
     options: &'a ModeOptions,
     began: Instant,
-    steps: usize,
+    pub steps: usize,
     draws: u64,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    pub fn new(
+        objective: &'a dyn Objective,
+        starts: &'a Block,
+        options: &'a ModeOptions,
+        began: Instant,
+    ) -> Result<Self> {
+        let mut search = Search {
+            objective,
+            starts,
+            negligible: 0.0,
+            fraction: 0.0,
+            scale: 0.0,
+            options,
+            began,
+            steps: 0,
+            draws: 0,
+        };
+        let mut probes = columns::join(&[&search.noise(starts.rows(), 1), starts]);
+        columns::normalize(&mut probes);
+        let probed = search.variations(&probes)?;
+        search.negligible = 1e-13 * probed[0].abs();
+        // Modes of no variation give the tolerance no scale; the starts do.
+        search.scale = 0.01 * probed[1..].iter().fold(0.0, |most, variation| variation.max(most));
+        Ok(search)
+    }
+
     /// The true Δ of each column.
     pub fn variations(&self, y: &Block) -> Result<Vec<f64>> {
         let (mut gradient, mut scratch) = (Block::zeros(y.rows(), y.cols()), Block::zeros(0, 0));
@@ -119,56 +145,4 @@ impl Search<'_> {
 
 pub(super) fn not_finite() -> Error {
     Error::input("the variation or its gradient is not finite", "check the variation, or scale the weights towards 1")
-}
-
-/// `k` orthonormal modes. The columns of `fixed` are known modes of no variation; `began` is when the clock started.
-pub(crate) fn solve(
-    objective: &dyn Objective,
-    (fixed, starts): (Block, &Block),
-    (k, formulation): (usize, Formulation),
-    (options, began): (&ModeOptions, Instant),
-) -> Result<Eigenpairs> {
-    let mut search =
-        Search { objective, starts, negligible: 0.0, fraction: 0.0, scale: 0.0, options, began, steps: 0, draws: 0 };
-    let mut probes = columns::join(&[&search.noise(starts.rows(), 1), starts]);
-    columns::normalize(&mut probes);
-    let probed = search.variations(&probes)?;
-    search.negligible = 1e-13 * probed[0].abs();
-    // Modes of no variation give the tolerance no scale; the starts do.
-    search.scale = 0.01 * probed[1..].iter().fold(0.0, |most, variation| variation.max(most));
-    let known = fixed.cols();
-    let fixed = Modes { y: fixed, variations: vec![0.0; known], movements: vec![0.0; known], stop: Stop::Converged };
-    let modes = match formulation {
-        Formulation::Sequential => sequential::extend(&mut search, fixed, k, 1.0)?,
-        Formulation::Joint => joint::least_total(&mut search, fixed, k)?,
-        Formulation::Spread => joint::spread(&mut search, fixed, k)?,
-    };
-    let Modes { y, variations, movements, stop } = modes.select(&columns::ranking(&modes.variations));
-    let threshold = search.threshold(variations[k - 1]);
-    if stop != Stop::Converged && !options.accept_unconverged {
-        let reached = movements.iter().fold(0.0, |most, movement| movement.max(most));
-        return Err(Error::NotConverged {
-            what: "the descent",
-            iterations: search.steps,
-            reached,
-            tolerance: threshold,
-        });
-    }
-    let explanation = format!(
-        "{formulation:?} modes by projected gradient: a local solution; a residual is how far Δ moved in the last stage"
-    );
-    let convergence = Convergence {
-        solver: "descent",
-        explanation,
-        iterations: search.steps,
-        stop,
-        converged_modes: movements.iter().take_while(|&&movement| movement <= threshold).count(),
-        completeness: Completeness::Unchecked,
-        residuals: movements,
-        threshold,
-        certified: false,
-        setup_time: Duration::ZERO,
-        phases: Vec::new(),
-    };
-    Ok(Eigenpairs { values: variations, vectors: y, convergence })
 }

@@ -79,25 +79,25 @@ impl FourierSpace {
         signals: impl Into<BlockRef<'a>>,
         options: &InterpolateOptions,
     ) -> Result<Interpolated> {
-        let (signals, system, frame) = (signals.into(), self.system()?, self.frame()?);
+        let (signals, system, change) = (signals.into(), self.system()?, self.change()?);
         ensure_positive("the tolerance", options.tolerance)?;
         ensure_size("the length of the signal (one row a vertex)", self.vertex_count(), signals.rows())?;
         if let Some(at) = signals.as_slice().iter().position(|value| value.is_infinite()) {
             let (row, column, value) = (at / signals.cols(), at % signals.cols(), signals.as_slice()[at]);
             return Err(Error::NotFinite { what: "the signal", row, column, value });
         }
-        if !frame.is_diagonal() {
+        if !change.is_diagonal() {
             return Err(Error::unsupported(
                 "interpolation depends on Δ alone, and cannot see it through this Q",
                 "choose a diagonal Q",
             ));
         }
-        let (entered, original) = (frame.enter(signals), &frame.ordering().original);
+        let (entered, original) = (change.enter(signals), &change.ordering().original);
         let mut result =
             Interpolated { signals: signals.to_block(), filled: 0, undetermined: Vec::new(), iterations: 0 };
         for (is_unknown, columns) in group_by_gaps(&entered) {
             let (mut free, mut lost) = (Vec::new(), Vec::new());
-            for component in &frame.ordering().components {
+            for component in &change.ordering().components {
                 let is_anchored = is_unknown[component.clone()].contains(&false);
                 if is_anchored { &mut free } else { &mut lost }
                     .extend(component.clone().filter(|&row| is_unknown[row]));
@@ -118,7 +118,7 @@ impl FourierSpace {
                 result.iterations = result.iterations.max(iterations);
                 for (gap, &row) in gaps.rows.iter().enumerate() {
                     let (values, scale) =
-                        (result.signals.row_mut(original[row] as usize), gaps.scales[gap] / frame.root()[row]);
+                        (result.signals.row_mut(original[row] as usize), gaps.scales[gap] / change.root()[row]);
                     (0..panel.len()).for_each(|c| values[panel[c]] = solution[(gap, c)] * scale * sizes[c]);
                 }
             }
@@ -170,9 +170,10 @@ impl Gaps {
             entries.extend(inside.map(|(j, value)| (j, value * (self.scales[gap] * self.scales[j as usize]))));
         };
         let inner = Csr::from_rows((self.rows.len(), self.rows.len()), || (), keep);
-        let smooth = self.rows.iter().zip(&self.scales).map(|(&row, scale)| self.whole.smooth[row] / scale).collect();
+        let near_null =
+            self.rows.iter().zip(&self.scales).map(|(&row, scale)| self.whole.near_null[row] / scale).collect();
         let bound = inner.largest_absolute_row_sum();
-        System::stored(inner, bound, smooth, NullSpace::default())
+        System::stored(inner, bound, near_null, NullSpace::default())
     }
 
     /// What the known values put on the unknown rows, with each column divided by the size returned.

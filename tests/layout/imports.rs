@@ -38,7 +38,9 @@ impl Visit<'_> for Module {
     }
 
     fn visit_path(&mut self, path: &syn::Path) {
-        self.needs.push(path.segments.iter().map(|segment| segment.ident.to_string()).collect());
+        let segments = Vec::from_iter(path.segments.iter().map(|segment| segment.ident.to_string()));
+        // A lone word in lower case is a variable or a macro, even if a module has its name.
+        self.needs.extend(Some(segments).filter(|path| path.len() > 1 || path[0].starts_with(char::is_uppercase)));
         visit::visit_path(self, path);
     }
 

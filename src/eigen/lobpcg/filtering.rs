@@ -4,9 +4,8 @@
 //! a product. LOBPCG takes over where the gap turns out narrow, or more digits are wanted.
 
 use crate::Block;
-use crate::eigen::polynomial::growth_rate;
+use crate::eigen::polynomial::{chebyshev_recurrence, growth_rate};
 use crate::linalg::csr::Csr;
-use crate::linalg::product::Terms;
 
 /// The share of the spectrum below which the wanted modes are expected, before anything is known of them.
 const FIRST_CUT: f64 = 0.15;
@@ -73,13 +72,11 @@ impl SubspaceFilter {
             row.iter_mut().zip(x.row(i)).for_each(|(single, &double)| *single = double as f32);
             row[width..].fill(0.0);
         });
-        let (center, radius) = (0.5 * (1.0 + cut), 0.5 * (1.0 - cut));
-        for step in 0..degree {
-            let (factor, output) = if step == 0 { (1.0, 0.0) } else { (2.0, -1.0) };
-            let terms = Terms { product: -factor / radius, input: factor * center / radius, output, extra: None };
-            self.matrix.apply_fused(&self.current, &mut self.previous, terms);
-            std::mem::swap(&mut self.current, &mut self.previous);
-        }
+        let Ok(()) =
+            chebyshev_recurrence((cut, 1.0, degree), (&mut self.current, &mut self.previous), |_, x, y, terms| {
+                self.matrix.apply_fused(x, y, terms);
+                Ok::<(), std::convert::Infallible>(())
+            });
         x.update_each_row(|i, row| {
             row.iter_mut().zip(self.current.row(i)).for_each(|(double, &single)| *double = single.into())
         });

@@ -6,7 +6,7 @@ use crate::solve::multigrid::{Cycle, Smoother, row_sum_bounds};
 
 /// The polynomial in the Jacobi-scaled S − τI that inverts it above the frequencies of the block, with τ just under
 /// them. Below the block's top, the Rayleigh–Ritz step does the work. Also returns its degree.
-pub(super) fn jacobi_polynomial(matrix: &Csr, smooth: &[f64], pairs: &Ritz) -> (Cycle, usize) {
+pub(super) fn jacobi_polynomial(matrix: &Csr, near_null: &[f64], pairs: &Ritz) -> (Cycle, usize) {
     let (x, last) = (&pairs.vectors, pairs.values.len() - 1);
     let (lowest, highest) = (pairs.values[0].max(0.0), pairs.values[last].max(0.0));
     let diagonal = matrix.diagonal();
@@ -21,5 +21,5 @@ pub(super) fn jacobi_polynomial(matrix: &Csr, smooth: &[f64], pairs: &Ritz) -> (
     let shift = 0.02 * highest - (0.9 * lowest).min(highest * 10.0 / (10.0 + seen / least)).min(0.5 * least);
     let low = ((highest + shift) / (2.0 * seen + shift)).clamp(1e-5, 0.15);
     let steps = ((1.4 / low.sqrt()).ceil() as usize).clamp(2, 200);
-    (Cycle::polynomial(Smoother::new(matrix, &row_sum_bounds(matrix, smooth), shift, 0.0), low, steps), steps)
+    (Cycle::polynomial(Smoother::new(matrix, &row_sum_bounds(matrix, near_null), shift, 0.0), low, steps), steps)
 }

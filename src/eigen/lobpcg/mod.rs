@@ -1,21 +1,22 @@
-//! Block LOBPCG: which preconditioner it gets, and the loop that they all share.
+//! Block LOBPCG: which preconditioner it gets.
 
 mod coarse_start;
+mod driver;
 mod filtering;
 mod iteration;
 mod jacobi;
 mod multigrid;
 mod polishing;
 
+use self::driver::iterate;
 use self::filtering::SubspaceFilter;
 use self::iteration::Lobpcg;
 use self::jacobi::jacobi_polynomial;
-use super::accuracy::ROUNDING;
-use super::outcome::{Method, Outcome, Steering};
-use super::problem::{Problem, Standing};
+use super::cost;
+use super::outcome::{Outcome, UsedPreconditioner};
+use super::problem::Problem;
 use super::request::Request;
 use super::stopping::StoppingTest;
-use super::{cost, required};
 use crate::linalg::csr::Csr;
 use crate::solve::Preconditioner;
 use crate::{Block, Result};
@@ -98,8 +99,11 @@ fn with_given(problem: &Problem, start: Option<Block>, stopping: &mut StoppingTe
     let outcome = iterate(problem, solver, stopping, |solver, active, standing, stopping| {
         solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
     })?;
-    let steering =
-        system.preconditioner.as_ref().map(|_| Steering { preconditioner, shift: 0.0, may_be_uniform: false });
+    let steering = system.preconditioner.as_ref().map(|_| UsedPreconditioner {
+        preconditioner,
+        shift: 0.0,
+        may_be_uniform: false,
+    });
     Ok(Outcome { explanation: explanation.into(), steering, ..outcome })
 }
 
@@ -130,7 +134,7 @@ fn with_polynomials(
         filter = None;
         let highest = values[values.len() - 1].abs();
         if RETUNE * highest < tuned_for {
-            let (polynomial, degree) = jacobi_polynomial(matrix, &problem.source.system.smooth, &solver.pairs);
+            let (polynomial, degree) = jacobi_polynomial(matrix, &problem.source.system.near_null, &solver.pairs);
             if degree > DEGREE_OF_A_CYCLE {
                 stopping.prefer_another_method();
             }
@@ -141,30 +145,4 @@ fn with_polynomials(
         solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
     })?;
     Ok(Outcome { explanation: "LOBPCG with Chebyshev polynomials".into(), ..outcome })
-}
-
-/// Calls `advance` with the unconverged pairs until the stopping test ends it. Converged pairs are locked softly: they
-/// stay in the basis, and get no search direction. The outcome's explanation is left to the caller.
-fn iterate(
-    problem: &Problem,
-    mut solver: Lobpcg,
-    stopping: &mut StoppingTest,
-    mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &Standing, &mut StoppingTest) -> Result<()>,
-) -> Result<Outcome> {
-    loop {
-        let mut standing = stopping.phases.time("residuals", || {
-            let norms = solver.residuals();
-            problem.standing(&solver.pairs, norms, Some(&solver.search))
-        });
-        let values = &solver.pairs.values;
-        standing.pursued = required::worth_improving(&values[..problem.wanted], &solver.earlier, problem.required);
-        if let Some(stop) = problem.judge(stopping, values, &standing)? {
-            return Ok(Outcome::new(Method::Lobpcg, solver.pairs, stop, ""));
-        }
-        let (values, end) =
-            (values.clone(), if standing.pursued < problem.wanted { standing.pursued } else { values.len() });
-        solver.tightness = ROUNDING * problem.energy / standing.least_limit();
-        advance(&mut solver, (0..end).filter(|&pair| standing.excess_of(pair) > 1.0).collect(), &standing, stopping)?;
-        solver.earlier = values;
-    }
 }

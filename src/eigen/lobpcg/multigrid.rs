@@ -4,12 +4,12 @@
 use std::sync::Arc;
 
 use super::coarse_start::{SHIFT_SHARE, coarse_start};
-use super::iterate;
+use super::driver::iterate;
 use super::iteration::Lobpcg;
 use super::polishing::Polishing;
 use crate::eigen::cost;
-use crate::eigen::outcome::{Outcome, Steering};
-use crate::eigen::problem::{Problem, Standing};
+use crate::eigen::outcome::{Outcome, UsedPreconditioner};
+use crate::eigen::problem::{Problem, Residuals};
 use crate::eigen::required::has_wide_gap;
 use crate::eigen::stopping::StoppingTest;
 use crate::eigen::subspace::Ritz;
@@ -58,7 +58,7 @@ const TRACKING: Tracking =
 const RESTING: Resting = Resting { settled: 1.05, apart: 1.1 };
 const REBUILDING: Rebuilding = Rebuilding { patience: 8, worth: 40.0, most: 2, vectors: 15 };
 
-/// With the levels of the system's own smooth vector, unless `system_matrix` asks for those of several.
+/// With the levels of the system's own near-null vector, unless `system_matrix` asks for those of several.
 pub(super) fn solve(
     problem: &Problem,
     system_matrix: Option<&Arc<Csr>>,
@@ -122,12 +122,12 @@ pub(super) fn solve(
             });
             solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
         })?;
-    let steering = Some(Steering { preconditioner, shift, may_be_uniform: system_matrix.is_none() });
+    let steering = Some(UsedPreconditioner { preconditioner, shift, may_be_uniform: system_matrix.is_none() });
     Ok(Outcome { explanation: format!("LOBPCG with {hierarchy}"), steering, ..outcome })
 }
 
 /// Whether the last pair that must converge cannot be told from the next.
-fn is_tied(problem: &Problem, pairs: &Ritz, standing: &Standing) -> bool {
+fn is_tied(problem: &Problem, pairs: &Ritz, standing: &Residuals) -> bool {
     let (values, last) = (&pairs.values, problem.wanted - 1);
     !has_wide_gap(&values[..=last], problem.required) && values[last + 1] - values[last] < standing.limits[last]
 }

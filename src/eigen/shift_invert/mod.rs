@@ -19,12 +19,12 @@ use self::shifts::{Lookout, ShiftRule};
 use self::slice::Slice;
 use super::accuracy::{ConvergenceTest, ROUNDING};
 use super::outcome::{Method, Outcome};
-use super::present::PresentFactor;
-use super::problem::{block_width, ensure_semidefinite};
+use super::problem::ensure_semidefinite;
 use super::request::Request;
+use super::shifted_factor::ShiftedFactor;
+use super::slicing::{Frequency, Gap, Slicing, Step};
 use super::stopping::StoppingTest;
-use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
-use super::survey::{Frequency, Gap, Step, Survey};
+use super::subspace::{Ritz, block_width, orthonormalize, rayleigh_ritz};
 use super::{Stop, Target, cost};
 use crate::linalg::csr::Csr;
 use crate::linalg::{Pencil, gram_schmidt, memory, random, tall};
@@ -60,20 +60,20 @@ pub(super) fn solve(
         modes,
         vectors,
         start,
-        present: PresentFactor::new(analysis),
-        survey: Survey::new(target, nulls + count, problem.rank()),
+        shifted: ShiftedFactor::new(analysis),
+        slicing: Slicing::new(target, nulls + count, problem.rank()),
         locked: Locked::new(test.typical),
         lookout: Lookout::default(),
         beyond: Vec::new(),
         rough: None,
         solved: 0,
     };
-    search.survey.add_found(vec![Frequency::new(0.0, 0.0, test.typical, test.tolerance); nulls]);
+    search.slicing.add_found(vec![Frequency::new(0.0, 0.0, test.typical, test.tolerance); nulls]);
     let stop = search.run(stopping)?;
 
-    let explanation = format!("Lanczos with {} factors of {fill:.0} entries", search.present.factors_made);
-    let Search { metric, locked, mut beyond, rough, present, .. } = search;
-    drop(present);
+    let explanation = format!("Lanczos with {} factors of {fill:.0} entries", search.shifted.factors_made);
+    let Search { metric, locked, mut beyond, rough, shifted, .. } = search;
+    drop(shifted);
     let pairs = if stop == Stop::Converged {
         let (mut pairs, others) = locked.into_best(count, target, n);
         beyond.extend(others);
@@ -96,8 +96,8 @@ struct Search<'a> {
     vectors: usize,
     /// The caller's, until the first run takes it.
     start: Option<Block>,
-    present: PresentFactor,
-    survey: Survey,
+    shifted: ShiftedFactor,
+    slicing: Slicing,
     locked: Locked,
     /// What the last run saw, and did not lock.
     lookout: Lookout,
@@ -126,25 +126,25 @@ impl Search<'_> {
             Target::Highest => beside(1.001 * self.request.ceiling()),
             Target::Nearest(center) => beside(center),
         };
-        self.present.move_beyond(first, &mut self.survey, stopping)?;
+        self.shifted.move_beyond(first, &mut self.slicing, stopping)?;
         let (mut prospect, mut fruitless) = (Prospect::Aimed, 0);
         loop {
-            let gap = match self.survey.next_step() {
-                Step::Done if self.survey.remaining() == 0 => return Ok(Stop::Converged),
+            let gap = match self.slicing.next_step() {
+                Step::Done if self.slicing.remaining() == 0 => return Ok(Stop::Converged),
                 Step::Count { end, step } => {
-                    if !self.present.count_at((end, step), &mut self.survey, stopping)? {
+                    if !self.shifted.count_at((end, step), &mut self.slicing, stopping)? {
                         return Ok(Stop::IllConditioned);
                     }
                     prospect = Prospect::Open;
                     continue;
                 }
                 Step::Search(gap) if fruitless < MOST_FRUITLESS => gap,
-                _ if self.present.is_blurred => return Ok(Stop::IllConditioned),
-                _ => return Ok(if self.survey.remaining() == 0 { Stop::MissedMode } else { Stop::Stalled }),
+                _ if self.shifted.is_blurred => return Ok(Stop::IllConditioned),
+                _ => return Ok(if self.slicing.remaining() == 0 { Stop::MissedMode } else { Stop::Stalled }),
             };
-            let rule = ShiftRule { survey: &self.survey, target, slice: self.modes, unit: self.test.typical };
-            let shift = self.present.factor.shift;
-            let overshoots = self.present.is_unused() && rule.overshoots(shift, gap) && 2 * fruitless < MOST_FRUITLESS;
+            let rule = ShiftRule { slicing: &self.slicing, target, slice: self.modes, unit: self.test.typical };
+            let shift = self.shifted.factor.shift;
+            let overshoots = self.shifted.is_unused() && rule.overshoots(shift, gap) && 2 * fruitless < MOST_FRUITLESS;
             if !overshoots && (prospect == Prospect::Aimed || (prospect == Prospect::Open && gap.contains(shift))) {
                 let (is_exhausted, stop) = self.run_slice(gap, stopping)?;
                 if let Some(stop) = stop {
@@ -153,11 +153,11 @@ impl Search<'_> {
                 fruitless = if self.lookout.was_fruitful { 0 } else { fruitless + 1 };
                 prospect = if self.lookout.was_fruitful && !is_exhausted { Prospect::Open } else { Prospect::Spent };
             } else {
-                if !self.present.move_beyond(beside(rule.next(gap, &self.lookout)), &mut self.survey, stopping)? {
+                if !self.shifted.move_beyond(beside(rule.next(gap, &self.lookout)), &mut self.slicing, stopping)? {
                     return Ok(Stop::IllConditioned);
                 }
                 self.lookout.pending.clear();
-                let is_shut_out = self.present.is_blurred && !gap.contains(self.present.factor.shift);
+                let is_shut_out = self.shifted.is_blurred && !gap.contains(self.shifted.factor.shift);
                 fruitless += if is_shut_out { MOST_FRUITLESS / 2 } else { usize::from(overshoots) };
                 prospect = Prospect::Aimed;
             }
@@ -166,21 +166,21 @@ impl Search<'_> {
 
     /// One run at the present shift. Returns whether it used up its vectors, and any limit that it reached.
     fn run_slice(&mut self, gap: Gap, stopping: &mut StoppingTest) -> Result<(bool, Option<Stop>)> {
-        let Self { request, test, metric, modes, vectors, ref survey, ref locked, .. } = *self;
+        let Self { request, test, metric, modes, vectors, ref slicing, ref locked, .. } = *self;
         let (Request { problem, count, target, .. }, pencil) = (*request, request.pencil());
-        let (probed, PresentFactor { factor, refinements, uncertainty, .. }) =
-            (self.present.take_probed(), &self.present);
+        let (probed, ShiftedFactor { factor, refinements, uncertainty, .. }) =
+            (self.shifted.take_probed(), &self.shifted);
         let inverse =
             Inverse { factor, refinements: *refinements, uncertainty: *uncertainty, mass: pencil.mass, metric };
         let first = match (self.start.take(), probed) {
             (None, Some(probed)) => probed,
             (given, _) => first_block(inverse, locked, given, stopping.options.seed.wrapping_add(self.solved as u64))?,
         };
-        let below = factor.count_below().saturating_sub(survey.found_below(factor.shift));
+        let below = factor.count_below().saturating_sub(slicing.found_below(factor.shift));
         let unfound = [below, request.room().saturating_sub(locked.modes.len() + below)];
         let (done, iteration) =
-            (1.0 - survey.remaining() as f64 / count as f64, BLOCKS_AN_ITERATION * block_width(count));
-        let slice = Slice { pencil, inverse, test, survey, locked, target, gap, unfound, modes, vectors };
+            (1.0 - slicing.remaining() as f64 / count as f64, BLOCKS_AN_ITERATION * block_width(count));
+        let slice = Slice { pencil, inverse, test, slicing, locked, target, gap, unfound, modes, vectors };
         let harvest = slice.run(first, stopping, |stopping, columns| {
             let begins_iteration = self.solved % iteration < columns;
             self.solved += columns;
@@ -194,7 +194,7 @@ impl Search<'_> {
         self.lookout = Lookout { shift: factor.shift, pending: harvest.pending, was_fruitful };
         (self.beyond, self.rough) = (harvest.beyond, harvest.rough);
         if was_fruitful {
-            self.survey.add_found(harvest.frequencies);
+            self.slicing.add_found(harvest.frequencies);
             self.locked.add(harvest.pairs, harvest.energies);
         }
         Ok((harvest.is_exhausted, harvest.stop))

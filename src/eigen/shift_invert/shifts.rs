@@ -2,7 +2,7 @@
 
 use super::lanczos::Estimate;
 use crate::eigen::Target;
-use crate::eigen::survey::{Gap, Survey};
+use crate::eigen::slicing::{Gap, Slicing};
 
 /// What a run of Lanczos leaves to steer by.
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub(super) struct Lookout {
 }
 
 pub(super) struct ShiftRule<'a> {
-    pub survey: &'a Survey,
+    pub slicing: &'a Slicing,
     pub target: Target,
     /// The modes that one shift should yield.
     pub slice: usize,
@@ -47,7 +47,7 @@ impl ShiftRule<'_> {
     pub fn next(&self, gap: Gap, lookout: &Lookout) -> f64 {
         let direction = self.direction(gap);
         let (near, far) = if direction > 0.0 { (gap.low, gap.high) } else { (gap.high, gap.low) };
-        let mut found = Vec::from_iter(self.survey.found_in(gap));
+        let mut found = Vec::from_iter(self.slicing.found_in(gap));
         found.sort_by(|a, b| (direction * a).total_cmp(&(direction * b)));
         let frontier = found.last().copied().unwrap_or(near);
         // The side of a pending pair's error bound that faces the old shift.
@@ -78,7 +78,7 @@ impl ShiftRule<'_> {
         const SHARE_BEHIND: f64 = 0.42;
         let recent = &found[found.len().saturating_sub(self.slice / 2)..];
         let [first, .., last] = recent else { return 0.0 };
-        let ahead = self.slice.min(self.survey.remaining()) as f64;
+        let ahead = self.slice.min(self.slicing.remaining()) as f64;
         SHARE_BEHIND * ahead * (last - first).abs() / (recent.len() - 1) as f64
     }
 }

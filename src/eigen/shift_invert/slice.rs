@@ -3,9 +3,9 @@
 use super::lanczos::{Estimate, Inverse, Lanczos};
 use super::locked::Locked;
 use crate::eigen::accuracy::{Context, ConvergenceTest, SPREAD};
+use crate::eigen::slicing::{Frequency, Gap, Slicing};
 use crate::eigen::stopping::StoppingTest;
 use crate::eigen::subspace::{Ritz, normalize, orthonormalize, rayleigh_ritz};
-use crate::eigen::survey::{Frequency, Gap, Survey};
 use crate::eigen::{Stop, Target};
 use crate::linalg::{Pencil, gram_schmidt};
 use crate::{Block, Result};
@@ -17,7 +17,7 @@ pub(super) struct Slice<'a> {
     pub pencil: Pencil<'a>,
     pub inverse: Inverse<'a>,
     pub test: &'a ConvergenceTest<'a>,
-    pub survey: &'a Survey,
+    pub slicing: &'a Slicing,
     pub locked: &'a Locked,
     pub target: Target,
     /// Where modes are known to be missing.
@@ -117,7 +117,7 @@ impl Slice<'_> {
             |pair: &&Estimate| left[side(pair)].checked_sub(1).map(|rest| left[side(pair)] = rest).is_some();
         let new =
             Vec::from_iter(estimates.iter().filter(|pair| pair.inverse.abs() * reach > 1.0).filter(&mut has_room));
-        let cutoff = self.survey.cutoff(new.iter().map(|pair| pair.value));
+        let cutoff = self.slicing.cutoff(new.iter().map(|pair| pair.value));
         let is_wanted = |pair: &Estimate| self.target.rank(pair.value) <= cutoff;
         let end = new.iter().rposition(|pair| is_wanted(pair)).map_or(0, |last| last + 1);
         let (mut triage, mut is_broken) = (Triage::default(), [false; 2]);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Measure;
 use crate::Block;
-use crate::fourier::Frame;
+use crate::fourier::ChangeOfBasis;
 use crate::linalg::parallel;
 
 /// Any variation Δ, for [`FourierSpace::from_variation`](crate::FourierSpace::from_variation).
@@ -27,12 +27,12 @@ impl<F: Fn(&[f64], f64, &mut [f64]) -> f64 + Send + Sync> CustomVariation for F 
 /// Shows the caller one signal at a time, in the caller's own order.
 pub(in crate::fourier) struct Custom {
     pub variation: Arc<dyn CustomVariation>,
-    pub frame: Arc<Frame>,
+    pub change: Arc<ChangeOfBasis>,
 }
 
 impl Measure for Custom {
     fn evaluate(&self, x: &Block, smoothing: &[f64], gradient: &mut Block) -> Vec<f64> {
-        let ordering = self.frame.ordering();
+        let ordering = self.change.ordering();
         let of_column = |column: usize| {
             let signal: Vec<f64> = ordering.position.iter().map(|&row| x[(row as usize, column)]).collect();
             let mut slopes = vec![0.0; signal.len()];

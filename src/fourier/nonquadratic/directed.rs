@@ -90,7 +90,9 @@ impl Measure for Directed {
     }
 
     fn roundings(&self, x: &Block, weighed: &Block, earlier: &Block) -> Vec<Block> {
-        let round = |column| level_sets::round(self, &x.column(column), &weighed.column(column), earlier);
+        let round = |column| {
+            level_sets::round((&self.edges, &self.surplus), &x.column(column), &weighed.column(column), earlier)
+        };
         let rounded: Vec<[Vec<f64>; 2]> = parallel::map(0..x.cols(), round);
         (0..2).map(|rule| Block::from_fn(x.rows(), x.cols(), |i, column| rounded[column][rule][i])).collect()
     }

@@ -5,8 +5,9 @@
 //! all linear in c. So a linear programme finds one that is as orthogonal, no shorter, and of no more variation. Its
 //! solution uses one level set for each earlier mode.
 
-use super::{Directed, simplex};
+use super::simplex;
 use crate::Block;
+use crate::linalg::csr::Csr;
 use crate::linalg::parallel;
 
 /// Of many level sets, the programme is offered two from each of this many runs.
@@ -23,15 +24,16 @@ struct LevelSets {
     overlaps: Block,
 }
 
-/// The best single level set, and the best combination of them. `weighed` is Qx; `earlier` is QU, the constant first.
-pub(super) fn round(variation: &Directed, x: &[f64], weighed: &[f64], earlier: &Block) -> [Vec<f64>; 2] {
+/// The best single level set, and the best combination of them. `variation` is the edges and the surplus of GDV;
+/// `weighed` is Qx; `earlier` is QU, the constant first.
+pub(super) fn round(variation: (&Csr, &[f64]), x: &[f64], weighed: &[f64], earlier: &Block) -> [Vec<f64>; 2] {
     let sets = LevelSets::new(variation, x, weighed, earlier);
     let combined = if (2..=MOST_CONSTRAINTS).contains(&earlier.cols()) { sets.best_combination(x) } else { Vec::new() };
     [sets.signal(sets.best_single().map(|set| (set, 1.0))), sets.signal(combined)]
 }
 
 impl LevelSets {
-    fn new(variation: &Directed, x: &[f64], weighed: &[f64], earlier: &Block) -> Self {
+    fn new((edges, surplus): (&Csr, &[f64]), x: &[f64], weighed: &[f64], earlier: &Block) -> Self {
         let mut keyed: Vec<(f64, u32)> = x.iter().copied().zip(0..).collect();
         keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         let order: Vec<u32> = keyed.into_iter().map(|entry| entry.1).collect();
@@ -40,7 +42,7 @@ impl LevelSets {
         let (mut cuts, mut overlaps) = (vec![0.0; x.len()], Block::zeros(x.len(), earlier.cols() + 1));
         for (i, &at) in rank.iter().enumerate() {
             let signed = |(j, weight): (usize, f64)| if rank[j] > at { weight } else { -weight };
-            cuts[at] = variation.surplus[i] + variation.edges.entries(i).map(signed).sum::<f64>();
+            cuts[at] = surplus[i] + edges.entries(i).map(signed).sum::<f64>();
             let row = overlaps.row_mut(at);
             row[..earlier.cols()].copy_from_slice(earlier.row(i));
             row[earlier.cols()] = weighed[i];

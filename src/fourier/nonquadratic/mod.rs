@@ -14,7 +14,7 @@ pub use custom::CustomVariation;
 pub(super) use directed::{Directed, SquaredDirected};
 pub(super) use total::Total;
 
-use super::Frame;
+use super::ChangeOfBasis;
 use crate::eigen::{self, Eigenpairs, Target};
 use crate::linalg::{memory, tall};
 use crate::solve::Eigenproblem;
@@ -48,10 +48,10 @@ pub(super) trait Measure: Send + Sync {
     }
 }
 
-/// A measure in a frame, with the quadratic variation whose modes start the descent.
+/// A measure in standard coordinates, with the quadratic variation whose modes start the descent.
 pub(super) struct NonQuadratic {
     pub measure: Box<dyn Measure>,
-    pub frame: Arc<Frame>,
+    pub change: Arc<ChangeOfBasis>,
     pub guide: Eigenproblem,
 }
 
@@ -62,7 +62,7 @@ impl NonQuadratic {
         self.measure.evaluate(renumbered, &vec![0.0; renumbered.cols()], &mut gradient)
     }
 
-    /// `start` is `options.start` in the frame.
+    /// `start` is `options.start` in standard coordinates.
     pub fn solve(
         &self,
         k: usize,
@@ -89,7 +89,7 @@ impl NonQuadratic {
         };
         let mut fixed = Block::zeros(n, 0);
         if self.measure.ignores_constants() {
-            fixed = self.frame.scale(Block::from_fn(n, 1, |_, _| 1.0));
+            fixed = self.change.scale(Block::from_fn(n, 1, |_, _| 1.0));
             let norm = tall::column_dots(fixed.view(), fixed.view())[0].sqrt();
             fixed.as_mut_slice().iter_mut().for_each(|value| *value /= norm);
         }
@@ -98,16 +98,16 @@ impl NonQuadratic {
 
     fn signals(&self, y: &Block) -> Block {
         let mut x = Block::zeros(0, 0);
-        self.frame.unscale_into(y, &mut x);
+        self.change.unscale_into(y, &mut x);
         x
     }
 }
 
 impl Objective for NonQuadratic {
     fn evaluate(&self, y: &Block, smoothing: &[f64], gradient: &mut Block, scratch: &mut Block) -> Vec<f64> {
-        self.frame.unscale_into(y, scratch);
+        self.change.unscale_into(y, scratch);
         let variations = self.measure.evaluate(scratch, smoothing, gradient);
-        self.frame.unscale_transposed(gradient);
+        self.change.unscale_transposed(gradient);
         variations
     }
 
@@ -116,16 +116,16 @@ impl Objective for NonQuadratic {
     }
 
     fn roundings(&self, y: &Block, earlier: &Block) -> Vec<Block> {
-        let [weighed, earlier] = [y, earlier].map(|block| self.frame.scale_transposed(block));
+        let [weighed, earlier] = [y, earlier].map(|block| self.change.scale_transposed(block));
         let roundings = self.measure.roundings(&self.signals(y), &weighed, &earlier);
-        roundings.into_iter().map(|x| self.frame.scale(x)).collect()
+        roundings.into_iter().map(|x| self.change.scale(x)).collect()
     }
 
     /// The two impulses of least variation for the length that the earlier modes leave them.
     fn guesses(&self, earlier: &Block) -> Block {
-        let overlaps = self.frame.scale_transposed(earlier);
+        let overlaps = self.change.scale_transposed(earlier);
         let mut scored = Vec::new();
-        for (vertex, root) in self.frame.root().iter().enumerate() {
+        for (vertex, root) in self.change.root().iter().enumerate() {
             let left = root * root - overlaps.row(vertex).iter().map(|overlap| overlap * overlap).sum::<f64>();
             if let Some([up, down]) = self.measure.impulse(vertex).filter(|_| left > 0.1 * root * root) {
                 scored.push((up.min(down) / left.sqrt(), vertex, if up <= down { 1.0 } else { -1.0 }));
@@ -137,7 +137,7 @@ impl Objective for NonQuadratic {
         }
         let mut impulses = Block::zeros(earlier.rows(), scored.len());
         scored.iter().enumerate().for_each(|(column, &(_, vertex, sign))| impulses[(vertex, column)] = sign);
-        self.frame.scale(impulses)
+        self.change.scale(impulses)
     }
 }
 

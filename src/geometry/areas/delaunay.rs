@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use spade::handles::{FixedVertexHandle, VertexHandle};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation as _};
 
-use super::{Pair, cross, dot, minus};
+use super::pair::{Pair, cross, dot, minus};
 use crate::linalg::parallel::TASK_ROWS;
 use crate::{Error, Result};
 

@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use super::shared;
 use crate::geometry::neighbors::{NeighborOptions, Neighbors, Sites};
 use crate::{Error, Monitor, Points, Result};
 
@@ -50,7 +49,7 @@ pub fn estimate(points: &Points, dimension: Option<usize>, monitor: &Monitor) ->
             "scale the points so that neighbours are about 1 apart, or give a lower dimension",
         ));
     }
-    Ok(shared(&sites, &volumes))
+    Ok(sites.share_out(&volumes))
 }
 
 fn reach(neighbors: &Neighbors, site: usize) -> f64 {

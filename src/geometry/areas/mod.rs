@@ -5,6 +5,7 @@
 mod delaunay;
 mod estimate;
 mod mesh;
+mod pair;
 mod plane;
 mod polygon;
 mod sphere;
@@ -13,11 +14,7 @@ mod vector;
 pub use estimate::estimate;
 pub use mesh::Mesh;
 
-use super::neighbors::Sites;
 use crate::{Error, Points, Result};
-
-/// A point or a direction of the plane.
-type Pair = [f64; 2];
 
 /// The region that Voronoi cells divide.
 #[derive(Debug, Clone, PartialEq)]
@@ -61,31 +58,4 @@ pub fn voronoi(points: &Points, domain: &Domain) -> Result<Vec<f64>> {
         Domain::Hull => plane::areas(points, None),
         Domain::Sphere => sphere::areas(points),
     }
-}
-
-/// The area of each site, divided among its points, in the caller's order.
-fn shared(sites: &Sites, areas: &[f64]) -> Vec<f64> {
-    let mut shares = vec![0.0; sites.order.len()];
-    for (site, area) in areas.iter().enumerate() {
-        let members = &sites.order[sites.members(site)];
-        members.iter().for_each(|&point| shares[point as usize] = area / members.len() as f64);
-    }
-    shares
-}
-
-fn minus(a: Pair, b: Pair) -> Pair {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-fn dot(a: Pair, b: Pair) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
-fn cross(a: Pair, b: Pair) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
-}
-
-/// Each item with the next one, and the last with the first.
-fn around<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
-    ring.iter().copied().zip(ring.iter().skip(1).chain(ring.first()).copied())
 }

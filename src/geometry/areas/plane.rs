@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::delaunay::{self, circumcenter};
+use super::pair::{Pair, around, cross, dot, minus};
 use super::polygon::{self, Boundary};
-use super::{Pair, around, cross, dot, minus, shared};
 use crate::geometry::neighbors::Sites;
 use crate::{BlockRef, Error, Points, Result};
 
@@ -69,7 +69,7 @@ pub(super) fn areas(points: &Points, corners: Option<&[Pair]>) -> Result<Vec<f64
         cell.neighbors.extend(vertex.out_edges().map(|edge| minus(edge.to().data().at, site)));
         cell.area_within(site, &boundary) * window.scale * window.scale
     });
-    Ok(shared(&sites, &areas[..sites.count()]))
+    Ok(sites.share_out(&areas[..sites.count()]))
 }
 
 /// The boundary through `corners`, which must hold all the points.

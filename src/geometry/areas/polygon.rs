@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::{Pair, around, cross, dot, minus};
+use super::pair::{Pair, around, cross, dot, minus};
 use crate::{Error, Result};
 
 /// How far outside the boundary a point may lie and still count as on it, in a domain of about unit size.

@@ -8,9 +8,9 @@ use std::f64::consts::TAU;
 use spade::Triangulation as _;
 
 use super::delaunay::{self, Triangulation};
+use super::pair::{Pair, around};
 use super::plane::Cell;
 use super::vector::{Vector, cross, dot, length, minus};
-use super::{Pair, around, shared};
 use crate::geometry::neighbors::Sites;
 use crate::{Block, Error, Points, Result};
 
@@ -33,7 +33,7 @@ pub(super) fn areas(points: &Points) -> Result<Vec<f64>> {
         Some(plane) => in_general_position(&plane, &vectors),
         None => on_one_circle(&projected, &vectors),
     };
-    Ok(shared(&sites, &areas))
+    Ok(sites.share_out(&areas))
 }
 
 /// Latitudes, and longitudes from 0 to 360, rounded so that one place has one name.

@@ -7,9 +7,9 @@
 use rand::seq::index::sample;
 use rayon::prelude::*;
 
+use super::NeighborOptions;
+use super::request::{Hit, Reach, Request, Rows, STAGE, squared_distance};
 use super::scan::{Batch, Panels};
-use super::search::{Hit, Reach, Request, Rows};
-use super::{NeighborOptions, STAGE, squared_distance};
 use crate::linalg::random;
 use crate::{Block, Result};
 

@@ -1,6 +1,7 @@
 //! The neighbours of every point.
 
-use super::search::{Found, ensure_room_for_edges};
+use super::request::ensure_room_for_edges;
+use super::search::Found;
 use super::{Chart, NeighborOptions, Reach, Sites, search, squared_distance};
 use crate::error::ensure_size;
 use crate::linalg::csr::Csr;

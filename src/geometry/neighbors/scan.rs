@@ -9,8 +9,8 @@ use std::ops::Range;
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::search::{Hit, Reach, Request, Rows, sort_hits};
-use super::{STAGE, sites, squared_distance};
+use super::request::{Hit, Reach, Request, Rows, STAGE, sort_hits, squared_distance};
+use super::sites;
 use crate::linalg::parallel;
 use crate::{Block, Result};
 

@@ -56,6 +56,16 @@ impl Sites {
         self.starts[site] as usize..self.starts[site + 1] as usize
     }
 
+    /// The area of each site, divided among its points, in the caller's order.
+    pub fn share_out(&self, areas: &[f64]) -> Vec<f64> {
+        let mut shares = vec![0.0; self.order.len()];
+        for (site, area) in areas.iter().enumerate() {
+            let members = &self.order[self.members(site)];
+            members.iter().for_each(|&point| shares[point as usize] = area / members.len() as f64);
+        }
+        shares
+    }
+
     /// The caller's lowest number among the points at a site.
     pub fn first_point(&self, site: usize) -> usize {
         self.order[self.starts[site] as usize] as usize

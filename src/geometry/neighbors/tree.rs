@@ -1,23 +1,30 @@
-//! Exact search in low dimension. Short lists go to `packets`; radii and long lists to the k-d tree of `kiddo`.
+//! Exact search in low dimension: a k-d tree (Friedman, Bentley and Finkel 1977) that sixteen queries walk together.
 //!
-//! The tree splits along each axis in turn, which is wasted on a column that is constant, nearly so, or of few values.
-//! So it is built on a slanted copy of the points. The slant preserves distances, and also lifts the points into one
-//! of the few dimensions that the tree is compiled for. The distances returned are those of the points themselves.
+//! Queries come along a space-filling curve, so a packet visits much the same leaves as each of its members would, and
+//! one SIMD lane serves one query. KIDDO
 
-use std::num::NonZero;
+use std::hint::select_unpredictable;
+use std::ops::Range;
 
-use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use rayon::prelude::*;
 
-use super::search::{Hit, Reach, Request, Rows, sort_hits};
-use super::{packets, sites, squared_distance};
-use crate::linalg::parallel::TASK_ROWS;
-use crate::linalg::{memory, random};
-use crate::{Block, Error, Result};
+use super::request::{Hit, Reach, Request, Rows, sort_hits};
+use crate::Result;
+use crate::linalg::memory;
+use crate::linalg::parallel::{self, TASK_ROWS};
+use crate::linalg::simd::vectorized;
 
 pub(super) const MAX_DIMENSION: usize = 8;
-/// Neighbours this close, relative to their distance from the origin, could be misranked by the slant's rounding.
-const RESOLUTION: f64 = 1e-10;
+/// Lists up to this length are kept sorted, without a branch. Each insertion touches all of one, so longer ones pool.
+const SHORT_LIST: usize = 48;
+const LANES: usize = 16;
+const LEAF: usize = 16;
+
+type Lanes = [f64; LANES];
+/// A point, padded with zeros, and its number.
+type Entry<const K: usize> = ([f64; K], u32);
+/// The lowest and the highest corner.
+type Bounds<const K: usize> = [[f64; K]; 2];
 
 pub(super) fn search(request: Request) -> Result<Rows> {
     match request.data.cols() {
@@ -30,85 +37,209 @@ pub(super) fn search(request: Request) -> Result<Rows> {
 }
 
 fn search_in<const K: usize>(request: Request) -> Result<Rows> {
-    if let Reach::Nearest(count @ ..=packets::MAX_COUNT) = request.reach {
-        return packets::search::<K>(request, count);
-    }
-    let frame = Isometry::<K>::new(request.data, is_resolved(request.data));
-    let tree = {
-        let mut lifted = memory::with_capacity(request.data.rows());
-        let points = (0..request.data.rows()).into_par_iter().with_min_len(TASK_ROWS);
-        points.map(|i| frame.apply(request.data.row(i))).collect_into_vec(&mut lifted);
-        ImmutableKdTree::<f64, K>::new_from_slice(&lifted)
-            .map_err(|cause| Error::input(format!("the k-d tree failed: {cause}"), "take a sample of the points"))?
+    let tree = Tree::<K>::new(request);
+    let (count, limit) = match request.reach {
+        Reach::Nearest(count) => (count, f64::INFINITY),
+        Reach::Within(limit) => (usize::MAX, limit.next_up()),
     };
     Rows::collect(request, &|queries, emit| {
-        let mut hits: Vec<Hit> = Vec::new();
-        for query in queries {
-            let point = request.queries.row(query);
-            let lifted = frame.apply(point);
-            let is_other = |&item: &u32| !request.among_themselves || item as usize != query;
-            let measure = |item: u32| (squared_distance(point, request.data.row(item as usize)), item);
-            hits.clear();
-            match request.reach {
-                Reach::Nearest(count) => {
-                    let wanted = NonZero::new(count + usize::from(request.among_themselves));
-                    let wanted = wanted.unwrap_or(NonZero::<usize>::MIN);
-                    let found = tree.query(&lifted).nearest_n::<SquaredEuclidean<f64>>(wanted).execute();
-                    hits.extend(found.iter().map(|hit| hit.item).filter(is_other).take(count).map(measure));
+        let (mut hits, mut stack) = (Vec::<Hit>::new(), Vec::new());
+        let mut pools = (count > SHORT_LIST).then(|| Pools { count, hits: Default::default() });
+        let mut best = vec![([0.0; LANES], [0; LANES]); if pools.is_some() { 1 } else { count }];
+        for members in parallel::pieces(queries, LANES) {
+            let row = |lane: usize| (members.start + lane).min(members.end - 1);
+            let at = |axis: usize, lane: usize| request.queries.row(row(lane)).get(axis).copied().unwrap_or(0.0);
+            best.fill(([limit; LANES], [0; LANES]));
+            let mut packet = Packet {
+                axes: std::array::from_fn(|axis| std::array::from_fn(|lane| at(axis, lane))),
+                selves: std::array::from_fn(|lane| if request.among_themselves { row(lane) as u64 } else { u64::MAX }),
+                best: &mut best,
+                pools: pools.as_mut(),
+            };
+            packet.pools.iter_mut().flat_map(|pools| &mut pools.hits).for_each(Vec::clear);
+            vectorized(
+                #[inline(always)]
+                || tree.walk(&mut packet, &mut stack),
+            );
+            for lane in 0..members.len() {
+                hits.clear();
+                match &mut pools {
+                    Some(pools) => {
+                        hits.append(&mut pools.hits[lane]);
+                        sort_hits(&mut hits);
+                        hits.truncate(count);
+                    }
+                    None => hits.extend(best.iter().map(|(squared, points)| (squared[lane], points[lane] as u32))),
                 }
-                Reach::Within(limit) => {
-                    let slack = 1e-14 * squared_distance(&lifted, &[0.0; K]).sqrt();
-                    let generous = (limit.sqrt() * (1.0 + 1e-14) + slack).powi(2).min(f64::MAX);
-                    let found = tree.query(&lifted).within::<SquaredEuclidean<f64>>(generous).unsorted().execute();
-                    let others = found.iter().map(|hit| hit.item).filter(is_other);
-                    hits.extend(others.map(measure).filter(|hit| hit.0 <= limit));
-                }
+                emit(&hits);
             }
-            sort_hits(&mut hits);
-            emit(&hits);
         }
         Ok(())
     })
 }
 
-/// Whether the points are far enough apart to be slanted. They come along a curve, so that a crowd shows as a run.
-fn is_resolved(data: &Block) -> bool {
-    const RUN: usize = 2;
-    let origin = origin(data);
-    let is_apart = |i: usize| {
-        squared_distance(data.row(i), data.row(i - RUN)) >= RESOLUTION.powi(2) * squared_distance(data.row(i), &origin)
-    };
-    (RUN..data.rows()).into_par_iter().with_min_len(TASK_ROWS).all(is_apart)
+struct Tree<const K: usize> {
+    /// Leaf after leaf.
+    entries: Vec<Entry<K>>,
+    /// In preorder: a node of m leaves takes 2m − 1 places, and its first child has m / 2 leaves.
+    bounds: Vec<Bounds<K>>,
 }
 
-/// A point near the data whose subtraction is exact, as it is between numbers within a factor of two.
-fn origin(data: &Block) -> Vec<f64> {
-    let is_exact = |low: f64, high: f64| (0.5..=2.0).contains(&(high / low));
-    sites::bounds(data).into_iter().map(|(low, high)| if is_exact(low, high) { low } else { 0.0 }).collect()
-}
+/// The place of a node in `bounds`, and its leaves.
+type Node = (usize, Range<usize>);
 
-/// A map into K dimensions that preserves distances.
-struct Isometry<const K: usize> {
-    origin: Vec<f64>,
-    /// The orthonormal images of the axes.
-    axes: Vec<[f64; K]>,
-}
-
-impl<const K: usize> Isometry<K> {
-    fn new(data: &Block, slanted: bool) -> Self {
-        // The reflection in a plane of no special direction.
-        let normal = random::uniform_block(1, K, 0).into_vec().into_iter().map(|x| 1.0 + 0.4 * x).collect::<Vec<_>>();
-        let scale = if slanted { 2.0 / normal.iter().map(|x| x * x).sum::<f64>() } else { 0.0 };
-        let axis = |i: usize| std::array::from_fn(|j| f64::from(i == j) - scale * normal[i] * normal[j]);
-        Self { origin: origin(data), axes: (0..data.cols()).map(axis).collect() }
+impl<const K: usize> Tree<K> {
+    fn new(request: Request) -> Self {
+        let n = request.data.rows();
+        let entry =
+            |i: usize| (std::array::from_fn(|axis| request.data.row(i).get(axis).copied().unwrap_or(0.0)), i as u32);
+        let mut entries = memory::with_capacity(n);
+        (0..n).into_par_iter().with_min_len(TASK_ROWS).map(entry).collect_into_vec(&mut entries);
+        let mut bounds = vec![[[0.0; K]; 2]; 2 * n.div_ceil(LEAF) - 1];
+        Self::split(&mut entries, &mut bounds);
+        Self { entries, bounds }
     }
 
-    #[inline]
-    fn apply(&self, point: &[f64]) -> [f64; K] {
-        let mut image = [0.0; K];
-        for ((x, origin), axis) in point.iter().zip(&self.origin).zip(&self.axes) {
-            (0..K).for_each(|j| image[j] += (x - origin) * axis[j]);
+    /// Halves the entries across their widest axis, so that constant or tied columns cost nothing.
+    fn split(entries: &mut [Entry<K>], bounds: &mut [Bounds<K>]) {
+        let (mut low, mut high) = (entries[0].0, entries[0].0);
+        for (point, _) in entries.iter() {
+            for axis in 0..K {
+                low[axis] = if point[axis] < low[axis] { point[axis] } else { low[axis] };
+                high[axis] = if point[axis] > high[axis] { point[axis] } else { high[axis] };
+            }
         }
-        image
+        bounds[0] = [low, high];
+        let half = entries.len().div_ceil(LEAF) / 2;
+        if half == 0 {
+            return;
+        }
+        let axis = (0..K).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0);
+        entries.select_nth_unstable_by(half * LEAF, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+        let ((first, second), below) = (entries.split_at_mut(half * LEAF), bounds[1..].split_at_mut(2 * half - 1));
+        if first.len() > TASK_ROWS {
+            rayon::join(|| Self::split(first, below.0), || Self::split(second, below.1));
+        } else {
+            Self::split(first, below.0);
+            Self::split(second, below.1);
+        }
+    }
+
+    #[inline(always)]
+    fn walk(&self, packet: &mut Packet<K>, stack: &mut Vec<Node>) {
+        stack.push((0, 0..self.entries.len().div_ceil(LEAF)));
+        while let Some((at, leaves)) = stack.pop() {
+            if packet.interest(&self.bounds[at]).0 == 0 {
+                continue;
+            }
+            if leaves.len() == 1 {
+                for entry in self.entries[leaves.start * LEAF..].iter().take(LEAF) {
+                    packet.offer(entry);
+                }
+                continue;
+            }
+            let middle = leaves.start + leaves.len() / 2;
+            let (first, second) = ((at + 1, leaves.start..middle), (at + leaves.len() / 2 * 2, middle..leaves.end));
+            let (a, b) = (packet.gaps(&self.bounds[first.0]), packet.gaps(&self.bounds[second.0]));
+            // The queries that still have an interest here vote on which child is nearer.
+            let open = packet.interest(&self.bounds[at]).1;
+            let mut votes = 0;
+            for lane in 0..LANES {
+                votes += open[lane] * (i64::from(a[lane] < b[lane]) - i64::from(b[lane] < a[lane]));
+            }
+            stack.extend(if votes >= 0 { [second, first] } else { [first, second] });
+        }
+    }
+}
+
+/// For a long list or a radius: all that each query has met within its limit, in no order.
+struct Pools {
+    count: usize,
+    hits: [Vec<Hit>; LANES],
+}
+
+impl Pools {
+    /// Adds a point to each pool whose limit it is under. A pool that overflows keeps its nearest, and lowers the limit.
+    fn add(&mut self, squared: &Lanes, point: u32, limits: &mut Lanes) {
+        let mut lanes = (0..LANES).fold(0u32, |lanes, lane| lanes | u32::from(squared[lane] < limits[lane]) << lane);
+        while lanes != 0 {
+            let (lane, pool) = (lanes.trailing_zeros() as usize, &mut self.hits[lanes.trailing_zeros() as usize]);
+            pool.push((squared[lane], point));
+            if pool.len() >= self.count.saturating_add(self.count / 2) {
+                limits[lane] = pool.select_nth_unstable_by_key(self.count - 1, |hit| hit.0.to_bits()).1.0;
+                pool.truncate(self.count);
+            }
+            lanes &= lanes - 1;
+        }
+    }
+}
+
+struct Packet<'a, const K: usize> {
+    axes: [Lanes; K],
+    /// The point that each query must pass over.
+    selves: [u64; LANES],
+    /// Squared distances and points, nearest first. Beside `pools`, one slot holds their limits.
+    best: &'a mut [(Lanes, [u64; LANES])],
+    pools: Option<&'a mut Pools>,
+}
+
+impl<const K: usize> Packet<'_, K> {
+    /// The squared distance from each query to a box.
+    #[inline(always)]
+    fn gaps(&self, [low, high]: &Bounds<K>) -> Lanes {
+        let mut sums = [0.0; LANES];
+        for axis in 0..K {
+            for (sum, &x) in sums.iter_mut().zip(&self.axes[axis]) {
+                let raised = if x > low[axis] { x } else { low[axis] };
+                let gap = x - if raised < high[axis] { raised } else { high[axis] };
+                *sum += gap * gap;
+            }
+        }
+        sums
+    }
+
+    /// How many queries could find a nearer point in a box, and 1 for each that could.
+    #[inline(always)]
+    fn interest(&self, bounds: &Bounds<K>) -> (i64, [i64; LANES]) {
+        let (gaps, worst) = (self.gaps(bounds), &self.best[self.best.len() - 1].0);
+        let mut open = [0; LANES];
+        for lane in 0..LANES {
+            open[lane] = i64::from(gaps[lane] < worst[lane]);
+        }
+        (open.iter().sum(), open)
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, (point, number): &Entry<K>) {
+        let (mut squared, mut points) = ([0.0; LANES], [u64::from(*number); LANES]);
+        for (xs, p) in self.axes.iter().zip(point) {
+            for lane in 0..LANES {
+                squared[lane] += (xs[lane] - p) * (xs[lane] - p);
+            }
+        }
+        let (worst, mut is_wanted) = (&self.best[self.best.len() - 1].0, false);
+        for lane in 0..LANES {
+            squared[lane] = if self.selves[lane] == points[lane] { f64::INFINITY } else { squared[lane] };
+            is_wanted |= squared[lane] < worst[lane];
+        }
+        if !is_wanted {
+            return;
+        }
+        if let Some(pools) = &mut self.pools {
+            return pools.add(&squared, *number, &mut self.best[0].0);
+        }
+        // Each slot keeps the nearer, and hands the farther on.
+        for slot in self.best.iter_mut() {
+            let (mut held, mut owners) = *slot;
+            for lane in 0..LANES {
+                let (new, old) = ((squared[lane], points[lane]), (held[lane], owners[lane]));
+                let is_nearer = new.0 < old.0;
+                held[lane] = select_unpredictable(is_nearer, new.0, old.0);
+                squared[lane] = select_unpredictable(is_nearer, old.0, new.0);
+                owners[lane] = select_unpredictable(is_nearer, new.1, old.1);
+                points[lane] = select_unpredictable(is_nearer, old.1, new.1);
+            }
+            *slot = (held, owners);
+        }
     }
 }

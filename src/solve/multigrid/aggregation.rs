@@ -12,13 +12,13 @@ const HELD: f64 = 1e3;
 /// The weights of a level, and the heaviest at each vertex that is not held.
 pub(super) struct Weights<'a> {
     pub matrix: &'a Csr,
-    pub smooth: &'a [f64],
+    pub near_null: &'a [f64],
     pub heaviest: Vec<f64>,
 }
 
 impl<'a> Weights<'a> {
-    pub fn new(matrix: &'a Csr, smooth: &'a [f64]) -> Self {
-        let weights = Self { matrix, smooth, heaviest: Vec::new() };
+    pub fn new(matrix: &'a Csr, near_null: &'a [f64]) -> Self {
+        let weights = Self { matrix, near_null, heaviest: Vec::new() };
         let heaviest = matrix.per_row(|i| {
             let add = |(most, sum): (f64, f64), (_, weight): (usize, f64)| (weight.max(most), sum + weight);
             let (most, sum) = weights.around(i).fold((0.0, 0.0), add);
@@ -30,8 +30,8 @@ impl<'a> Weights<'a> {
     /// `(j, wᵢⱼ)` over row `i`. The diagonal comes out negative, as do couplings of the wrong sign.
     #[inline]
     pub fn around(&self, i: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        let own = self.smooth[i];
-        self.matrix.entries(i).map(move |(j, entry)| (j, -entry * own * self.smooth[j]))
+        let own = self.near_null[i];
+        self.matrix.entries(i).map(move |(j, entry)| (j, -entry * own * self.near_null[j]))
     }
 }
 

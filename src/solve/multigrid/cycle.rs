@@ -125,14 +125,14 @@ impl Cycle {
         if from_zero {
             smoother.solve(b, x, spare, *low, *steps);
         } else {
-            smoother.improve(b, x, spare, *low, *steps);
+            smoother.improve(Some(b), x, spare, *low, *steps);
         }
         if let Correction::Recursive { restriction, prolongation, visits } = coarse {
             smoother.residual(b, x, spare);
             restriction.apply(spare, &mut below[0].b);
             (0..*visits).for_each(|visit| self.visit(depth + 1, below, visit == 0));
             prolongation.apply_fused(&below[0].x, x, Terms { output: 1.0, ..Terms::PRODUCT });
-            smoother.improve(b, x, spare, *low, *steps);
+            smoother.improve(Some(b), x, spare, *low, *steps);
         }
     }
 }

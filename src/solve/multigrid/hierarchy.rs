@@ -7,7 +7,7 @@ use faer::Mat;
 
 use super::aggregation::{Weights, aggregate};
 use super::smoother::row_sum_bounds;
-use super::transfer::{Galerkin, coarse_smooth, prolongation};
+use super::transfer::{Galerkin, coarse_near_null, prolongation};
 use crate::Result;
 use crate::linalg::csr::Csr;
 use crate::linalg::dense;
@@ -80,16 +80,16 @@ fn coarsen(matrix: &Csr, near_null: &[f64]) -> Option<(Transfer, Csr, Vec<f64>)>
     if count == 0 || 10 * count > 8 * matrix.rows() {
         return None;
     }
-    let smooth = coarse_smooth(near_null, &aggregates, count);
+    let coarse_vector = coarse_near_null(near_null, &aggregates, count);
     let affordable = (matrix.nnz() + matrix.nnz() / 4).max(DENSE_SIZE * DENSE_SIZE);
     [DAMPING, 0.0].into_iter().find_map(|damping| {
-        let prolongation = prolongation(&weights, &aggregates, &smooth, damping);
+        let prolongation = prolongation(&weights, &aggregates, &coarse_vector, damping);
         let restriction = prolongation.transpose();
         let galerkin = Galerkin { restriction: &restriction, matrix, prolongation: &prolongation };
         (damping == 0.0 || galerkin.estimated_entries() <= affordable).then(|| {
             let single = |map: &Csr| map.map(|_, _, share| share as f32);
             let transfer = Transfer { prolongation: single(&prolongation), restriction: single(&restriction) };
-            (transfer, galerkin.product(), smooth.clone())
+            (transfer, galerkin.product(), coarse_vector.clone())
         })
     })
 }

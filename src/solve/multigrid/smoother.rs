@@ -50,26 +50,13 @@ impl Smoother {
         }
     }
 
-    /// Improves `x` by the same polynomial as [`Self::solve`].
-    pub fn improve(&self, b: &Block<f32>, x: &mut Block<f32>, spare: &mut Block<f32>, low: f64, steps: usize) {
+    /// Improves `x` by the same polynomial as [`Self::solve`]. With no `b`, that leaves of `x` what lies below `low`.
+    pub fn improve(&self, b: Option<&Block<f32>>, x: &mut Block<f32>, spare: &mut Block<f32>, low: f64, steps: usize) {
         let (step, weights) = chebyshev(low);
         for weight in weights.take(steps) {
             let pull = weight * step;
-            let terms = Terms { product: -pull, input: weight, output: 1.0 - weight, extra: Some((pull, b)) };
+            let terms = Terms { product: -pull, input: weight, output: 1.0 - weight, extra: b.map(|b| (pull, b)) };
             self.matrix.apply_fused(x, spare, terms);
-            std::mem::swap(x, spare);
-        }
-    }
-
-    /// The same with no right-hand side, which leaves of `x` what lies below `low`.
-    pub fn damp(&self, x: &mut Block<f32>, spare: &mut Block<f32>, low: f64, steps: usize) {
-        let (step, weights) = chebyshev(low);
-        for weight in weights.take(steps) {
-            self.matrix.apply_fused(
-                x,
-                spare,
-                Terms { product: -weight * step, input: weight, output: 1.0 - weight, extra: None },
-            );
             std::mem::swap(x, spare);
         }
     }

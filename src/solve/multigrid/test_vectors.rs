@@ -63,7 +63,7 @@ fn relax(smoother: &Smoother, mut vectors: Block, steps: usize, reach: f64) -> B
             .zip(&scales)
             .for_each(|((single, value), scale)| *single = (value * scale) as f32)
     });
-    smoother.damp(&mut x, &mut spare, (reach / steps as f64).powi(2).min(0.1), steps);
+    smoother.improve(None, &mut x, &mut spare, (reach / steps as f64).powi(2).min(0.1), steps);
     vectors.update_each_row(|i, row| row.iter_mut().zip(x.row(i)).for_each(|(value, &single)| *value = single.into()));
     vectors
 }

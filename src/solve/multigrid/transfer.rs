@@ -3,18 +3,18 @@
 use super::aggregation::{NONE, Weights};
 use crate::linalg::csr::Csr;
 
-/// The smooth vector of the coarse level: the norm of the fine one over each aggregate.
-pub(super) fn coarse_smooth(smooth: &[f64], aggregates: &[u32], count: usize) -> Vec<f64> {
+/// The near-null vector of the coarse level: the norm of the fine one over each aggregate.
+pub(super) fn coarse_near_null(near_null: &[f64], aggregates: &[u32], count: usize) -> Vec<f64> {
     let mut masses = vec![0.0; count];
-    for (value, &aggregate) in smooth.iter().zip(aggregates).filter(|pair| *pair.1 != NONE) {
+    for (value, &aggregate) in near_null.iter().zip(aggregates).filter(|pair| *pair.1 != NONE) {
         masses[aggregate as usize] += value * value;
     }
     masses.into_iter().map(f64::sqrt).collect()
 }
 
 /// The prolongation that copies each aggregate's value, after one Jacobi step of weight `damping` (0 for none).
-/// It maps `coarse_smooth` to the fine smooth vector wherever that has no variation.
-pub(super) fn prolongation(weights: &Weights, aggregates: &[u32], coarse_smooth: &[f64], damping: f64) -> Csr {
+/// It maps `coarse_near_null` to the fine near-null vector wherever that has no variation.
+pub(super) fn prolongation(weights: &Weights, aggregates: &[u32], coarse_near_null: &[f64], damping: f64) -> Csr {
     // Lighter edges, and smaller shares, would only thicken the coarse matrix.
     const LIGHT_EDGE: f64 = 0.05;
     const SMALL_SHARE: f64 = 0.05;
@@ -38,10 +38,10 @@ pub(super) fn prolongation(weights: &Weights, aggregates: &[u32], coarse_smooth:
         let sum = |row: &[(u32, f64)]| row.iter().map(|share| share.1).sum::<f64>();
         let before = sum(row);
         row.retain(|share| share.0 == aggregates[i] || share.1 > SMALL_SHARE);
-        let scale = weights.smooth[i] * before / sum(row);
-        row.iter_mut().for_each(|share| share.1 *= scale / coarse_smooth[share.0 as usize]);
+        let scale = weights.near_null[i] * before / sum(row);
+        row.iter_mut().for_each(|share| share.1 *= scale / coarse_near_null[share.0 as usize]);
     };
-    Csr::from_rows((aggregates.len(), coarse_smooth.len()), || Accumulator::new(coarse_smooth.len()), fill)
+    Csr::from_rows((aggregates.len(), coarse_near_null.len()), || Accumulator::new(coarse_near_null.len()), fill)
 }
 
 /// PᵀSP, a row at a time, so that neither SP nor PᵀS is ever stored.

@@ -12,7 +12,7 @@ const NONE: u32 = u32::MAX;
 /// Vertices are visited at random only within windows of this many, which stay in cache.
 const WINDOW: usize = 4096;
 /// Each cluster is charged this share of the mean cut on top of its own, which makes small clusters dear.
-const TOLL: f64 = 0.25;
+const BALANCE_PENALTY: f64 = 0.25;
 
 /// Symmetric weights without loops, and the positive volume that each vertex stands for.
 pub(super) struct Level<'a> {
@@ -27,14 +27,14 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub fn toll(&self) -> f64 {
-        TOLL * self.cuts.iter().sum::<f64>() / self.cuts.len() as f64
+    pub fn penalty(&self) -> f64 {
+        BALANCE_PENALTY * self.cuts.iter().sum::<f64>() / self.cuts.len() as f64
     }
 
-    /// The normalised cut with its toll; infinite if a cluster is empty.
+    /// The normalised cut with its balance penalty; infinite if a cluster is empty.
     pub fn cost(&self) -> f64 {
-        let toll = self.toll();
-        let term = |(cut, &volume): (&f64, &f64)| if volume > 0.0 { (cut + toll) / volume } else { f64::INFINITY };
+        let penalty = self.penalty();
+        let term = |(cut, &volume): (&f64, &f64)| if volume > 0.0 { (cut + penalty) / volume } else { f64::INFINITY };
         self.cuts.iter().zip(&self.volumes).map(term).sum()
     }
 

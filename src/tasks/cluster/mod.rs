@@ -5,6 +5,7 @@ pub(crate) mod attach;
 mod clustering;
 mod count;
 mod cut;
+mod entry;
 pub(crate) mod kmeans;
 pub(super) mod labels;
 mod level;

@@ -1,4 +1,4 @@
-//! Lowering the normalised cut Σ (cut + toll) / volume, by moving vertices at every scale and by merging pieces.
+//! Lowering the normalised cut Σ (cut + penalty) / volume, by moving vertices at every scale and by merging pieces.
 //!
 //! The modes relax this problem, and on a long cluster the relaxation is loose: a slow wave along it has a lower
 //! frequency than the step at a true border, though cutting it costs far more. The cut itself tells them apart.
@@ -19,15 +19,15 @@ const FINAL_CYCLES: usize = 2;
 /// Visits that one round of moves may pay to each vertex, on average.
 const VISITS: usize = 10;
 
-/// The best partition into `count` clusters that is reached from either start. The first sets the toll.
+/// The best partition into `count` clusters that is reached from either start. The first sets the balance penalty.
 pub(super) fn best_cut(graph: &Level, starts: [Vec<u32>; 2], count: usize, options: &ModeOptions) -> Result<Vec<u32>> {
-    let toll = graph.tally(&starts[0], count).toll();
-    Refiner { count, toll, seed: options.seed, monitor: &options.monitor }.best(graph, starts)
+    let penalty = graph.tally(&starts[0], count).penalty();
+    Refiner { count, penalty, seed: options.seed, monitor: &options.monitor }.best(graph, starts)
 }
 
 struct Refiner<'a> {
     count: usize,
-    toll: f64,
+    penalty: f64,
     seed: u64,
     monitor: &'a Monitor,
 }
@@ -91,7 +91,7 @@ impl Refiner<'_> {
         let mut groups: Vec<u32> = (0..graph.size() as u32).collect();
         while graph.size() > count {
             let (cuts, masses) = (graph.edges.row_sums(), &graph.masses);
-            let cost = |cut: f64, mass: f64| (cut + self.toll) / mass;
+            let cost = |cut: f64, mass: f64| (cut + self.penalty) / mass;
             let gain = |i: usize, j: usize, weight: f64| {
                 let joined = cost(cuts[i] + cuts[j] - 2.0 * weight, masses[i] + masses[j]);
                 (cost(cuts[i], masses[i]) + cost(cuts[j], masses[j]) - joined, i, j)
@@ -119,7 +119,7 @@ impl Refiner<'_> {
     fn move_vertices(&self, graph: &Level, labels: &mut [u32]) {
         let mut sizes = labels::sizes(labels);
         let mut tally = graph.tally(labels, sizes.len());
-        tally.cuts.iter_mut().for_each(|cut| *cut += self.toll);
+        tally.cuts.iter_mut().for_each(|cut| *cut += self.penalty);
         let on_border = |&i: &usize| graph.edges.row(i).0.iter().any(|&j| labels[j as usize] != labels[i]);
         let border = parallel::map_rows(graph.size(), |rows| rows.filter(on_border).collect::<Vec<_>>());
         let (mut queue, mut queued) = (VecDeque::from(border.concat()), vec![false; graph.size()]);

@@ -1,7 +1,6 @@
 //! The linear denoiser. One recurrence on the signals and the probes gives the risk of every strength at once.
 
-use super::noise::{FEW_VERTICES, Observations};
-use super::signals::Trial;
+use super::noise::{FEW_VERTICES, Observations, Trial};
 use super::{DenoiseMethod, DenoiseOptions, Denoised};
 use crate::filter::{FilterOptions, Kernel, Moments, Variable};
 use crate::{Block, FourierSpace, Result};
@@ -36,10 +35,10 @@ pub(super) fn apply(
     columns.sort_by(|&a, &b| strength[a].total_cmp(&strength[b]));
     for group in columns.chunk_by(|&a, &b| strength[a] == strength[b]) {
         let mut filter = space.prepare_filter(kernel(strength[group[0]]), &filtering)?;
-        let mut part = space.frame()?.enter(signals.select_columns(group).view());
+        let mut part = space.change()?.enter(signals.select_columns(group).view());
         // Only what varies is filtered, so that the tolerance is not spent on a large mean.
         space.system()?.null_space.project_out(&mut part);
-        let varying = space.frame()?.leave(part.view());
+        let varying = space.change()?.leave(part.view());
         let smooth = filter.apply(&varying)?;
         signals.update_each_row(|row, values| {
             group.iter().enumerate().for_each(|(at, &column)| values[column] += smooth[(row, at)] - varying[(row, at)]);

@@ -19,12 +19,22 @@ pub(super) struct Observations<'a> {
     pub signals: BlockRef<'a>,
     /// The largest magnitude of each signal.
     pub sizes: Vec<f64>,
-    /// In the frame's coordinates: the signals over their sizes, then probes that together are white noise of variance 1.
+    /// In standard coordinates: the signals over their sizes, then probes that together are white noise of variance 1.
     pub entered: Block,
     /// The deviation of the noise in each signal, over its size.
     pub noise: Vec<f64>,
     /// The mean of q.
     pub mean_weight: f64,
+}
+
+/// How a strength would do on one signal.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Trial {
+    pub strength: f64,
+    /// ‖f(y) − y‖²_Q + 2σ² tr(QJ), over σ² times the mean of q. Only differences mean anything.
+    pub risk: f64,
+    /// tr(QJ) over the mean of q: about how many numbers the estimate keeps.
+    pub freedom: f64,
 }
 
 impl<'a> Observations<'a> {
@@ -45,7 +55,7 @@ impl<'a> Observations<'a> {
                 .for_each(|((value, given), size)| *value = given / size);
             values[count..].copy_from_slice(white.row(row));
         });
-        let entered = space.frame()?.enter(both.view());
+        let entered = space.change()?.enter(both.view());
         let noise = match options.noise {
             Some(deviation) => sizes.iter().map(|size| (deviation / size).min(1e50)).collect(),
             None => estimate(space, &entered, both, count, &options.monitor)?,
@@ -72,7 +82,7 @@ fn estimate(
     count: usize,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    let (n, root) = (entered.rows(), space.frame()?.root());
+    let (n, root) = (entered.rows(), space.change()?.root());
     let mut walk = Walk::new(space.system()?, space.frequency_bound()?, scratch);
     let mut high = entered.clone();
     walk.apply(&mut high, 0.0, 1.0);
@@ -119,8 +129,8 @@ impl<'a> Walk<'a> {
     fn new(system: &'a System, bound: f64, scratch: Block) -> Self {
         let scales = match system.matrix.stored() {
             Some(matrix) => matrix.per_row(|row| {
-                let sum: f64 = matrix.entries(row).map(|(j, entry)| (entry * system.smooth[j]).abs()).sum();
-                if sum > 0.0 { 2.0 * system.smooth[row].abs() / sum } else { 0.0 }
+                let sum: f64 = matrix.entries(row).map(|(j, entry)| (entry * system.near_null[j]).abs()).sum();
+                if sum > 0.0 { 2.0 * system.near_null[row].abs() / sum } else { 0.0 }
             }),
             None => vec![2.0 / bound; system.size()],
         };

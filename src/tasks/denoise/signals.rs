@@ -5,16 +5,6 @@ use super::total_variation::Edges;
 use super::{DenoiseMethod, DenoiseOptions, Denoised, low_pass};
 use crate::{BlockRef, Error, FourierSpace, Result};
 
-/// How a strength would do on one signal.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Trial {
-    pub strength: f64,
-    /// ‖f(y) − y‖²_Q + 2σ² tr(QJ), over σ² times the mean of q. Only differences mean anything.
-    pub risk: f64,
-    /// tr(QJ) over the mean of q: about how many numbers the estimate keeps.
-    pub freedom: f64,
-}
-
 impl FourierSpace {
     /// Removes white noise from each signal, with everything estimated.
     ///

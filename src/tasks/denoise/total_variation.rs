@@ -3,10 +3,9 @@
 //! The dual variable is a flow of at most s·w on each edge. Both ends of an edge keep their own copy, so that a row
 //! needs nothing but its neighbours' values. The duality gap bounds the distance from the minimiser.
 
-use super::noise::Observations;
-use super::signals::Trial;
+use super::noise::{Observations, Trial};
 use super::{DenoiseMethod, DenoiseOptions, Denoised};
-use crate::fourier::Frame;
+use crate::fourier::ChangeOfBasis;
 use crate::linalg::csr::Csr;
 use crate::linalg::{memory, parallel};
 use crate::{Block, Error, FourierSpace, Monitor, Result};
@@ -26,18 +25,18 @@ type Pair = [f64; 2];
 pub(super) struct Edges<'a> {
     matrix: &'a Csr,
     root: &'a [f64],
-    frame: &'a Frame,
+    change: &'a ChangeOfBasis,
 }
 
 impl<'a> Edges<'a> {
     pub fn of(space: &'a FourierSpace) -> Result<Self> {
-        let (system, frame) = (space.system()?, space.frame()?);
+        let (system, change) = (space.system()?, space.change()?);
         let is_laplacian = |matrix: &Csr| {
-            system.null_space.dimension() == frame.ordering().components.len()
+            system.null_space.dimension() == change.ordering().components.len()
                 && matrix.find(|i, j, entry| i != j && entry > 0.0).is_none()
         };
-        match system.matrix.stored().filter(|matrix| frame.is_diagonal() && is_laplacian(matrix)) {
-            Some(matrix) => Ok(Self { matrix, root: &system.smooth, frame }),
+        match system.matrix.stored().filter(|matrix| change.is_diagonal() && is_laplacian(matrix)) {
+            Some(matrix) => Ok(Self { matrix, root: &system.near_null, change }),
             None => Err(Error::unsupported(
                 "total variation needs the edges of a Laplacian and a diagonal Q",
                 "choose these, or the low-pass",
@@ -53,7 +52,7 @@ impl<'a> Edges<'a> {
     pub fn shows_jumps(&self, smooth: &Block) -> bool {
         // Where a trial of total variation costs little, a hint is enough.
         let threshold = if self.matrix.nnz() * smooth.cols() < 1 << 20 { 3.5 } else { 7.0 };
-        let (entered, n) = (self.frame.enter(smooth.view()), self.matrix.rows());
+        let (entered, n) = (self.change.enter(smooth.view()), self.matrix.rows());
         let kurtosis = |signal: usize| {
             let value = |row: usize| entered[(row, signal)] / self.root[row];
             let sums = parallel::sum_rows(n, 2, &|rows, sums| {
@@ -87,7 +86,7 @@ impl<'a> Edges<'a> {
             *trial = Trial { strength: strength * seen.sizes[signal], ..solver.trial(strength) };
             changes.update_each_row(|i, row| row[signal] = (solver.x[i][0] - solver.data[i][0]) * self.root[i]);
         }
-        let mut signals = self.frame.leave(changes.view());
+        let mut signals = self.change.leave(changes.view());
         signals.update_each_row(|i, row| {
             row.iter_mut()
                 .zip(seen.signals.row(i))

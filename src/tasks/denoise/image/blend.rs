@@ -2,12 +2,13 @@
 
 use faer::Mat;
 
-use super::NUDGE;
 use super::patches::PatchGraphs;
 use super::plane::{Plane, Size, TILE_HEIGHT, TILE_WIDTH, Tile};
 use crate::Result;
 use crate::linalg::{dense, parallel};
 
+/// The size of the probe beside the noise.
+pub(super) const NUDGE: f32 = 0.1;
 /// The spacings of blurs that build on one another.
 const BLURS: [isize; 5] = [1, 1, 2, 4, 8];
 /// Tiles on which the risk is measured: a quarter of a million pixels.

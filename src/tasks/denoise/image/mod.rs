@@ -10,8 +10,8 @@ mod noise;
 mod patches;
 mod plane;
 
-use blend::Round;
-use noise::Clipping;
+use blend::{NUDGE, Round};
+use noise::{Clipping, cosine};
 use patches::PatchGraphs;
 use plane::Plane;
 use rand::RngExt;
@@ -20,9 +20,6 @@ use super::{DenoiseMethod, DenoiseOptions, Denoised};
 use crate::graph::image::height_of;
 use crate::linalg::{memory, random};
 use crate::{Block, BlockRef, Result};
-
-/// The size of the probe beside the noise.
-const NUDGE: f32 = 0.1;
 
 /// Removes white noise from an image `width` pixels wide. `pixels` has a row a pixel, line after line, and a column a
 /// channel. If all values lie between 0 and 1 and some on these limits, the noise is taken to have been clipped there,
@@ -97,12 +94,6 @@ fn two_rounds(noisy: &[Plane], variances: &Plane, options: &DenoiseOptions) -> R
     }
     let factors = blend::least_risk(&plain, &probed, variances, &|| report(3))?;
     plain.blend(&factors, &|| report(4))
-}
-
-/// An entry of a mode of the path. Over red, green and blue, the modes are brightness and two opponent colours.
-fn cosine(mode: usize, at: usize, length: usize) -> f64 {
-    let angle = std::f64::consts::PI * mode as f64 * (at as f64 + 0.5) / length as f64;
-    angle.cos() * (if mode == 0 { 1.0 } else { 2.0 } / length as f64).sqrt()
 }
 
 fn decorrelated(pixels: BlockRef) -> Block {

@@ -7,7 +7,6 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use faer::Mat;
 
-use super::cosine;
 use super::plane::{Plane, Size};
 use crate::linalg::{dense, tall};
 use crate::{Block, BlockRef, Error, Result};
@@ -81,7 +80,7 @@ impl Patches {
         let spacing = (across * down).div_ceil(MAX_PATCHES) | 1;
         let mut corners: Vec<usize> =
             (0..across * down).step_by(spacing).map(|at| at / across * width + at % across).collect();
-        // Noise hardly ever repeats itself over most of a patch: that is a mask, a frame or a drawing.
+        // Noise hardly ever repeats itself over most of a patch: that is a mask, a change of basis or a drawing.
         let repeats = |corner: usize| {
             steps.windows(2).filter(|pair| pixels.row(corner + pair[0]) == pixels.row(corner + pair[1])).count()
         };
@@ -198,4 +197,10 @@ impl Clipping {
         let (low, high) = (self.table[step][column], self.table[step + 1][column]);
         low + (position - step as f64) * (high - low)
     }
+}
+
+/// An entry of a mode of the path. Over red, green and blue, the modes are brightness and two opponent colours.
+pub(super) fn cosine(mode: usize, at: usize, length: usize) -> f64 {
+    let angle = std::f64::consts::PI * mode as f64 * (at as f64 + 0.5) / length as f64;
+    angle.cos() * (if mode == 0 { 1.0 } else { 2.0 } / length as f64).sqrt()
 }

@@ -56,7 +56,7 @@ pub(super) enum Step {
     Search(Gap),
 }
 
-pub(super) struct Survey {
+pub(super) struct Slicing {
     target: Target,
     wanted: usize,
     /// Both ascending.
@@ -64,7 +64,7 @@ pub(super) struct Survey {
     counts: Vec<Count>,
 }
 
-impl Survey {
+impl Slicing {
     /// `total` is the number of finite frequencies.
     pub fn new(target: Target, wanted: usize, total: usize) -> Self {
         let count = |shift, below| Count { shift, below, end: None };
@@ -195,25 +195,25 @@ mod tests {
     #[test]
     fn a_count_inside_the_last_frequency_exposes_a_missed_one() {
         // The spectrum starts 1, 2, 2, 3, 3.
-        let mut survey = Survey::new(Target::Lowest, 3, 10);
-        survey.add_count(0.0, 0);
-        survey.add_found(exact(&[1.0, 2.0, 3.0]));
-        let Step::Count { end: 3.0, step } = survey.next_step() else { panic!("{:?}", survey.next_step()) };
-        survey.add_count(3.0 + step, 3);
-        assert_eq!(survey.next_step(), Step::Search(Gap { low: 0.0, high: 3.0 + step, missing: 1 }));
-        survey.add_found(exact(&[2.0]));
-        assert_eq!(survey.next_step(), Step::Done);
+        let mut slicing = Slicing::new(Target::Lowest, 3, 10);
+        slicing.add_count(0.0, 0);
+        slicing.add_found(exact(&[1.0, 2.0, 3.0]));
+        let Step::Count { end: 3.0, step } = slicing.next_step() else { panic!("{:?}", slicing.next_step()) };
+        slicing.add_count(3.0 + step, 3);
+        assert_eq!(slicing.next_step(), Step::Search(Gap { low: 0.0, high: 3.0 + step, missing: 1 }));
+        slicing.add_found(exact(&[2.0]));
+        assert_eq!(slicing.next_step(), Step::Done);
     }
 
     #[test]
     fn the_nearest_frequencies_need_a_count_on_both_sides() {
         let (spectrum, mut counts) = ([1.0, 4.0, 5.5, 9.0], 0);
-        let mut survey = Survey::new(Target::Nearest(5.0), 2, 4);
-        survey.add_found(exact(&spectrum[1..3]));
-        while let Step::Count { end, step } = survey.next_step() {
-            survey.add_count(end + step, spectrum.iter().filter(|&&value| value < end + step).count());
+        let mut slicing = Slicing::new(Target::Nearest(5.0), 2, 4);
+        slicing.add_found(exact(&spectrum[1..3]));
+        while let Step::Count { end, step } = slicing.next_step() {
+            slicing.add_count(end + step, spectrum.iter().filter(|&&value| value < end + step).count());
             counts += 1;
         }
-        assert_eq!((survey.next_step(), counts), (Step::Done, 2));
+        assert_eq!((slicing.next_step(), counts), (Step::Done, 2));
     }
 }

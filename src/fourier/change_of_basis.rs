@@ -13,9 +13,9 @@ use crate::{Block, BlockRef, InnerProduct, Result};
 
 /// The map y = Rx: a renumbering for locality, and a scaling by √q. If Q is diagonal then RᵀR = Q, which turns the
 /// Q-inner product into the dot product, and Z into the symmetric S = R⁻ᵀMR⁻¹. Any other Q leaves a `mass`, which the
-/// eigensolvers take as it is; the [factored](Self::factored) frame also divides by its triangular factor.
+/// eigensolvers take as it is; the [factored](Self::factored) change of basis also divides by its triangular factor.
 #[derive(Debug, Clone)]
-pub(crate) struct Frame {
+pub(crate) struct ChangeOfBasis {
     ordering: Ordering,
     /// q, in the caller's order: the diagonal of Q, with a stand-in for each zero.
     weights: Vec<f64>,
@@ -27,7 +27,7 @@ pub(crate) struct Frame {
     coupling: Option<Arc<Coupling>>,
 }
 
-impl Frame {
+impl ChangeOfBasis {
     /// `degrees` is absent where there is no graph. Q may be singular only if `stiffness`, the diagonal of M, is given.
     pub fn new(
         ordering: Ordering,
@@ -57,7 +57,7 @@ impl Frame {
         Ok(Self { ordering, weights, with_zeros, root, mass, coupling: None })
     }
 
-    /// The frame with RᵀR = Q. It refuses a singular Q.
+    /// The change of basis with RᵀR = Q. It refuses a singular Q.
     pub fn factored(self: &Arc<Self>) -> Result<Arc<Self>> {
         if let Some(vertex) = self.with_zeros.iter().flatten().position(|&weight| weight == 0.0) {
             return Err(bad_weight(vertex, 0.0));
@@ -70,7 +70,7 @@ impl Frame {
         self.mass.as_ref()
     }
 
-    /// Whether Q is diagonal and positive. If not, the factored frame mixes the rows.
+    /// Whether Q is diagonal and positive. If not, the factored change of basis mixes the rows.
     pub fn is_diagonal(&self) -> bool {
         self.mass.is_none()
     }
@@ -166,7 +166,7 @@ impl Frame {
         });
     }
 
-    /// `x ← R⁻ᵀx`, which carries a gradient into the frame.
+    /// `x ← R⁻ᵀx`, which carries a gradient into the change of basis.
     pub fn unscale_transposed(&self, x: &mut Block) {
         scale_rows(x, |row| self.root[row].recip());
         if let Some(coupling) = &self.coupling {

@@ -7,6 +7,8 @@ use anyhow::Result;
 
 use crate::cli::failure::usage;
 
+pub type Writing<'a> = Box<dyn FnOnce(&mut Output) -> Result<(), FileError> + 'a>;
+
 /// Stands for an output that was opened.
 #[derive(Debug, Clone, Copy)]
 pub struct Handle(usize);
@@ -37,7 +39,7 @@ impl Outputs {
     }
 
     /// A closed pipe is no failure: the reader has seen enough, and the other outputs are still wanted.
-    pub fn write(&mut self, handle: Handle, write: impl FnOnce(&mut Output) -> Result<(), FileError>) -> Result<()> {
+    pub fn write(&mut self, handle: Handle, write: Writing) -> Result<()> {
         let slot = &mut self.files[handle.0].1;
         match slot.as_mut().map(write) {
             Some(Err(error)) if error.is_closed_pipe() => *slot = None,

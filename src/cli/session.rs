@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::cli::console::Console;
 use crate::cli::failure::{Status, usage};
 use crate::cli::options::{OutputArgs, RunArgs};
-use crate::cli::outputs::{Handle, Outputs};
+use crate::cli::outputs::{Handle, Outputs, Writing};
 use crate::cli::report::{Report, Stage};
 
 /// One run of the command. No file changes unless it reaches [`finish`](Self::finish).
@@ -92,12 +92,15 @@ impl Session {
 
     /// Counts the time of `work` for a stage, except for the stages nested in it.
     pub fn timed<R>(&self, stage: Stage, work: impl FnOnce() -> R) -> R {
-        let outer = self.report.borrow_mut().switch_to(Some(stage));
-        self.console.begin(stage.activity());
+        let outer = self.switch_to(Some(stage));
         let result = work();
-        self.report.borrow_mut().switch_to(outer);
-        outer.inspect(|outer| self.console.begin(outer.activity()));
+        self.switch_to(outer);
         result
+    }
+
+    fn switch_to(&self, stage: Option<Stage>) -> Option<Stage> {
+        stage.inspect(|stage| self.console.begin(stage.activity()));
+        self.report.borrow_mut().switch_to(stage)
     }
 
     /// Sets a field of the report.
@@ -154,6 +157,10 @@ impl Session {
     }
 
     pub fn write_file(&self, file: Handle, write: impl FnOnce(&mut Output) -> Result<(), FileError>) -> Result<()> {
+        self.write_boxed(file, Box::new(write))
+    }
+
+    fn write_boxed(&self, file: Handle, write: Writing) -> Result<()> {
         let is_stdout = self.outputs.borrow().is_stdout(file);
         let write = || self.outputs.borrow_mut().write(file, write);
         self.timed(Stage::Write, || if is_stdout { self.console.without_bar(write) } else { write() })

@@ -14,7 +14,7 @@ use super::subspace::{Ritz, rayleigh_ritz};
 use super::{Target, lanczos};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::product::Terms;
-use crate::linalg::{Pencil, Symmetric};
+use crate::linalg::{Pencil, Symmetric, order};
 use crate::solve::{Eigenproblem, System};
 use crate::{Block, Operator, Result};
 
@@ -119,8 +119,7 @@ fn unfold(pencil: Pencil, center: f64, block: &Block) -> Result<Ritz> {
     let pairs = rayleigh_ritz(pencil, &[block], block.cols())?;
     let norms = pairs.residual_norms(pencil);
     let distance = |pair: usize| (pairs.values[pair] - center).hypot(norms[pair]);
-    let mut order = Vec::from_iter(0..norms.len());
-    order.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+    let order = order::ranking((0..norms.len()).map(distance));
     Ok(pairs.select(&order))
 }
 

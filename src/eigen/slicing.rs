@@ -3,6 +3,7 @@
 
 use super::Target;
 use super::accuracy::ROUNDING;
+use crate::linalg::order;
 
 /// A frequency, and how far it may be from the true one.
 #[derive(Debug, Clone, Copy)]
@@ -78,7 +79,7 @@ impl Slicing {
 
     pub fn add_found(&mut self, frequencies: impl IntoIterator<Item = Frequency>) {
         self.found.extend(frequencies);
-        self.found.sort_by(|a, b| a.value.total_cmp(&b.value));
+        order::sort_by(&mut self.found, |frequency| frequency.value);
     }
 
     pub fn add_count(&mut self, shift: f64, below: usize) {

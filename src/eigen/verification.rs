@@ -7,7 +7,7 @@ use super::request::Request;
 use super::slicing::Frequency;
 use super::subspace::Ritz;
 use super::{Completeness, Stop, Target};
-use crate::linalg::{compensated, dense, tall};
+use crate::linalg::{compensated, dense, order, tall};
 use crate::solve::{Eigenproblem, Origin, Signs};
 use crate::{Block, Error, Result};
 
@@ -91,8 +91,7 @@ pub(super) fn verify(request: &Request, outcome: Outcome, k: usize) -> Result<Ve
     }
     let threshold = targets.iter().chain(&residuals[nulls..converged]).fold(0.0, |most, limit| limit.max(most));
     if all > k || !pairs.values.is_sorted() {
-        let mut order = Vec::from_iter(0..all);
-        order.sort_by(|&a, &b| pairs.values[a].total_cmp(&pairs.values[b]));
+        let order = order::ranking(pairs.values[..all].iter().copied());
         (pairs, residuals) = (pairs.select(&order[..k]), order[..k].iter().map(|&pair| residuals[pair]).collect());
     }
     let (converged, completeness) = (converged.min(k), Completeness::Unchecked);
@@ -166,8 +165,7 @@ fn assemble(request: &Request, nulls: usize, pairs: &Ritz) -> Result<Ritz> {
         let cause = format!("only {} modes can be told apart under Q", nulls + pairs.values.len());
         return Err(Error::input(cause, "ask for fewer modes"));
     }
-    let mut order = Vec::from_iter(0..request.count);
-    order.sort_by(|&a, &b| pairs.values[a].total_cmp(&pairs.values[b]));
+    let order = order::ranking(pairs.values[..request.count].iter().copied());
     let mut vectors = Block::zeros(request.problem.size(), nulls + request.count);
     vectors.update_each_row(|i, row| {
         let found = pairs.vectors.row(i);

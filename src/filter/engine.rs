@@ -3,8 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::variable::Variable;
 use crate::linalg::memory;
 use crate::linalg::parallel::{self, TASK_ROWS};
@@ -160,7 +158,7 @@ pub(super) fn norm(values: &[f64]) -> f64 {
             },
         )
     };
-    values.par_chunks(1 << 16).map(squares).sum::<f64>().sqrt()
+    parallel::map(values.chunks(1 << 16), squares).into_iter().sum::<f64>().sqrt()
 }
 
 /// Refuses a result whose norm is far above the `limit` that the interval of the frequencies implies.

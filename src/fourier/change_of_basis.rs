@@ -179,7 +179,7 @@ impl ChangeOfBasis {
 fn stand_in(weights: &mut [f64], stiffness: &[f64]) {
     let mut ratios = Vec::from_iter(stiffness.iter().zip(&*weights).map(|(entry, weight)| entry.abs() / weight));
     ratios.retain(|ratio| ratio.is_normal());
-    ratios.sort_by(f64::total_cmp);
+    ratios.sort_unstable_by(f64::total_cmp);
     let (typical, heaviest) = (ratios.get(ratios.len() / 2), weights.iter().copied().fold(0.0, f64::max));
     for (weight, entry) in weights.iter_mut().zip(stiffness).filter(|pair| *pair.0 == 0.0) {
         *weight = typical.map(|typical| entry.abs() / typical).filter(|weight| weight.is_normal()).unwrap_or(heaviest);

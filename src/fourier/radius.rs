@@ -7,7 +7,7 @@ use faer::Mat;
 
 use crate::linalg::csr::Csr;
 use crate::linalg::null_space::NullSpace;
-use crate::linalg::{dense, tall};
+use crate::linalg::{dense, order, tall};
 use crate::solve::{Eigenproblem, System};
 use crate::{Block, Error, ModeOptions, Result, eigen};
 
@@ -34,7 +34,7 @@ pub(super) fn of_undirected(adjacency: &Csr) -> Result<f64> {
 /// μ of any matrix without negative entries or a diagonal. It is zero if the graph has no cycle.
 pub(super) fn of_directed(arcs: &Csr) -> Result<f64> {
     let mut components = strong_components(arcs);
-    components.sort_by_key(|members| std::cmp::Reverse(members.len()));
+    order::sort_by(&mut components, |members| -(members.len() as f64));
     let (mut radius, mut local) = (0.0, vec![u32::MAX; arcs.rows()]);
     for mut members in components {
         members.sort_unstable();

@@ -273,7 +273,7 @@ impl Csr {
         let on_diagonal = |row| self.entries(row).find(|entry| entry.0 == row && entry.1 > 0.0).map(|entry| entry.1);
         let mut sample: Vec<f64> =
             (0..self.rows()).step_by(self.rows().div_ceil(512) | 1).filter_map(on_diagonal).collect();
-        sample.sort_by(f64::total_cmp);
+        sample.sort_unstable_by(f64::total_cmp);
         sample.get(sample.len() / parts).copied().unwrap_or_else(|| self.largest_absolute_row_sum())
     }
 
@@ -346,7 +346,7 @@ impl Csr {
         let mut sample = Vec::from_iter(self.values.iter().step_by(self.nnz().div_ceil(256) | 1).map(rounding));
         let size = sample.len();
         sample.retain(|&rounding| rounding > f64::EPSILON);
-        sample.sort_by(f64::total_cmp);
+        sample.sort_unstable_by(f64::total_cmp);
         if 10 * sample.len() > size { sample[sample.len() / 2] } else { f64::EPSILON }
     }
 

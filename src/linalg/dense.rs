@@ -9,6 +9,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::Block;
 use super::csr::Csr;
+use super::order;
 use crate::{Error, Result};
 
 /// The eigenvalues, ascending, and the eigenvectors of the symmetric part of `matrix`.
@@ -70,8 +71,7 @@ pub(crate) fn graded_eigen(matrix: MatRef<f64>) -> (Vec<f64>, Mat<f64>) {
             break;
         }
     }
-    let mut order = Vec::from_iter(0..n);
-    order.sort_by(|&i, &j| a[(i, i)].total_cmp(&a[(j, j)]));
+    let order = order::ranking((0..n).map(|i| a[(i, i)]));
     (order.iter().map(|&i| a[(i, i)]).collect(), Mat::from_fn(n, n, |i, j| vectors[(i, order[j])]))
 }
 

@@ -12,6 +12,7 @@ mod gram_schmidt;
 pub(crate) mod memory;
 pub(crate) mod null_space;
 mod operator;
+pub(crate) mod order;
 pub(crate) mod parallel;
 mod pencil;
 pub(crate) mod prefetch;

@@ -1,9 +1,9 @@
 //! A known null space whose basis vectors have disjoint, contiguous supports.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::csr::Csr;
+use super::order;
 use super::parallel::{self, TASK_ROWS};
 use super::{Block, BlockRef, tall};
 
@@ -20,7 +20,7 @@ pub(crate) struct NullSpace {
 impl NullSpace {
     /// The span of `vector` restricted to each support.
     pub fn new(mut supports: Vec<Range<usize>>, vector: &[f64]) -> Self {
-        supports.sort_by_key(|support| Reverse(support.len()));
+        order::sort_by(&mut supports, |support| -(support.len() as f64));
         let mut entries = vec![0.0; vector.len()];
         for support in &supports {
             let part = &vector[support.clone()];

@@ -4,10 +4,13 @@
 //! every closure would double the time that the crate takes to compile.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
-use bytemuck::Pod;
+use bytemuck::Zeroable;
 use rayon::prelude::*;
+
+use crate::Result;
 
 /// Rows that one task takes at the least: enough to hide the cost of scheduling it.
 pub(crate) const TASK_ROWS: usize = 2048;
@@ -24,22 +27,49 @@ pub(crate) fn pieces(range: Range<usize>, size: usize) -> impl Iterator<Item = R
 
 /// Calls `task(index, chunk)` on the consecutive chunks of `size` values, without allocating.
 pub(crate) fn for_chunks<T: Send>(values: &mut [T], size: usize, task: &(dyn Fn(usize, &mut [T]) + Sync)) {
-    values.par_chunks_mut(size).enumerate().for_each(|(index, chunk)| task(index, chunk));
+    let (len, start) = (values.len(), AtomicPtr::new(values.as_mut_ptr()));
+    for_each_index(len.div_ceil(size), &|index| {
+        let (first, start) = (index * size, start.load(Ordering::Relaxed));
+        // SAFETY: each index comes once, and their chunks are disjoint parts of `values`, which is borrowed throughout.
+        task(index, unsafe { std::slice::from_raw_parts_mut(start.add(first), size.min(len - first)) });
+    });
 }
 
 /// The results of `task` on each item, in order.
 pub(crate) fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, task: impl Fn(T) -> R + Sync) -> Vec<R> {
-    let slots: Vec<Mutex<(Option<T>, Option<R>)>> =
-        items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
-    for_each_index(slots.len(), &|index| {
-        let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
-        slot.1 = slot.0.take().map(&task);
-    });
-    slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+    map_erased(&mut items.into_iter(), &task)
+}
+
+/// The same for a task that can fail. After a failure no further item is begun.
+pub(crate) fn try_map<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    task: impl Fn(T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let failure = OnceLock::new();
+    let attempt = |item| failure.get().is_none().then(|| task(item))?.map_err(|error| failure.set(error)).ok();
+    let results = map(items, attempt);
+    failure.into_inner().map_or_else(|| Ok(results.into_iter().flatten().collect()), Err)
+}
+
+fn map_erased<T: Send, R: Send>(items: &mut dyn Iterator<Item = T>, task: &(dyn Fn(T) -> R + Sync)) -> Vec<R> {
+    let (mut slots, mut results) = (Vec::new(), Vec::new());
+    for item in items {
+        slots.push((Some(item), None));
+    }
+    for_chunks(&mut slots, 1, &|_, slot| slot[0].1 = slot[0].0.take().map(task));
+    for slot in slots {
+        results.push(slot.1.expect("every slot has had its turn"));
+    }
+    results
 }
 
 fn for_each_index(count: usize, task: &(dyn Fn(usize) + Sync)) {
     (0..count).into_par_iter().for_each(task);
+}
+
+/// The first index below `len` that passes the `test`.
+pub(crate) fn find(len: usize, test: impl Fn(usize) -> bool + Sync) -> Option<usize> {
+    map_rows(len, |mut indices| indices.find(|&index| test(index))).into_iter().flatten().next()
 }
 
 /// The results of `task` on consecutive pieces of `0..rows`, in order.
@@ -48,7 +78,7 @@ pub(crate) fn map_rows<R: Send>(rows: usize, task: impl Fn(Range<usize>) -> R + 
 }
 
 /// `value(index)` for every index below `len`.
-pub(crate) fn tabulate<V: Pod + Send>(len: usize, value: impl Fn(usize) -> V + Sync) -> Vec<V> {
+pub(crate) fn tabulate<V: Zeroable + Clone + Send>(len: usize, value: impl Fn(usize) -> V + Sync) -> Vec<V> {
     let mut values = super::memory::zeroed(len);
     for_chunks(&mut values, TASK_ROWS, &|task, values| {
         values.iter_mut().zip(task * TASK_ROWS..).for_each(|(target, index)| *target = value(index));

@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::canvas::{Anchor, Canvas, Rect, shorten};
 use super::color::{self, INK, Scale};
 use super::map::{Key, Map};
 use super::{Chart, Layout, png, svg};
 use crate::error::ensure_size;
+use crate::linalg::{order, parallel};
 use crate::{BlockRef, Graph, Result};
 
 /// The kind of file that a picture becomes.
@@ -70,7 +69,7 @@ impl Panel {
         let mut counts = BTreeMap::new();
         labels.iter().for_each(|&label| *counts.entry(label).or_insert(0) += 1);
         let mut sizes: Vec<(u32, usize)> = counts.into_iter().collect();
-        sizes.sort_by_key(|&(_, size)| std::cmp::Reverse(size));
+        order::sort_by(&mut sizes, |&(_, size)| -(size as f64));
         let colors = labels.iter().map(|&label| color::category(label as usize)).collect();
         Self::map(title.into(), Map { layout: layout.clone(), colors, key: Key::Clusters(sizes), edges: None })
     }
@@ -107,7 +106,7 @@ impl Panel {
     }
 
     pub(super) fn scaled(title: String, layout: &Layout, values: &[f64], scale: Scale) -> Result<Self> {
-        let colors = values.par_iter().map(|&value| scale.color(value)).collect();
+        let colors = parallel::tabulate(values.len(), |at| scale.color(values[at]));
         Self::map(title, Map { layout: layout.clone(), colors, key: Key::Values(scale), edges: None })
     }
 
@@ -187,7 +186,7 @@ impl Figure {
             part.shapes
         };
         let mut canvas = blank();
-        canvas.shapes = self.panels.par_iter().enumerate().flat_map_iter(draw_panel).collect();
+        canvas.shapes = parallel::map(self.panels.iter().enumerate(), draw_panel).into_iter().flatten().collect();
         canvas.text(&shorten(&self.title, 20.0, size.0 - 24.0), [size.0 / 2.0, 31.0], 20.0, Anchor::Middle, INK);
         canvas
     }

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::layout::{Layout, View, scatter};
 use crate::linalg::csr::Csr;
+use crate::linalg::order;
 use crate::{Block, FourierSpace, Graph, InnerProduct, ModeOptions, Result, Variation};
 
 /// Smaller components are drawn as polygons.
@@ -21,7 +22,7 @@ impl Layout {
             rank_in_component.push(members[component as usize].len() as u32);
             members[component as usize].push(vertex);
         }
-        members.sort_by_key(|vertices| std::cmp::Reverse(vertices.len()));
+        order::sort_by(&mut members, |vertices| -(vertices.len() as f64));
 
         let mut places = vec![[0.0; 3]; graph.vertex_count()];
         let sides: Vec<f64> = members.iter().map(|vertices| (vertices.len() as f64).sqrt()).collect();
@@ -104,8 +105,8 @@ fn by_modes(graph: &Graph) -> Result<Vec<[f64; 2]>> {
 fn spread(modes: &Block, mode: usize) -> Vec<f64> {
     const SHARE_OF_RANK: f64 = 0.3;
     let mut values = modes.column(mode);
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]).then(scatter(a).total_cmp(&scatter(b))));
+    let mut order = order::ranking((0..values.len()).map(|at| scatter(at).into()));
+    order::sort_by(&mut order, |&at| values[at]);
     let (low, high, last) = (values[order[0]], values[order[order.len() - 1]], (order.len() - 1) as f64);
     for (rank, &vertex) in order.iter().enumerate() {
         let scaled = (values[vertex] - low) / (high - low).max(f64::MIN_POSITIVE);

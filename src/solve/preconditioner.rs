@@ -53,7 +53,7 @@ impl Preconditioner {
                 let scales = cycle.inverse_scales(*depth);
                 let mut sample = Vec::from_iter(scales.iter().step_by(scales.len().div_ceil(64) | 1).copied());
                 sample.retain(|&scale| scale > 0.0);
-                sample.sort_by(f64::total_cmp);
+                sample.sort_unstable_by(f64::total_cmp);
                 let unit = sample.get(sample.len() * 3 / 4).copied().unwrap_or(1.0);
                 let sizes: Vec<f64> =
                     columns.iter().map(|&c| if norms[c] > 0.0 { unit * norms[c] } else { 1.0 }).collect();

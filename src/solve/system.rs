@@ -119,7 +119,7 @@ impl System {
             let inner = outer / 2;
             (sizes[outer] as f64 / sizes[inner] as f64).ln() / ((outer as f64 + 0.5) / (inner as f64 + 0.5)).ln()
         });
-        powers.sort_by(f64::total_cmp);
+        powers.sort_unstable_by(f64::total_cmp);
         powers[SAMPLES / 2]
     }
 }

@@ -4,7 +4,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use crate::linalg::simd::vectorized;
-use crate::linalg::{dense, parallel, tall};
+use crate::linalg::{dense, order, parallel, tall};
 use crate::{Block, Result};
 
 /// The columns of all blocks, side by side. There must be a block, but it may have no columns.
@@ -151,7 +151,5 @@ pub(super) fn orthonormal_from(candidates: &Block, earlier: &Block, count: usize
 
 /// The positions of `values`, from the least value up. Ties keep their order.
 pub(super) fn ranking(values: &[f64]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
-    order
+    order::ranking(values.iter().copied())
 }

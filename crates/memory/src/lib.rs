@@ -3,7 +3,7 @@
 //! It is a crate of its own because the solvers of `graphmodes` and its parsers both need it, and neither may depend on
 //! the other.
 
-use bytemuck::Pod;
+use bytemuck::Zeroable;
 
 /// An allocation that was refused. Sizes are in bytes.
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +19,7 @@ pub struct Shortage {
 }
 
 /// A vector of zeros, on huge pages where the system grants them.
-pub fn zeroed<T: Pod>(len: usize) -> Vec<T> {
+pub fn zeroed<T: Zeroable + Clone>(len: usize) -> Vec<T> {
     let mut values = vec![T::zeroed(); len];
     prefer_huge_pages(&mut values);
     values

@@ -110,7 +110,7 @@ fn describe(result: &Denoised, session: &Session) {
     session.record("iterations", result.iterations);
     let [noise, strength] = [("noise", &result.noise), ("strength", &result.strength)].map(|(key, values)| {
         let mut sorted = values.clone();
-        sorted.sort_by(f64::total_cmp);
+        sorted.sort_unstable_by(f64::total_cmp);
         let (least, median, most) = (sorted[0], sorted[sorted.len() / 2], sorted[sorted.len() - 1]);
         session.record(key, median);
         session.record(&format!("{key}_by_signal"), values.as_slice());

@@ -6,7 +6,7 @@ use faer::{Mat, MatRef};
 
 use crate::eigen::subspace::{orthogonalize, orthonormalize, views};
 use crate::linalg::csr::Csr;
-use crate::linalg::{Pencil, dense, tall};
+use crate::linalg::{Pencil, dense, order, tall};
 use crate::solve::factor::Factor;
 use crate::{Block, Result};
 
@@ -129,7 +129,7 @@ impl<'a> Lanczos<'a> {
         };
         let mut estimates =
             Vec::from_iter(inverses.into_iter().enumerate().map(estimate).filter(|pair| pair.noise < 0.1));
-        estimates.sort_by(|a, b| b.inverse.abs().total_cmp(&a.inverse.abs()));
+        order::sort_by(&mut estimates, |estimate| -estimate.inverse.abs());
         Ok(estimates)
     }
 

@@ -3,6 +3,7 @@
 use crate::Block;
 use crate::eigen::Target;
 use crate::eigen::subspace::Ritz;
+use crate::linalg::order;
 
 /// A batch for each run of Lanczos. The vectors are orthonormal in the metric of the iteration.
 pub(super) struct Locked {
@@ -35,7 +36,7 @@ impl Locked {
         let distance =
             |batch: &Ritz| batch.values.iter().fold(f64::MAX, |least, value| (value - shift).abs().min(least));
         let mut batches = Vec::from_iter(self.batches.iter().map(|batch| (distance(batch), &batch.vectors)));
-        batches.sort_by(|a, b| a.0.total_cmp(&b.0));
+        order::sort_by(&mut batches, |batch| batch.0);
         let (mut near, mut columns) = (Vec::new(), 0);
         for &(distance, vectors) in &batches {
             if (2 * columns >= slice && distance > 2.0 * batches[0].0) || distance > REMOTE * shift.abs().max(self.unit)
@@ -55,9 +56,9 @@ impl Locked {
             .iter()
             .flat_map(|batch| batch.values.iter().zip(0..).map(move |(&value, at)| (value, &batch.vectors, at)));
         let mut places = Vec::from_iter(places);
-        places.sort_by(|a, b| target.rank(a.0).total_cmp(&target.rank(b.0)));
+        order::sort_by(&mut places, |place| target.rank(place.0));
         let others = places.split_off(count).into_iter().map(|place| place.0).collect();
-        places.sort_by(|a, b| a.0.total_cmp(&b.0));
+        order::sort_by(&mut places, |place| place.0);
         let mut vectors = Block::zeros(rows, count);
         vectors.update_each_row(|i, row| {
             row.iter_mut().zip(&places).for_each(|(value, place)| *value = place.1[(i, place.2)])

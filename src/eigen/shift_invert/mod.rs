@@ -27,7 +27,7 @@ use super::stopping::StoppingTest;
 use super::subspace::{Ritz, block_width, orthonormalize, rayleigh_ritz};
 use super::{Stop, Target, cost};
 use crate::linalg::csr::Csr;
-use crate::linalg::{Pencil, gram_schmidt, memory, random, tall};
+use crate::linalg::{Pencil, gram_schmidt, memory, order, random, tall};
 use crate::solve::factor::{Analysis, STRIP};
 use crate::{Block, Result};
 
@@ -240,7 +240,6 @@ fn best_effort(request: &Request, metric: Pencil, blocks: impl Iterator<Item = B
         }
     }
     let pairs = rayleigh_ritz(request.pencil(), &Vec::from_iter(&basis), usize::MAX)?;
-    let mut order = Vec::from_iter(0..pairs.values.len());
-    order.sort_by(|&a, &b| request.target.rank(pairs.values[a]).total_cmp(&request.target.rank(pairs.values[b])));
+    let order = order::ranking(pairs.values.iter().map(|&value| request.target.rank(value)));
     Ok(pairs.select(&order[..request.count.min(order.len())]))
 }

@@ -3,6 +3,7 @@
 use super::lanczos::Estimate;
 use crate::eigen::Target;
 use crate::eigen::slicing::{Gap, Slicing};
+use crate::linalg::order;
 
 /// What a run of Lanczos leaves to steer by.
 #[derive(Default)]
@@ -48,7 +49,7 @@ impl ShiftRule<'_> {
         let direction = self.direction(gap);
         let (near, far) = if direction > 0.0 { (gap.low, gap.high) } else { (gap.high, gap.low) };
         let mut found = Vec::from_iter(self.slicing.found_in(gap));
-        found.sort_by(|a, b| (direction * a).total_cmp(&(direction * b)));
+        order::sort_by(&mut found, |value| direction * value);
         let frontier = found.last().copied().unwrap_or(near);
         // The side of a pending pair's error bound that faces the old shift.
         let facing = |pair: &Estimate| lookout.shift + (pair.inverse * (1.0 + pair.error + pair.noise)).recip();

@@ -10,6 +10,7 @@ use super::signals::{stack, unstack};
 use crate::eigen::{self, Stop};
 use crate::fourier::space::undirected_part;
 use crate::linalg::csr::Csr;
+use crate::linalg::order;
 use crate::{Block, BlockRef, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Result};
 
 /// The complex sparse matrix of the API.
@@ -127,8 +128,7 @@ impl HermitianSpace {
         let mut convergence = real.convergence().clone();
         let modes = complex_modes(&self.real_form, real.modes(), &preferences, convergence.threshold)?;
         let (frequencies, residuals) = self.measure(&stack(modes.view(), n)?)?;
-        let mut order: Vec<usize> = (0..k).collect();
-        order.sort_by(|&a, &b| frequencies[a].total_cmp(&frequencies[b]));
+        let order = order::ranking(frequencies[..k].iter().copied());
         convergence.residuals = order.iter().map(|&mode| residuals[mode]).collect();
         convergence.threshold *= MARGIN;
         let reached = residuals.into_iter().fold(0.0, f64::max);

@@ -8,7 +8,7 @@
 use super::simplex;
 use crate::Block;
 use crate::linalg::csr::Csr;
-use crate::linalg::parallel;
+use crate::linalg::{order, parallel};
 
 /// Of many level sets, the programme is offered two from each of this many runs.
 const RUNS: usize = 1024;
@@ -34,9 +34,8 @@ pub(super) fn round(variation: (&Csr, &[f64]), x: &[f64], weighed: &[f64], earli
 
 impl LevelSets {
     fn new((edges, surplus): (&Csr, &[f64]), x: &[f64], weighed: &[f64], earlier: &Block) -> Self {
-        let mut keyed: Vec<(f64, u32)> = x.iter().copied().zip(0..).collect();
-        keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let order: Vec<u32> = keyed.into_iter().map(|entry| entry.1).collect();
+        let order: Vec<u32> =
+            order::ranking(x.iter().map(|value| -value)).into_iter().map(|vertex| vertex as u32).collect();
         let mut rank = vec![0; x.len()];
         order.iter().enumerate().for_each(|(at, &vertex)| rank[vertex as usize] = at);
         let (mut cuts, mut overlaps) = (vec![0.0; x.len()], Block::zeros(x.len(), earlier.cols() + 1));

@@ -3,12 +3,11 @@
 //! Its bulk loading takes quadratic time while the points so far lie on one line. So the points are inserted one by
 //! one into a first triangle, in rounds from coarse to fine, each along the Z-order curve of the sites.
 
-use rayon::prelude::*;
 use spade::handles::{FixedVertexHandle, VertexHandle};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation as _};
 
 use super::pair::{Pair, cross, dot, minus};
-use crate::linalg::parallel::TASK_ROWS;
+use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::{Error, Result};
 
 pub(super) struct Vertex {
@@ -53,15 +52,12 @@ pub(super) fn measure_vertices<S: Default>(
     measure: impl Fn(&mut S, VertexHandle<Vertex>) -> f64 + Sync,
 ) -> Vec<f64> {
     let handles: Vec<FixedVertexHandle> = triangulation.fixed_vertices().collect();
-    let measured = handles
-        .par_iter()
-        .with_min_len(TASK_ROWS)
-        .map_init(S::default, |scratch, &handle| measure(scratch, triangulation.vertex(handle)));
+    let measured = parallel::map(handles.chunks(TASK_ROWS), |handles| {
+        let mut scratch = S::default();
+        Vec::from_iter(handles.iter().map(|&handle| measure(&mut scratch, triangulation.vertex(handle))))
+    });
     let mut values = vec![0.0; handles.len()];
-    triangulation
-        .vertices()
-        .zip(measured.collect::<Vec<_>>())
-        .for_each(|(vertex, value)| values[vertex.data().index] = value);
+    triangulation.vertices().zip(measured.concat()).for_each(|(vertex, value)| values[vertex.data().index] = value);
     values
 }
 

@@ -1,11 +1,10 @@
 //! Voronoi cells in the plane.
 
-use rayon::prelude::*;
-
 use super::delaunay::{self, circumcenter};
 use super::pair::{Pair, around, cross, dot, minus};
 use super::polygon::{self, Boundary};
 use crate::geometry::neighbors::Sites;
+use crate::linalg::parallel;
 use crate::{BlockRef, Error, Points, Result};
 
 /// Four points too far from the unit square to own any of it. Inside them, every true cell is a closed polygon.
@@ -79,7 +78,7 @@ fn enclosing(corners: Vec<Pair>, points: &[Pair], window: &Window) -> Result<Bou
         let moved = window.enter(*point);
         !(moved.iter().all(|offset| offset.abs() < 2.0) && boundary.holds(moved))
     };
-    match points.par_iter().position_first(outside) {
+    match parallel::find(points.len(), |at| outside(&points[at])) {
         Some(at) => {
             let cause =
                 format!("point {at} (from 0), at ({}, {}), lies outside the domain", points[at][0], points[at][1]);

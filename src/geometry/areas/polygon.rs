@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::pair::{Pair, around, cross, dot, minus};
+use crate::linalg::parallel;
 use crate::{Error, Result};
 
 /// How far outside the boundary a point may lie and still count as on it, in a domain of about unit size.
@@ -134,6 +135,6 @@ impl Boundary {
         let crosses = |&(a, b): &(u32, u32)| parts(self.edge(a), self.edge(b)) && parts(self.edge(b), self.edge(a));
         let pairs =
             |slab: &Vec<u32>| (0..slab.len()).flat_map(|i| (0..i).map(move |j| (slab[j], slab[i]))).find(crosses);
-        self.slabs.par_iter().find_map_first(pairs)
+        parallel::map(&self.slabs, pairs).into_iter().flatten().next()
     }
 }

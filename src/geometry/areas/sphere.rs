@@ -12,6 +12,7 @@ use super::pair::{Pair, around};
 use super::plane::Cell;
 use super::vector::{Vector, cross, dot, length, minus};
 use crate::geometry::neighbors::Sites;
+use crate::linalg::order;
 use crate::{Block, Error, Points, Result};
 
 /// Positions are rounded to about this many degrees, a tenth of a millimetre on the Earth.
@@ -84,8 +85,7 @@ fn on_one_circle(projected: &[Pair], vectors: &[Vector]) -> Vec<f64> {
     }
     let [low, high] = super::polygon::bounds(projected.iter().copied());
     let axis = usize::from(high[1] - low[1] > high[0] - low[0]);
-    let mut order: Vec<usize> = (0..n - 1).collect();
-    order.sort_by(|&a, &b| projected[a][axis].total_cmp(&projected[b][axis]));
+    let mut order = order::ranking(projected[..n - 1].iter().map(|place| place[axis]));
     order.push(n - 1);
     let mut areas = vec![0.0; n];
     for (at, &site) in order.iter().enumerate() {

@@ -5,12 +5,11 @@
 //! time in the scan's dense kernel, gives the same lists on any number of threads, and serves new points too.
 
 use rand::seq::index::sample;
-use rayon::prelude::*;
 
 use super::NeighborOptions;
 use super::request::{Hit, Reach, Request, Rows, STAGE, squared_distance};
 use super::scan::{Batch, Panels};
-use crate::linalg::random;
+use crate::linalg::{order, parallel, random};
 use crate::{Block, Result};
 
 /// Queries in each of the two samples.
@@ -31,13 +30,13 @@ pub(super) fn search(request: Request, count: usize, options: &NeighborOptions) 
     let picks = sample(&mut random::stream(options.seed, 1), total, total.min(2 * SAMPLE)).into_vec();
     let truth = cells.exact(&picks)?;
     let half = picks.len() / 2;
-    let ranks = picks[..half].par_iter().zip(&truth).flat_map_iter(|(&query, hits)| {
+    let ranks = parallel::map(picks[..half].iter().zip(&truth), |(&query, hits)| {
         let away = |cell: usize| squared_distance(request.queries.row(query), centers.row(cell));
         let distances: Vec<f64> = (0..centers.rows()).map(away).collect();
         let homes = hits.iter().map(|hit| homes[hit.1 as usize] as usize);
-        homes.map(move |home| distances.iter().filter(|&&other| other <= distances[home]).count())
+        homes.map(move |home| distances.iter().filter(|&&other| other <= distances[home]).count()).collect::<Vec<_>>()
     });
-    let probes = quantile(ranks.collect(), options.recall).unwrap_or(centers.rows());
+    let probes = quantile(ranks.concat(), options.recall).unwrap_or(centers.rows());
 
     let query_homes =
         if request.among_themselves { homes } else { nearest_centers(&directory, request, request.queries)? };
@@ -83,11 +82,11 @@ fn rank_centers(directory: &Panels, request: Request, points: &Block, rows: &[us
 
 fn nearest_centers(directory: &Panels, request: Request, points: &Block) -> Result<Vec<u32>> {
     let rows: Vec<usize> = (0..points.rows()).collect();
-    let parts = rows.par_chunks(240).map(|rows| {
+    let parts = parallel::try_map(rows.chunks(240), |rows| {
         request.monitor.report(STAGE, 0, 0.0)?;
-        Ok(rank_centers(directory, request, points, rows, 1).iter().map(|hits| hits[0].1).collect())
+        Ok(rank_centers(directory, request, points, rows, 1).iter().map(|hits| hits[0].1).collect::<Vec<_>>())
     });
-    Ok(parts.collect::<Result<Vec<Vec<u32>>>>()?.concat())
+    Ok(parts?.concat())
 }
 
 struct Cells<'a> {
@@ -101,7 +100,7 @@ struct Cells<'a> {
 impl Cells<'_> {
     /// The true neighbours of some queries.
     fn exact(&self, queries: &[usize]) -> Result<Vec<Vec<Hit>>> {
-        let parts = queries.par_chunks(126).map(|queries| {
+        let parts = parallel::try_map(queries.chunks(126), |queries| {
             let mut batch = Batch::new(&self.panels, self.request, queries.to_vec());
             let everyone: Vec<u32> = (0..queries.len() as u32).collect();
             for cell in 0..self.members.len() {
@@ -110,14 +109,13 @@ impl Cells<'_> {
             }
             Ok(batch.finish())
         });
-        Ok(parts.collect::<Result<Vec<_>>>()?.concat())
+        Ok(parts?.concat())
     }
 
     /// The nearest `count` in the `probes` nearest cells of each query.
     fn probe(&self, homes: &[u32], probes: usize, count: usize) -> Result<Rows> {
         // Queries of one cell probe much the same cells, so they are answered together.
-        let mut order: Vec<usize> = (0..homes.len()).collect();
-        order.sort_by_key(|&query| homes[query]);
+        let order = order::ranking(homes.iter().map(|&home| home.into()));
         let sorted = Rows::collect(self.request, &|places, emit| {
             let queries = &order[places];
             for (hits, &query) in self.answer(queries, probes).iter().zip(queries) {

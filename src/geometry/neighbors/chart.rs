@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::{Metric, NeighborOptions};
 use crate::linalg::parallel;
 use crate::{Block, Error, Points, Result};
@@ -71,7 +69,7 @@ impl Metric {
 
 fn ensure_squarable(coordinates: &Block) -> Result<()> {
     let largest_of = |piece: &[f64]| piece.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
-    let largest = coordinates.as_slice().par_chunks(1 << 16).map(largest_of).reduce(|| 0.0, f64::max);
+    let largest = largest_of(&parallel::map(coordinates.as_slice().chunks(1 << 16), largest_of));
     if largest == 0.0 || (LARGEST.recip()..LARGEST).contains(&largest) {
         return Ok(());
     }
@@ -98,7 +96,7 @@ fn column_moments(coordinates: &Block) -> Vec<[f64; 2]> {
 
 fn directions(mut coordinates: Block) -> Result<Block> {
     let length = |row: &[f64]| row.iter().map(|x| x * x).sum::<f64>().sqrt();
-    if let Some(at) = (0..coordinates.rows()).into_par_iter().find_first(|&i| length(coordinates.row(i)) == 0.0) {
+    if let Some(at) = parallel::find(coordinates.rows(), |i| length(coordinates.row(i)) == 0.0) {
         let cause = format!("point {at} (from 0) is the origin, which has no cosine distance");
         return Err(Error::input(cause, "remove it, or use the Euclidean distance"));
     }

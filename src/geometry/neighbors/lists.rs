@@ -64,9 +64,9 @@ impl Neighbors {
             row.extend(
                 listed(i).map(|(_, (&j, &distance))| (j as u32, distance)).filter(|entry| entry.0 as usize != i),
             );
-            row.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            row.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             row.dedup_by_key(|entry| entry.0);
-            row.sort_by(|a, b| a.1.total_cmp(&b.1));
+            row.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
         };
         let found = Found { lists: Csr::from_rows((n, n), || (), fill), method: "given", recall: None };
         Ok(Self::new(found, (0..n as u32).collect()))

@@ -3,11 +3,9 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use crate::error::ensure_positive;
 use crate::linalg::csr::running_totals;
-use crate::linalg::memory;
+use crate::linalg::{memory, parallel};
 use crate::{Block, Error, Monitor, Result};
 
 pub(super) const STAGE: &str = "finding neighbours";
@@ -83,8 +81,8 @@ impl Rows {
     fn of_equal_length(total: usize, count: usize, run: &Answer<usize>) -> Result<Self> {
         ensure_room_for_edges(total as f64 * count as f64)?;
         let (mut indices, mut squared) = (memory::zeroed(total * count), memory::zeroed(total * count));
-        let tasks = indices.par_chunks_mut(TASK_QUERIES * count).zip(squared.par_chunks_mut(TASK_QUERIES * count));
-        tasks.enumerate().try_for_each(|(task, (indices, squared))| {
+        let tasks = indices.chunks_mut(TASK_QUERIES * count).zip(squared.chunks_mut(TASK_QUERIES * count));
+        parallel::try_map(tasks.enumerate(), |(task, (indices, squared))| {
             let mut slots = squared.iter_mut().zip(indices);
             run(task, &mut |hits| hits.iter().zip(&mut slots).for_each(|(&hit, slot)| (*slot.0, *slot.1) = hit))
         })?;
@@ -106,7 +104,7 @@ impl Rows {
             }
             Ok((lengths, found))
         };
-        let parts: Vec<_> = (0..total.div_ceil(TASK_QUERIES)).into_par_iter().map(gather).collect::<Result<_>>()?;
+        let parts: Vec<_> = parallel::try_map(0..total.div_ceil(TASK_QUERIES), gather)?;
         let lengths: Vec<usize> = parts.iter().flat_map(|part| &part.0).copied().collect();
         let (squared, indices) = parts.into_iter().flat_map(|part| part.1).unzip();
         Ok(Self { offsets: running_totals(lengths.into_iter()), indices, squared })

@@ -7,7 +7,6 @@
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
-use rayon::prelude::*;
 
 use super::request::{Hit, Reach, Request, Rows, STAGE, sort_hits, squared_distance};
 use super::sites;
@@ -66,15 +65,14 @@ impl<'a> Panels<'a> {
         let mut panels = Self { data, center, scale: side.recip(), values: Block::zeros(0, 0), points, starts };
         let mut values = Block::zeros(panels.points.len() / WIDTH, (data.cols() + 1) * WIDTH);
         let panel_len = values.cols();
-        values.as_mut_slice().par_chunks_mut(panel_len).zip(panels.points.par_chunks(WIDTH)).for_each(
-            |(panel, points)| {
-                panel[..WIDTH].fill(f32::INFINITY);
-                for (slot, &point) in points.iter().enumerate().filter(|slot| *slot.1 != NO_POINT) {
-                    let targets = panel[WIDTH + slot..].iter_mut().step_by(WIDTH);
-                    panel[slot] = panels.convert(data.row(point as usize), targets) as f32;
-                }
-            },
-        );
+        parallel::for_chunks(values.as_mut_slice(), panel_len, &|at, panel| {
+            let points = &panels.points[at * WIDTH..][..WIDTH];
+            panel[..WIDTH].fill(f32::INFINITY);
+            for (slot, &point) in points.iter().enumerate().filter(|slot| *slot.1 != NO_POINT) {
+                let targets = panel[WIDTH + slot..].iter_mut().step_by(WIDTH);
+                panel[slot] = panels.convert(data.row(point as usize), targets) as f32;
+            }
+        });
         panels.values = values;
         panels
     }

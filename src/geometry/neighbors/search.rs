@@ -1,10 +1,9 @@
 //! The choice of search.
 
-use rayon::prelude::*;
-
 use super::request::{Reach, Request, Rows};
 use super::{NeighborOptions, Search, cells, scan, tree};
 use crate::linalg::csr::Csr;
+use crate::linalg::parallel;
 use crate::{Block, Result};
 
 /// Multiplications that an exact scan does in about a second.
@@ -47,7 +46,7 @@ pub(crate) fn search(data: &Block, queries: Option<&Block>, reach: Reach, option
         _ => (scan::search(request)?, "exact scan", None),
     };
     let Rows { offsets, indices, mut squared } = rows;
-    squared.par_chunks_mut(1 << 14).for_each(|piece| {
+    parallel::for_chunks(&mut squared, 1 << 14, &|_, piece| {
         piece.iter_mut().for_each(|value| *value = options.metric.of_squared_chord(*value));
     });
     Ok(Found { lists: Csr::from_parts(data.rows(), offsets, indices, squared), method, recall })

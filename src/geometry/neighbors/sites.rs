@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::tree;
 use crate::Block;
 use crate::linalg::memory;
-use crate::linalg::parallel::{self, TASK_ROWS};
+use crate::linalg::parallel;
 use crate::linalg::prefetch::prefetch;
 
 /// Distinct positions, along a Z-order curve in low dimension. The order does not depend on that of the points.
@@ -85,9 +85,7 @@ impl Sites {
 fn sort_keys(points: &Block) -> Vec<(u64, u32)> {
     let curve = (points.cols() <= tree::MAX_DIMENSION).then(|| Curve::around(points));
     let key = |i: usize| curve.as_ref().map_or_else(|| hash(points.row(i)), |curve| curve.key(points.row(i)));
-    let mut keys = memory::with_capacity(points.rows());
-    (0..points.rows()).into_par_iter().with_min_len(TASK_ROWS).map(|i| (key(i), i as u32)).collect_into_vec(&mut keys);
-    keys
+    parallel::tabulate(points.rows(), |i| (key(i), i as u32))
 }
 
 fn hash(point: &[f64]) -> u64 {

@@ -6,11 +6,8 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::request::{Hit, Reach, Request, Rows, sort_hits};
 use crate::Result;
-use crate::linalg::memory;
 use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::simd::vectorized;
 
@@ -93,8 +90,7 @@ impl<const K: usize> Tree<K> {
         let n = request.data.rows();
         let entry =
             |i: usize| (std::array::from_fn(|axis| request.data.row(i).get(axis).copied().unwrap_or(0.0)), i as u32);
-        let mut entries = memory::with_capacity(n);
-        (0..n).into_par_iter().with_min_len(TASK_ROWS).map(entry).collect_into_vec(&mut entries);
+        let mut entries = parallel::tabulate(n, entry);
         let mut bounds = vec![[[0.0; K]; 2]; 2 * n.div_ceil(LEAF) - 1];
         Self::split(&mut entries, &mut bounds);
         Self { entries, bounds }

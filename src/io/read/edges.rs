@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use crate::io::{ReadOptions, names};
+use crate::linalg::parallel;
 use formats::error::{ensure_room, list, quote};
 use formats::keys::{Keys, integer_id};
 use formats::sparse::{self, Sparse};
@@ -121,7 +122,8 @@ fn number(keys: &Keys) -> Result<(Keys, Vec<u32>)> {
             let mut distinct = values.clone();
             distinct.par_sort_unstable();
             distinct.dedup();
-            let vertices = values.par_iter().map(|id| distinct.partition_point(|other| other < id) as u32).collect();
+            let vertices =
+                parallel::tabulate(values.len(), |at| distinct.partition_point(|&id| id < values[at]) as u32);
             Ok((Keys::Integers(distinct), vertices))
         }
         Keys::Texts(..) => {
@@ -149,7 +151,7 @@ fn number_close_integers(values: &[i64], least: i64, most: i64) -> (Keys, Vec<u3
         *slot = distinct.len() as u32;
         distinct.push(id);
     }
-    (Keys::Integers(distinct), values.par_iter().map(|id| vertex_of[(id - least) as usize]).collect())
+    (Keys::Integers(distinct), parallel::tabulate(values.len(), |at| vertex_of[(values[at] - least) as usize]))
 }
 
 /// NetworkX ends each line with a dictionary, `a b {'weight': 2}`. This leaves the weight in its place.

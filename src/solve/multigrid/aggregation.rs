@@ -94,7 +94,7 @@ fn low_modes_of_their_own(matrix: &Csr) -> Vec<bool> {
     let diagonal = matrix.diagonal();
     let mut sample: Vec<f64> = diagonal.iter().step_by(diagonal.len().div_ceil(4096)).copied().collect();
     sample.retain(|&entry| entry > 0.0);
-    sample.sort_by(f64::total_cmp);
+    sample.sort_unstable_by(f64::total_cmp);
     let limit = sample.get(sample.len() / 10).map_or(0.0, |low| 0.03 * low);
     diagonal.iter().map(|&entry| entry < limit).collect()
 }

@@ -58,7 +58,7 @@ impl LocalBases {
         groups.iter().for_each(|rows| rows.iter().zip(0..).for_each(|(&row, place)| places[row] = place));
         let fit = Fit { matrix, diagonal, aggregates: &aggregates, places: &places, near_null, truncation };
         let some = |range: Range<usize>| groups[range].iter().map(|rows| fit.basis(rows)).collect::<Result<Vec<_>>>();
-        let bases = parallel::map(parallel::pieces(0..count, 32), some).into_iter().collect::<Result<Vec<_>>>()?;
+        let bases = parallel::try_map(parallel::pieces(0..count, 32), some)?;
         let bases = Vec::from_iter(bases.into_iter().flatten());
         let offsets = running_totals(bases.iter().map(|(basis, _)| basis.ncols()));
         let (mut entries, mut coarse) =

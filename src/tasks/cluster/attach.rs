@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use super::labels;
 use super::specks::Core;
 use crate::geometry::neighbors::{NeighborOptions, Reach, search, squared_distance};
+use crate::linalg::order;
 use crate::{Block, Graph, Monitor, Result};
 
 const NONE: u32 = u32::MAX;
@@ -85,8 +86,7 @@ pub(super) fn group_components(core: &Core, places: Option<&Block>, count: usize
 
 /// The group of each component, such that `count` groups have about equal sizes.
 pub fn to_even_sizes(sizes: &[usize], count: usize) -> Vec<u32> {
-    let mut order: Vec<usize> = (0..sizes.len()).collect();
-    order.sort_by_key(|&component| std::cmp::Reverse(sizes[component]));
+    let order = order::ranking(sizes.iter().map(|&size| -(size as f64)));
     let (mut groups, mut loads) = (vec![0; sizes.len()], vec![0; count]);
     for component in order {
         let lightest = labels::largest(loads.iter().map(|&load| -(load as f64)));
@@ -120,7 +120,7 @@ fn across_narrow_gaps(core: &Core, places: &Block, count: usize) -> Vec<u32> {
         tree.push(link);
     }
     let mut widest = tree.clone();
-    widest.sort_by(|a, b| b.0.total_cmp(&a.0));
+    order::sort_by(&mut widest, |edge| -edge.0);
     let mut groups = vec![0; samples.len()];
     (1..).zip(&widest[..count - 1]).for_each(|(group, link)| groups[link.1] = group);
     for (_, component, joined) in tree {

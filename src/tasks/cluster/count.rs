@@ -1,6 +1,7 @@
 //! The choice of the number of clusters.
 
 use super::ClusterOptions;
+use crate::linalg::order;
 
 /// Frequencies below this share of the highest one count as equally low, so that noise near zero makes no gap.
 const FLOOR: f64 = 0.003;
@@ -34,7 +35,7 @@ pub(super) fn choose(options: &ClusterOptions, frequencies: &[f64], notes: &mut 
     }
     let evidence = gaps(frequencies);
     let mut ranked = evidence.clone();
-    ranked.sort_by(|a, b| b.ratio.total_cmp(&a.ratio));
+    order::sort_by(&mut ranked, |gap| -gap.ratio);
     let Some(best) = ranked.first() else { return (frequencies.len(), evidence) };
     // Frequencies that are all alike belong to as many components, or more.
     let count = if best.ratio > 1.0 { best.count } else { frequencies.len() - 1 };

@@ -99,7 +99,7 @@ impl KMeans {
             let centers = self.spread_centers(tiles, &mut random::stream(self.seed, index as u64 + 1))?;
             self.settle(tiles, centers, MAX_ROUNDS, index)
         };
-        let runs: Vec<Run> = parallel::map(0..self.restarts, start).into_iter().collect::<Result<_>>()?;
+        let runs: Vec<Run> = parallel::try_map(0..self.restarts, start)?;
         let mut best =
             runs.into_iter().min_by(|a, b| a.inertia.total_cmp(&b.inertia)).ok_or_else(|| self.no_starts())?;
         if sample.is_some() {

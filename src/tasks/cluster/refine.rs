@@ -9,7 +9,7 @@ use rand::rngs::ChaCha8Rng;
 
 use super::labels;
 use super::level::{Level, Tally};
-use crate::linalg::{parallel, random};
+use crate::linalg::{order, parallel, random};
 use crate::{ModeOptions, Monitor, Result};
 
 const STAGE: &str = "refining the cut";
@@ -99,7 +99,7 @@ impl Refiner<'_> {
             let mut pairs: Vec<_> = (0..graph.size())
                 .flat_map(|i| graph.edges.entries(i).filter(move |edge| i < edge.0).map(move |(j, w)| gain(i, j, w)))
                 .collect();
-            pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+            order::sort_by(&mut pairs, |pair| -pair.0);
             pairs.extend(pairs.is_empty().then_some((0.0, 0, 1)));
             // Many clusters take several disjoint merges a step, which keeps the work near linear.
             let mut joined: Vec<u32> = (0..graph.size() as u32).collect();

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::labels;
 use super::level::Level;
 use crate::linalg::csr::Csr;
-use crate::linalg::parallel;
+use crate::linalg::{order, parallel};
 use crate::{Basis, Graph};
 
 /// A speck holds less than this share of the points of a mean cluster.
@@ -60,8 +60,7 @@ impl<'a> Core<'a> {
     /// Sets aside the components of fewer than `least` points, but keeps half the points and `needed` vertices.
     pub fn drop_small_components(&mut self, least: usize, needed: usize) {
         let (sizes, vertices) = (self.component_sizes(), labels::sizes(&self.components));
-        let mut order: Vec<usize> = (0..sizes.len()).collect();
-        order.sort_by_key(|&component| std::cmp::Reverse(sizes[component]));
+        let order = order::ranking(sizes.iter().map(|&size| -(size as f64)));
         let ranked = Vec::from_iter(order.iter().map(|&component| (sizes[component], vertices[component])));
         let (count, mut kept) = (kept_components(&ranked, self.population(), least, needed), vec![false; sizes.len()]);
         order[..count].iter().for_each(|&component| kept[component] = true);

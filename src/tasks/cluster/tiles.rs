@@ -1,7 +1,5 @@
 //! The kernels of k-means, on rows stored in tiles so that one SIMD lane serves one row.
 
-use rayon::prelude::*;
-
 use crate::Block;
 use crate::linalg::parallel;
 use crate::linalg::simd::vectorized;
@@ -26,7 +24,7 @@ impl Tiles {
         weights: Option<&[f32]>,
     ) -> Self {
         let mut values = Block::zeros(rows.div_ceil(TILE), cols * TILE);
-        values.as_mut_slice().par_chunks_mut(cols * TILE).enumerate().for_each(|(tile, values)| {
+        parallel::for_chunks(values.as_mut_slice(), cols * TILE, &|tile, values| {
             let columns = values.as_chunks_mut::<TILE>().0;
             for lane in 0..TILE {
                 columns
@@ -110,7 +108,7 @@ impl Tiles {
     pub fn assign(&self, centers: &Block<f32>, labels: &mut [u32]) -> (Block<f32>, f64) {
         let (width, size) = (self.dimension() + 1, parallel::task_rows(labels.len()));
         let len = centers.rows() * width + 1;
-        let parts = labels.par_chunks_mut(size).enumerate().map(|(task, labels)| {
+        let parts = parallel::map(labels.chunks_mut(size).enumerate(), |(task, labels)| {
             let mut sums = vec![0.0; len];
             for (tile, labels) in (task * size / TILE..).zip(labels.as_chunks_mut().0) {
                 sums[len - 1] += self.label_tile(tile, centers, labels);
@@ -124,7 +122,7 @@ impl Tiles {
             }
             sums
         });
-        let sums = parallel::add_in_order(len, parts.collect());
+        let sums = parallel::add_in_order(len, parts);
         let mean = |c: usize, j: usize| match sums[c * width + width - 1] {
             0.0 => centers[(c, j)],
             weight => (sums[c * width + j] / weight) as f32,

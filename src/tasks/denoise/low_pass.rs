@@ -3,6 +3,7 @@
 use super::noise::{FEW_VERTICES, Observations, Trial};
 use super::{DenoiseMethod, DenoiseOptions, Denoised};
 use crate::filter::{FilterOptions, Kernel, Moments, Variable};
+use crate::linalg::order;
 use crate::{Block, FourierSpace, Result};
 
 /// Strengths tried in each doubling.
@@ -32,7 +33,7 @@ pub(super) fn apply(
     let filtering = FilterOptions::new().tolerance(options.tolerance.unwrap_or(1e-6)).monitor(options.monitor.clone());
     let (mut signals, mut iterations) = (seen.signals.to_block(), 0);
     let mut columns: Vec<usize> = (0..strength.len()).filter(|&column| strength[column] > 0.0).collect();
-    columns.sort_by(|&a, &b| strength[a].total_cmp(&strength[b]));
+    order::sort_by(&mut columns, |&column| strength[column]);
     for group in columns.chunk_by(|&a, &b| strength[a] == strength[b]) {
         let mut filter = space.prepare_filter(kernel(strength[group[0]]), &filtering)?;
         let mut part = space.change()?.enter(signals.select_columns(group).view());

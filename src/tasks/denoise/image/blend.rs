@@ -5,7 +5,7 @@ use faer::Mat;
 use super::patches::PatchGraphs;
 use super::plane::{Plane, Size, TILE_HEIGHT, TILE_WIDTH, Tile};
 use crate::Result;
-use crate::linalg::{dense, parallel};
+use crate::linalg::{dense, order, parallel};
 
 /// The size of the probe beside the noise.
 pub(super) const NUDGE: f32 = 0.1;
@@ -72,8 +72,7 @@ impl<'a> Round<'a> {
             }
             Ok(blended)
         };
-        let tiles: Vec<Vec<Tile>> =
-            parallel::map(self.noisy[0].corners(), blend_tile).into_iter().collect::<Result<_>>()?;
+        let tiles: Vec<Vec<Tile>> = parallel::try_map(self.noisy[0].corners(), blend_tile)?;
         let assemble = |channel: usize| {
             Plane::from_lines(size, |y, line| {
                 for (part, tile) in
@@ -93,8 +92,8 @@ pub(super) fn least_risk(plain: &Round, probed: &Round, variances: &Plane, check
     let (count, channels, size) = (plain.count(), plain.noisy.len(), variances.size());
     let mut corners = variances.corners();
     // Golden-ratio steps spread the sample evenly, whatever the shape of the image.
-    corners.sort_by_key(|&(x, y)| {
-        ((y / TILE_HEIGHT * size.0.div_ceil(TILE_WIDTH) + x / TILE_WIDTH) as u32).wrapping_mul(0x9e37_79b9)
+    order::sort_by(&mut corners, |&(x, y)| {
+        ((y / TILE_HEIGHT * size.0.div_ceil(TILE_WIDTH) + x / TILE_WIDTH) as u32).wrapping_mul(0x9e37_79b9).into()
     });
     corners.truncate(SAMPLE_TILES);
     // For each channel and change, its products with all changes and then its divergence.
@@ -120,7 +119,7 @@ pub(super) fn least_risk(plain: &Round, probed: &Round, variances: &Plane, check
     };
     let area = |&(x, y): &Size| TILE_WIDTH.min(size.0 - x) * TILE_HEIGHT.min(size.1 - y);
     let ridge = RIDGE + RIDGE_PER_PIXEL * corners.iter().map(area).sum::<usize>() as f64;
-    let parts = parallel::map(corners, measure).into_iter().collect::<Result<_>>()?;
+    let parts = parallel::try_map(corners, measure)?;
     let sums = parallel::add_in_order(channels * count * (count + 1), parts);
     let solve = |sums: &[f64]| {
         let (values, vectors) =

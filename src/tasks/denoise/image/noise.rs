@@ -8,7 +8,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use faer::Mat;
 
 use super::plane::{Plane, Size};
-use crate::linalg::{dense, tall};
+use crate::linalg::{dense, order, tall};
 use crate::{Block, BlockRef, Error, Result};
 
 const MAX_PATCHES: usize = 60_000;
@@ -86,7 +86,7 @@ impl Patches {
         };
         corners.retain(|&corner| 3 * repeats(corner) < 2 * area);
         let mut modes: Vec<usize> = (1..area).collect();
-        modes.sort_by_key(|mode| mode / shape.0 + mode % shape.0);
+        order::sort_by(&mut modes, |mode| (mode / shape.0 + mode % shape.0) as f64);
         let basis = |modes: &[usize]| {
             Mat::from_fn(area, modes.len(), |at, k| {
                 cosine(modes[k] % shape.0, at % shape.0, shape.0) * cosine(modes[k] / shape.0, at / shape.0, shape.1)
@@ -121,7 +121,7 @@ impl Patches {
         let energy = |patch: usize| spectra.row(patch).iter().map(|value| value * value).sum::<f64>();
         let mut ranked: Vec<(f64, usize)> =
             self.corners.iter().enumerate().map(|(patch, &corner)| (energy(patch), corner)).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        order::sort_by(&mut ranked, |patch| patch.0);
         ranked.truncate((ranked.len() / 5).max(100 * self.steps.len()));
         self.narrow_to(ranked.into_iter().map(|patch| patch.1).collect());
     }

@@ -24,6 +24,10 @@ mkdir -p "$prefix/bin"
 cc -std=c99 "${compile[@]}" examples/ring.c "${shared[@]}" -o "$prefix/bin/ring"
 c++ -std=c++11 "${compile[@]}" -x c++ examples/ring.c "${static[@]}" -o "$prefix/bin/ring-static-c++"
 cc -std=c99 "${compile[@]}" tests/interface.c "${shared[@]}" -o "$prefix/bin/interface"
+# Each release's declarations must agree with the header, and its symbols must be in the library.
+for client in ../../tests/release/*/client.c; do
+    cc -std=c11 "${compile[@]}" "$client" "${shared[@]}" -o "$prefix/bin/released"
+done
 
 "$prefix/bin/ring-static-c++"
 for program in ring interface; do

@@ -1,7 +1,7 @@
 //! Clusterings against the truth that the data were drawn from.
 
 use graphmodes::eigen::Solver;
-use graphmodes::tasks::cluster::{Assignment, KMeans, Regularization, adjusted_rand_index};
+use graphmodes::tasks::cluster::{Assignment, KMeans, Regularization, Stage, adjusted_rand_index};
 use graphmodes::{
     ClusterOptions, Clustering, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Points, Variation,
 };
@@ -12,10 +12,6 @@ use crate::samples::{agreement, blobs, circles, euclidean, gaussian, points};
 
 fn cluster(cloud: &Points, k: usize) -> Clustering {
     Clustering::of_points(cloud, &ClusterOptions::new(k)).unwrap()
-}
-
-fn mentions(found: &Clustering, words: &str) -> bool {
-    found.notes.iter().any(|note| note.contains(words))
 }
 
 #[test]
@@ -65,7 +61,10 @@ fn overlapping_round_clusters_get_nearly_the_best_borders() {
         let pull = |i: usize, blob: u32| cloud.point(i)[blob as usize / 2] * [1.0, -1.0][blob as usize % 2];
         let nearest = |i: usize| (0..4).max_by(|&a, &b| pull(i, a).total_cmp(&pull(i, b))).unwrap();
         let found = cluster(&cloud, 4);
-        assert!(agreement(&Vec::from_iter((0..1200).map(nearest)), &found.labels) > 0.93 && mentions(&found, "round"));
+        assert!(
+            agreement(&Vec::from_iter((0..1200).map(nearest)), &found.labels) > 0.93
+                && found.stages.contains(&Stage::RoundBorders)
+        );
     }
 }
 
@@ -77,7 +76,10 @@ fn thin_arms_stay_apart_though_neighbors_reach_across() {
         turn * [angle.cos(), angle.sin()][axis]
     });
     let found = cluster(&spiral, 3);
-    assert!(agreement(&Vec::from_iter((0..180).map(|i| i % 3)), &found.labels) == 1.0 && mentions(&found, "thin"));
+    assert!(
+        agreement(&Vec::from_iter((0..180).map(|i| i % 3)), &found.labels) == 1.0
+            && found.stages.contains(&Stage::SharperWeights)
+    );
 }
 
 #[test]
@@ -109,7 +111,7 @@ fn outliers_do_not_become_clusters() {
         &points(3026, 2, |i, j| if i < 3000 { cloud.point(i)[j] } else { offset(i) + 0.1 * noise.point(i)[j] }),
         2,
     );
-    assert!(agreement(&truth, &found.labels) > 0.95 && mentions(&found, "set aside"));
+    assert!(agreement(&truth, &found.labels) > 0.95 && found.stages.contains(&Stage::SpecksSetAside));
     assert!(found.labels[3000] != found.labels[3025], "each clump joins the blob on its side");
 }
 
@@ -123,7 +125,9 @@ fn a_tiny_component_is_a_cluster_when_nothing_else_divides() {
 fn surplus_components_are_joined_across_the_narrowest_gaps() {
     let noise = gaussian(500, 2, 6);
     let found = cluster(&points(500, 2, |i, j| noise.point(i)[j] + [0.0, 500.0, 30.0, 530.0, 60.0][i % 5]), 2);
-    assert!((0..500).all(|i| found.labels[i] == (i % 5 % 2) as u32) && mentions(&found, "5 components"));
+    assert!(
+        (0..500).all(|i| found.labels[i] == (i % 5 % 2) as u32) && found.stages.contains(&Stage::ComponentsJoined(5))
+    );
 }
 
 #[test]
@@ -137,7 +141,7 @@ fn dangling_trees_do_not_become_clusters() {
     edges.extend((n..n + 300).map(|i| (i, if i % 15 == n % 15 { i - n } else { i - 1 }, 1.0)));
     let (graph, truth) = (Graph::from_edges(n + 310, edges).unwrap(), (0..n as u32).map(|i| i % 2).collect::<Vec<_>>());
     let found = Clustering::of_graph(&graph, &ClusterOptions::new(2)).unwrap();
-    assert!(agreement(&truth, &found.labels) > 0.8 && mentions(&found, "regularised"));
+    assert!(agreement(&truth, &found.labels) > 0.8 && found.stages.contains(&Stage::Regularized));
     let plain = Clustering::of_graph(&graph, &ClusterOptions::new(2).regularization(Regularization::Off)).unwrap();
     assert!(agreement(&truth, &plain.labels) < 0.1);
 }

@@ -108,10 +108,8 @@ fn the_automatic_choice_falls_back_when_it_stalls() {
     let graph = Graph::from_edges(5000, edges).unwrap();
     let space = space(&graph, Identity);
     let basis = space.modes_with(4, &ModeOptions::new().certify(true)).unwrap();
-    assert!(
-        basis.convergence().certified && basis.convergence().explanation.contains("too slow"),
-        "{:?}",
-        basis.convergence()
-    );
+    let (found, first_choice) = (basis.convergence(), ModeOptions::new().max_iterations(1).accept_unconverged(true));
+    assert_eq!(space.modes_with(4, &first_choice).unwrap().convergence().solver, "lobpcg");
+    assert!(found.certified && found.solver == "shift-invert", "{found:?}");
     assert_consistent(&graph, space.vertex_weights(), &basis);
 }

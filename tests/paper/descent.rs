@@ -32,7 +32,7 @@ fn exhaustive_first_frequency(graph: &Graph, weights: &[f64]) -> f64 {
 }
 
 #[test]
-fn the_first_gdv_frequency_is_the_exhaustive_optimum_nine_times_in_ten() {
+fn the_first_gdv_frequency_is_the_exhaustive_optimum_in_all_of_400_cases() {
     for (chance, strong) in [(0.1, true), (0.25, true), (0.25, false), (0.6, false)] {
         let is_optimal = |&seed: &u64| {
             let n = 12 + seed as usize % 3;
@@ -46,7 +46,7 @@ fn the_first_gdv_frequency_is_the_exhaustive_optimum_nine_times_in_ten() {
         };
         let hits = (0..100).filter(is_optimal).count();
         println!("arcs with chance {chance}, strongly connected {strong}: {hits} of 100");
-        assert!(hits >= 90);
+        assert_eq!(hits, 100);
     }
 }
 

@@ -73,3 +73,24 @@ fn a_rank_that_is_killed_ends_all_and_leaves_no_file() {
     assert_eq!(folder.names(), before);
     assert_eq!(std::fs::read(folder.path("out.npy")).unwrap(), b"earlier");
 }
+
+#[test]
+fn every_flag_of_each_release_is_still_taken() {
+    let folders = std::fs::read_dir("../tests/release").unwrap().map(|entry| entry.unwrap().path());
+    let lists = String::from_iter(folders.flat_map(|path| std::fs::read_to_string(path.join("graphmodes-mpi.flags"))));
+    // Starting MPI is slow, so each subcommand's help is asked for once.
+    for name in ["modes", "filter", "cluster"] {
+        let run = Command::new(COMMAND).envs(LOCAL).args([name, "-h"]).output();
+        let help = String::from_utf8(run.unwrap().stdout).unwrap();
+        let lines = Vec::from_iter(lists.lines().filter_map(|line| line.strip_prefix(name)));
+        for line in &lines {
+            let words = Vec::from_iter(line.split_whitespace());
+            let opens =
+                |row: &&str| row.split([' ', ',']).filter(|word| !word.is_empty()).take(2).any(|w| w == words[0]);
+            let entry = String::from_iter(help.lines().skip_while(|row| !opens(row)).take(2));
+            let value = words.get(1).map_or(words[0], |&value| if value == "VALUE" { " <" } else { value });
+            assert!(entry.contains(value), "{name}{line}");
+        }
+        assert!(!lines.is_empty());
+    }
+}

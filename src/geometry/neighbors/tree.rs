@@ -54,10 +54,14 @@ fn search_in<const K: usize>(request: Request) -> Result<Rows> {
                 pools: pools.as_mut(),
             };
             packet.pools.iter_mut().flat_map(|pools| &mut pools.hits).for_each(Vec::clear);
-            vectorized(
-                #[inline(always)]
-                || tree.walk(&mut packet, &mut stack),
-            );
+            if count > SHORT_LIST {
+                tree.walk::<true>(&mut packet, &mut stack);
+            } else {
+                vectorized(
+                    #[inline(always)]
+                    || tree.walk::<false>(&mut packet, &mut stack),
+                );
+            }
             for lane in 0..members.len() {
                 hits.clear();
                 match &mut pools {
@@ -122,7 +126,7 @@ impl<const K: usize> Tree<K> {
     }
 
     #[inline(always)]
-    fn walk(&self, packet: &mut Packet<K>, stack: &mut Vec<Node>) {
+    fn walk<const POOLED: bool>(&self, packet: &mut Packet<K>, stack: &mut Vec<Node>) {
         stack.push((0, 0..self.entries.len().div_ceil(LEAF)));
         while let Some((at, leaves)) = stack.pop() {
             if packet.interest(&self.bounds[at]).0 == 0 {
@@ -130,7 +134,7 @@ impl<const K: usize> Tree<K> {
             }
             if leaves.len() == 1 {
                 for entry in self.entries[leaves.start * LEAF..].iter().take(LEAF) {
-                    packet.offer(entry);
+                    packet.offer::<POOLED>(entry);
                 }
                 continue;
             }
@@ -156,7 +160,7 @@ struct Pools {
 
 impl Pools {
     /// Adds a point to each pool whose limit it is under. A pool that overflows keeps its nearest, and lowers the limit.
-    fn add(&mut self, squared: &Lanes, point: u32, limits: &mut Lanes) {
+    fn add(&mut self, squared: Lanes, point: u32, limits: &mut Lanes) {
         let mut lanes = (0..LANES).fold(0u32, |lanes, lane| lanes | u32::from(squared[lane] < limits[lane]) << lane);
         while lanes != 0 {
             let (lane, pool) = (lanes.trailing_zeros() as usize, &mut self.hits[lanes.trailing_zeros() as usize]);
@@ -206,7 +210,7 @@ impl<const K: usize> Packet<'_, K> {
     }
 
     #[inline(always)]
-    fn offer(&mut self, (point, number): &Entry<K>) {
+    fn offer<const POOLED: bool>(&mut self, (point, number): &Entry<K>) {
         let (mut squared, mut points) = ([0.0; LANES], [u64::from(*number); LANES]);
         for (xs, p) in self.axes.iter().zip(point) {
             for lane in 0..LANES {
@@ -221,8 +225,8 @@ impl<const K: usize> Packet<'_, K> {
         if !is_wanted {
             return;
         }
-        if let Some(pools) = &mut self.pools {
-            return pools.add(&squared, *number, &mut self.best[0].0);
+        if POOLED && let Some(pools) = &mut self.pools {
+            return pools.add(squared, *number, &mut self.best[0].0);
         }
         // Each slot keeps the nearer, and hands the farther on.
         for slot in self.best.iter_mut() {

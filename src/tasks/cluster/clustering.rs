@@ -2,11 +2,37 @@
 
 use std::time::Duration;
 
-use super::{ClusterOptions, Gap, labels};
+use super::{ClusterOptions, labels};
 use crate::Basis;
 use crate::eigen::Convergence;
 use crate::graph::proximity::KnnReport;
 use crate::tasks::model::Model;
+
+/// The evidence for one number of clusters.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Gap {
+    /// The number of clusters, k.
+    pub count: usize,
+    /// (λₖ + ε) / (λₖ₋₁ + ε), with frequencies counted from λ₀ and ε 0.3% of the highest. It is 1 where there is no gap.
+    pub ratio: f64,
+}
+
+/// A step that a clustering takes only on some data.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    CountChosen,
+    SpecksSetAside,
+    Regularized,
+    /// With the number of components.
+    ComponentsJoined(usize),
+    RoundBorders,
+    SharperWeights,
+}
+
+/// The steps taken so far, each with its sentence for the user.
+pub(super) type Notes = Vec<(Stage, String)>;
 
 /// A partition of the vertices, with how it was found.
 ///
@@ -39,25 +65,23 @@ pub struct Clustering {
     pub prepare_time: Duration,
     /// What was approximated, set aside, regularised or chosen: sentences for the user.
     pub notes: Vec<String>,
+    /// The same as values, for tests. They follow the method, and are outside the stable API.
+    #[doc(hidden)]
+    pub stages: Vec<Stage>,
     /// What labels new points, if [`ClusterOptions::keep_model`] asked for it.
     pub model: Option<Model>,
 }
 
 impl Clustering {
-    pub(super) fn from_basis(
-        basis: &Basis,
-        labels: Vec<u32>,
-        cut: f64,
-        evidence: Vec<Gap>,
-        notes: Vec<String>,
-    ) -> Self {
+    pub(super) fn from_basis(basis: &Basis, labels: Vec<u32>, cut: f64, evidence: Vec<Gap>, notes: Notes) -> Self {
         let (frequencies, mut convergence) = (basis.frequencies().to_vec(), basis.convergence().clone());
         if convergence.converged() {
             // Modes that were left rough take no part in the clusters.
             convergence.residuals.truncate(convergence.converged_modes);
         }
-        let (sizes, prepare_time) = (Vec::new(), convergence.setup_time);
-        Self { labels, sizes, cut, frequencies, evidence, convergence, graph: None, prepare_time, notes, model: None }
+        let (sizes, prepare_time, (stages, notes)) = (Vec::new(), convergence.setup_time, notes.into_iter().unzip());
+        let (graph, model) = (None, None);
+        Self { labels, sizes, cut, frequencies, evidence, convergence, graph, prepare_time, notes, stages, model }
     }
 
     pub(super) fn finished(mut self, options: &ClusterOptions) -> Self {

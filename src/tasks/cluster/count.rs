@@ -1,20 +1,11 @@
 //! The choice of the number of clusters.
 
 use super::ClusterOptions;
+use super::clustering::{Gap, Notes, Stage};
 use crate::linalg::order;
 
 /// Frequencies below this share of the highest one count as equally low, so that noise near zero makes no gap.
 const FLOOR: f64 = 0.003;
-
-/// The evidence for one number of clusters.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Gap {
-    /// The number of clusters, k.
-    pub count: usize,
-    /// (λₖ + ε) / (λₖ₋₁ + ε), with frequencies counted from λ₀ and ε 0.3% of the highest. It is 1 where there is no gap.
-    pub ratio: f64,
-}
 
 /// The number of modes that must be known to choose or to serve k.
 pub(super) fn modes_needed(options: &ClusterOptions, vertices: usize) -> usize {
@@ -29,7 +20,7 @@ pub(super) fn gaps(frequencies: &[f64]) -> Vec<Gap> {
 }
 
 /// k, and the evidence if it had to be chosen.
-pub(super) fn choose(options: &ClusterOptions, frequencies: &[f64], notes: &mut Vec<String>) -> (usize, Vec<Gap>) {
+pub(super) fn choose(options: &ClusterOptions, frequencies: &[f64], notes: &mut Notes) -> (usize, Vec<Gap>) {
     if !options.automatic {
         return (options.count, Vec::new());
     }
@@ -42,6 +33,7 @@ pub(super) fn choose(options: &ClusterOptions, frequencies: &[f64], notes: &mut 
     let rival = ranked.get(1).map(|next| format!(" (next best: k = {}, by {:.2})", next.count, next.ratio));
     let doubt = if best.ratio < 2.0 { "; that is weak evidence, so give k if you know it" } else { "" };
     let (ratio, rival) = (best.ratio, rival.unwrap_or_default());
-    notes.push(format!("chose k = {count}, after which the frequencies rise by a factor of {ratio:.2}{rival}{doubt}"));
+    let note = format!("chose k = {count}, after which the frequencies rise by a factor of {ratio:.2}{rival}{doubt}");
+    notes.push((Stage::CountChosen, note));
     (count, evidence)
 }

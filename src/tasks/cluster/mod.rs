@@ -19,8 +19,7 @@ pub(crate) mod specks;
 mod thin;
 pub(crate) mod tiles;
 
-pub use clustering::Clustering;
-pub use count::Gap;
+pub use clustering::{Clustering, Gap, Stage};
 pub use kmeans::{Groups, KMeans};
 pub use options::{Assignment, ClusterOptions, Regularization};
 pub use score::adjusted_rand_index;

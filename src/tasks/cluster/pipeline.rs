@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::clustering::{Notes, Stage};
 use super::level::Level;
 use super::specks::{self, Core};
 use super::{Assignment, ClusterOptions, Clustering, Regularization, assign, attach, count, labels, network, round};
@@ -51,16 +52,17 @@ impl Job<'_> {
             attach::extend(self.graph, self.places, &core, &core_labels, &options.modes.monitor)?
         };
         notes.extend(solved.shift.map(|tau| {
-            format!(
-                "regularised the graph against dangling trees: the modes are those of (L + τI, D + τI), τ = {tau:.4}"
-            )
+            let note =
+                format!("regularised against dangling trees: the modes are those of (L + τI, D + τI), τ = {tau:.4}");
+            (Stage::Regularized, note)
         }));
         let degrees = self.graph.degrees();
         let whole = Level::new(self.graph.csr(), &degrees);
         if let Some(places) = self.places.filter(|_| self.refines(solved.shift))
             && let Some(straight) = round::straighten(&whole, places, &labels, options)?
         {
-            notes.push("the clusters are round and overlap, so k-means on the points drew their borders".into());
+            let note = "the clusters are round and overlap, so k-means on the points drew their borders";
+            notes.push((Stage::RoundBorders, note.into()));
             labels = straight;
         }
         let cut = whole.tally(&labels, count).normalized_cut();
@@ -113,11 +115,12 @@ impl Job<'_> {
         Ok(Solved { basis, masses: space.vertex_weights().to_vec(), shift, prepare_time })
     }
 
-    fn assign(&self, core: &Core, solved: &Solved, count: usize, notes: &mut Vec<String>) -> Result<Vec<u32>> {
+    fn assign(&self, core: &Core, solved: &Solved, count: usize, notes: &mut Notes) -> Result<Vec<u32>> {
         let components = labels::count(&core.components);
         if components > count {
             let how = if self.places.is_some() { "the nearest were joined" } else { "they were joined to even sizes" };
-            notes.push(format!("the graph has {components} components for {count} clusters, so {how}"));
+            let note = format!("the graph has {components} components for {count} clusters, so {how}");
+            notes.push((Stage::ComponentsJoined(components), note));
         }
         if components >= count {
             return Ok(attach::group_components(core, self.places, count));
@@ -134,13 +137,15 @@ impl Job<'_> {
         assign::by_cut(&level, fewer.as_ref().unwrap_or(modes), count, self.options)
     }
 
-    fn note_on_specks(&self, aside: usize, least: usize) -> Option<String> {
+    fn note_on_specks(&self, aside: usize, least: usize) -> Option<(Stage, String)> {
         let (what, fate) = match self.places {
             Some(_) => ("points", "joined the nearest cluster"),
-            None => ("vertices", "followed their heaviest edge, or else joined the cluster with the most leaves"),
+            None => {
+                ("vertices", "joined a cluster they have an edge to, or else the one with most vertices of few edges")
+            }
         };
-        (aside > 0).then(|| {
-            format!("{aside} {what} in detached or loose groups of fewer than {least} were set aside, and {fate}")
-        })
+        let note =
+            format!("{aside} {what} in detached or loose groups of fewer than {least} were set aside, and {fate}");
+        (aside > 0).then_some((Stage::SpecksSetAside, note))
     }
 }

@@ -4,7 +4,7 @@
 //! keep the two apart, but on any other data they chase noise. So they get a second try only where the usual ones
 //! show no wide gap after k modes, and count only if they do.
 
-use super::{Assignment, ClusterOptions, Clustering, Regularization};
+use super::{Assignment, ClusterOptions, Clustering, Regularization, Stage};
 use crate::graph::proximity::{Knn, Weights};
 use crate::{Error, Result};
 
@@ -33,6 +33,7 @@ pub(super) fn reconsider(
     match retry() {
         Ok(mut second) if second.convergence.converged() && gap(&second) > Some(WIDE_GAP.max(WIDER * narrow)) => {
             second.notes.push(format!("the clusters are thin, so the weights were made to fall {FOCUS} times as fast"));
+            second.stages.push(Stage::SharperWeights);
             Ok(second)
         }
         Ok(_) | Err(Error::NotConverged { .. }) => Ok(first),

@@ -35,6 +35,7 @@ REAL_GRAPHS = [
     "email-Enron.txt",
 ]
 SIXTEEN_MODES = ["-k", 16, "--tol", 1e-4]
+HEAT = ["--kernel", "heat:30", "--order", 50]
 
 
 def source(folder: Path) -> list[object]:
@@ -106,7 +107,7 @@ def filters(scratch: Path, seed: int) -> Rows:
     for count in (1, 16):
         signal = scratch / "signal.npy"
         np.save(signal, np.random.default_rng(seed).normal(size=(len(np.load(folder / "q.npy")), count)))
-        heat = ["--signal", signal, "--kernel", "heat:30", "--order", 50, "-o", scratch / "filtered.npy"]
+        heat = ["--signal", signal, *HEAT, "-o", scratch / "filtered.npy"]
         ours = median_run(partial(graphmodes, "filter", "--graph", folder / "graph.npz", *heat))
         for rival, stages in [(f"pygspsorted_{count}", ["solve"]), (f"pygsp_{count}", ["prepare", "solve"])]:
             yield [count, " + ".join(stages), f"`{rival}`", *race(ours.stages(*stages), peer(folder, rival).seconds)]
@@ -131,9 +132,11 @@ def cluster_rings(folder: Path, scratch: Path, repeats: int) -> tuple[Run, float
 def clusters(scratch: Path, seed: int) -> Rows:
     yield ["Workload", "Peer", "Ours", "Theirs", "Ratio", "GB, ours / theirs", "ARI, ours / theirs"]
     folder = workload("rings", seed=seed, with_graph=False)
-    (ours, ari), theirs = cluster_rings(folder, scratch, 3), peer(folder, "sklearn_amg")
-    pairs = [f"{ours.peak_gb:.2f} / {theirs.peak_gb:.2f}", f"{ari:.4f} / {theirs.report['ari']:.2f}"]
-    yield ["`rings`", "`sklearn_amg`", *race(ours.seconds, theirs.seconds), *pairs]
+    ours, ari = cluster_rings(folder, scratch, 3)
+    for rival in ("genie", "sklearn_arpack"):
+        theirs = peer(folder, rival)
+        pairs = [f"{ours.peak_gb:.2f} / {theirs.peak_gb:.2f}", f"{ari:.4f} / {theirs.report['ari']:.4f}"]
+        yield ["`rings`", f"`{rival}`", *race(ours.seconds, theirs.seconds), *pairs]
 
 
 def scaling(scratch: Path, seed: int) -> Rows:
@@ -151,6 +154,13 @@ def scaling(scratch: Path, seed: int) -> Rows:
     small, _ = cluster_rings(workload("rings", 1, seed, with_graph=False), scratch, 3)
     large, ari = cluster_rings(workload("rings", 10, seed, with_graph=False), scratch, 1)
     yield row(f"8 clusters of `rings` (ARI {ari:.4f} at ten million)", small, large)
+
+    def heat(scale: int) -> Run:
+        np.save(scratch / "signal.npy", np.random.default_rng(seed).normal(size=1_000_000 * scale))
+        points = workload("sheet", scale, seed, with_graph=False) / "points.npy"
+        return graphmodes("filter", points, *HEAT, "--signal", scratch / "signal.npy", "-o", scratch / "out.npy")
+
+    yield row("a heat filter of one signal on `sheet`", median_run(partial(heat, 1)), heat(10))
 
 
 def many_modes(_scratch: Path, seed: int) -> Rows:

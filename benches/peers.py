@@ -136,13 +136,15 @@ def pygsp_heat(signals: int, presort: bool, folder: Path) -> Figures:
     return {"seconds": time.perf_counter() - began}
 
 
-def sklearn_amg(folder: Path) -> Figures:
+def clusters(library: str, folder: Path) -> Figures:
+    from genieclust import Genie
     from sklearn import cluster, metrics
 
     points, labels = np.load(folder / "points.npy"), np.load(folder / "labels.npy")
-    # scikit-learn counts a point among its own neighbours.
+    # scikit-learn counts a point among its own neighbours. Its faster multigrid solver stops before it has converged.
     settings = {"affinity": "nearest_neighbors", "n_neighbors": 11, "n_jobs": -1, "random_state": 0}
-    estimator = cluster.SpectralClustering(len(np.unique(labels)), eigen_solver="amg", **settings)
+    k = len(np.unique(labels))
+    estimator = Genie(k) if library == "genie" else cluster.SpectralClustering(k, eigen_solver="arpack", **settings)
     began = time.perf_counter()
     estimator.fit(points)
     return {"seconds": time.perf_counter() - began, "ari": metrics.adjusted_rand_score(labels, estimator.labels_)}
@@ -178,7 +180,7 @@ PEERS: dict[str, Callable[..., Figures]] = {
     "pair_cholmod": pair_cholmod,
     **{f"pygsp_{count}": partial(pygsp_heat, count, False) for count in (1, 16)},
     **{f"pygspsorted_{count}": partial(pygsp_heat, count, True) for count in (1, 16)},
-    "sklearn_amg": sklearn_amg,
+    **{name: partial(clusters, name) for name in ("genie", "sklearn_arpack")},
     "knn_pykdtree": knn_pykdtree,
     "knn_sklearn": knn_sklearn,
 }

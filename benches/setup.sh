@@ -5,4 +5,4 @@ cd "$(dirname "$0")/.."
 apt-get update -qq && apt-get install -y -qq time libopenblas-dev libsuitesparse-dev
 python3 -m venv target/peers
 target/peers/bin/pip install -q numpy scipy pandas scikit-learn scikit-image pillow pyamg primme pygsp pykdtree 'scikit-sparse<0.5' \
-    laspy lazrs plyfile scikit-fem
+    laspy lazrs plyfile scikit-fem genieclust

@@ -14,11 +14,8 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches, Parser};
-use graphmodes::cli::failure::{self, Status};
-use graphmodes::cli::options::RunArgs;
-use graphmodes::cli::session::{Session, discard_outputs_on_interrupt};
-
 use commands::Command;
+use graphmodes::cli::{RunArgs, Session, Status, discard_outputs_on_interrupt, explain};
 use ranks::{Elsewhere, World};
 
 const AFTER_HELP: &str = "\
@@ -78,9 +75,9 @@ fn run(world: World, name: &str, Cli { command, mut run }: Cli) -> Result<Sessio
 /// The exit status of all ranks. Of those that failed, the lowest says why.
 fn conclude(world: World, outcome: Result<Session>) -> u8 {
     let own = match outcome {
-        Ok(session) => session.finish().unwrap_or_else(|error| failure::explain(&error)),
+        Ok(session) => session.finish().unwrap_or_else(|error| explain(&error)),
         Err(error) if error.is::<Elsewhere>() => Status::Done,
-        Err(error) if world.roll_call(true) == Some(world.rank) => failure::explain(&error),
+        Err(error) if world.roll_call(true) == Some(world.rank) => explain(&error),
         Err(_) => Status::Done,
     };
     world.final_status(own as u8)

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use graphmodes::cli::options::LimitArgs;
-use graphmodes::cli::rules;
+use graphmodes::cli::{LimitArgs, rules};
 
 use crate::numerics::Limits;
 

@@ -1,5 +1,5 @@
 //! The `graphmodes` command.
 
 fn main() -> std::process::ExitCode {
-    graphmodes::cli::commands::main()
+    graphmodes::cli::main()
 }

@@ -1,15 +1,12 @@
 //! Modes and signals that may be real or complex, so that `modes` and `transform` need not tell them apart.
 
+use anyhow::Result;
+
+use crate::cli::{Job, Session, Stage, summary};
 use crate::eigen::Convergence;
 use crate::fourier::HermitianBasis;
 use crate::io::{Array, Columns, Table};
 use crate::{Basis, Block, FourierSpace, HermitianSpace, ModeOptions};
-use anyhow::Result;
-
-use crate::cli::job::Job;
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
-use crate::cli::summary;
 
 /// Named columns, with their imaginary parts if they have any.
 pub struct Values {

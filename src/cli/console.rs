@@ -4,8 +4,9 @@ use std::io::{IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use crate::Monitor;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::Monitor;
 
 const BAR_STEPS: u64 = 1000;
 

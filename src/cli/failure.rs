@@ -3,7 +3,6 @@
 use std::fmt;
 
 use crate::Error;
-
 use crate::cli::console;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

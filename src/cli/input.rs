@@ -3,17 +3,13 @@
 use std::cell::OnceCell;
 use std::path::PathBuf;
 
+use anyhow::{Context, Result};
+
+use crate::cli::{PixelArgs, ProximityArgs, Session, Stage, summary, usage};
 use crate::geometry::areas::Mesh;
 use crate::io::{Cloud, Ids, Image, MatrixFile, ReadOptions, Source};
 use crate::plot::Layout;
 use crate::{Graph, Points};
-use anyhow::{Context, Result};
-
-use crate::cli::failure::usage;
-use crate::cli::options::{PixelArgs, ProximityArgs};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
-use crate::cli::summary;
 
 /// Invariant: there is a source, a graph or a matrix, and those that are there have the same vertices.
 pub struct Input {

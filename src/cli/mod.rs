@@ -4,14 +4,26 @@
 //! the same. It is outside the stable API: any release may change any of it.
 
 mod basis;
-pub mod commands;
-pub mod console;
-pub mod failure;
+mod commands;
+mod console;
+mod failure;
 mod input;
 mod job;
-pub mod options;
+mod options;
 mod outputs;
-pub mod report;
+mod report;
 pub mod rules;
-pub mod session;
+mod session;
 pub mod summary;
+
+pub use commands::main;
+pub use console::{grouped, print};
+pub use failure::{Status, explain, usage};
+use input::Input;
+use job::{Job, JobArgs};
+pub use options::{KERNELS, LabelArgs, LimitArgs, OutputArgs, RunArgs, SeriesArgs};
+use options::{
+    ModelArgs, PixelArgs, ProximityArgs, ReadingArgs, SignalArgs, SolverArgs, SourceArgs, values, with_array,
+};
+pub use report::Stage;
+pub use session::{Session, discard_outputs_on_interrupt};

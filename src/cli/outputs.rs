@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::io::{Content, FileError, Output};
 use anyhow::Result;
 
-use crate::cli::failure::usage;
+use crate::cli::usage;
+use crate::io::{Content, FileError, Output};
 
 pub type Writing<'a> = Box<dyn FnOnce(&mut Output) -> Result<(), FileError> + 'a>;
 

@@ -4,17 +4,16 @@ use std::cell::{Cell, RefCell};
 use std::path::Path;
 use std::time::Duration;
 
-use crate::Monitor;
-use crate::io::{Content, FileError, Format, Output, Source};
-use crate::plot::{self, Figure};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
+use crate::Monitor;
 use crate::cli::console::Console;
-use crate::cli::failure::{Status, usage};
-use crate::cli::options::{OutputArgs, RunArgs};
 use crate::cli::outputs::{Handle, Outputs, Writing};
 use crate::cli::report::{Report, Stage};
+use crate::cli::{OutputArgs, RunArgs, Status, usage};
+use crate::io::{Content, FileError, Format, Output, Source};
+use crate::plot::{self, Figure};
 
 /// One run of the command. No file changes unless it reaches [`finish`](Self::finish).
 pub struct Session {

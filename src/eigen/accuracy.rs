@@ -14,7 +14,7 @@
 use std::ops::Range;
 
 use super::subspace::{Ritz, orthonormalize, rayleigh_ritz};
-use crate::linalg::{Pencil, Symmetric, parallel, random, tall};
+use crate::linalg::{Pencil, Symmetric, order, parallel, random, tall};
 use crate::solve::{Eigenproblem, Signs};
 use crate::{Block, Result};
 
@@ -75,7 +75,7 @@ impl<'a> ConvergenceTest<'a> {
             (Symmetric::Stored(matrix), _) => {
                 let sizes = matrix.diagonal_bound();
                 let sample = sizes.iter().step_by(sizes.len().div_ceil(512) | 1);
-                let typical = first_decile(sample).unwrap_or(top);
+                let typical = order::positive_quantile(sample.copied(), 10).unwrap_or(top);
                 (sizes, typical)
             }
             (free, _) => (Vec::new(), typical_size(free)),
@@ -272,17 +272,10 @@ fn row_norms(matrix: &Symmetric) -> Vec<f64> {
     (0..image.rows()).map(|row| image.row(row).iter().map(|entry| entry * entry).sum::<f64>().sqrt()).collect()
 }
 
-/// The first decile of the sizes that are not 0.
-fn first_decile<'a>(sizes: impl Iterator<Item = &'a f64>) -> Option<f64> {
-    let mut sizes = Vec::from_iter(sizes.copied().filter(|&size| size > 0.0));
-    let decile = sizes.len() / 10;
-    (!sizes.is_empty()).then(|| *sizes.select_nth_unstable_by(decile, f64::total_cmp).1)
-}
-
-/// The same, but near enough to the least that no share of penalties raises it.
+/// The first decile of the sizes that are not 0, but near enough to the least that no share of penalties raises it.
 fn soft_size(sizes: &[f64]) -> f64 {
     let least = sizes.iter().copied().filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
-    first_decile(sizes.iter()).map_or(0.0, |decile| decile.min(SPREAD * least))
+    order::positive_quantile(sizes.iter().copied(), 10).map_or(0.0, |decile| decile.min(SPREAD * least))
 }
 
 /// A little more than the largest eigenvalue, from a short Lanczos run. It steers filters, and proves nothing.

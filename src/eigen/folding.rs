@@ -1,5 +1,5 @@
 //! Turns each target into the one problem that the iterations know, the lowest modes: by flipping the spectrum, or by
-//! folding it at the frequency to search near.
+//! folding it at the frequency to search near (Wang and Zunger 1994).
 
 use std::sync::Arc;
 
@@ -9,8 +9,7 @@ use super::outcome::Outcome;
 use super::problem::Problem;
 use super::request::Request;
 use super::stopping::StoppingTest;
-use super::subspace::block_width;
-use super::subspace::{Ritz, rayleigh_ritz};
+use super::subspace::{Ritz, block_width, rayleigh_ritz};
 use super::{Target, lanczos};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::product::Terms;

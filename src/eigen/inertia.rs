@@ -1,4 +1,5 @@
-//! Counts of eigenvalues by Sylvester's law of inertia, and the certificate that rests on them.
+//! Counts of eigenvalues by Sylvester's law of inertia, and the certificate that rests on them (the Sturm check of
+//! Grimes, Lewis and Simon 1994).
 
 use std::sync::Arc;
 

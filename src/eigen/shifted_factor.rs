@@ -1,4 +1,4 @@
-//! The one factor that is kept, which moves from shift to shift.
+//! The one factor of A − σB that is kept, which moves from shift to shift.
 
 use std::sync::Arc;
 

@@ -1,5 +1,6 @@
-//! What is known of the spectrum, and what to do next. It holds numbers alone: the frequencies found so far, and the
-//! counts by inertia at the shifts so far. Two counts prove how many frequencies are missing between them.
+//! What is known of the spectrum, and what to do next (the spectrum slicing of Grimes, Lewis and Simon 1994). It holds
+//! numbers alone: the frequencies found so far, and the counts by inertia at the shifts so far. Two counts prove how
+//! many frequencies are missing between them.
 
 use super::Target;
 use super::accuracy::ROUNDING;

@@ -1,4 +1,5 @@
-//! Orthonormalisation and Rayleigh–Ritz projection, which all iterative solvers share.
+//! Orthonormalisation (SVQB of Stathopoulos and Wu 2002) and Rayleigh–Ritz projection, which all iterative solvers
+//! share.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! Runs a recurrence in the operator of a variable: S itself, or its resolvent.
+//! Runs a recurrence in the operator of a variable: S itself, or its resolvent (as van den Eshof and Hochbruck 2006 do
+//! for exp).
 
 use std::ops::Range;
 use std::sync::Arc;

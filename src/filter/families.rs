@@ -1,4 +1,4 @@
-//! The usual families of filter banks.
+//! The usual families of filter banks (Hammond et al. 2011; Leonardi and Van De Ville 2013; Shuman et al. 2015).
 
 use std::f64::consts::{E, FRAC_PI_2, FRAC_PI_4, PI};
 use std::str::FromStr;

@@ -1,8 +1,9 @@
 //! Filters g(Z) of the fundamental matrix Z = Q⁻¹M, and spectra, all without eigenvectors.
 //!
-//! A [`Kernel`] is the response g. It is replaced by a Chebyshev series that is within a tolerance of it on an interval
-//! that is known to hold every frequency. Where Z is so stiff that the series would be very long, the series is one in
-//! the resolvent σ(Z + σ)⁻¹ instead, and each of its terms is a multigrid solve.
+//! A [`Kernel`] is the response g. It is replaced by a Chebyshev series (Hammond, Vandergheynst and Gribonval 2011)
+//! that is within a tolerance of it on an interval that is known to hold every frequency. Where Z is so stiff that the
+//! series would be very long, the series is one in the resolvent σ(Z + σ)⁻¹ instead, and each of its terms is a
+//! multigrid solve.
 //!
 //! ```
 //! use graphmodes::filter::Kernel;
@@ -33,8 +34,10 @@ pub use bank::{Bank, FilterBank};
 pub use chebyshev::Chebyshev;
 pub use families::Family;
 pub use kernel::Kernel;
+pub(crate) use moments::Moments;
 pub use options::{Damping, FilterMethod, FilterOptions};
 pub use plan::Approximation;
 pub use prepared::Filter;
+pub(crate) use probes::probes;
 pub use spectrum::{Spectrum, SpectrumOptions};
-pub(crate) use {moments::Moments, probes::probes, variable::Variable};
+pub(crate) use variable::Variable;

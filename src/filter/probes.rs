@@ -1,4 +1,4 @@
-//! Traces without eigenvectors: the trace of A is the expected zᵀAz over vectors z of random signs.
+//! Traces without eigenvectors: the trace of A is the expected zᵀAz over vectors z of random signs (Hutchinson 1990).
 
 use rand::RngExt;
 

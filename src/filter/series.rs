@@ -1,4 +1,4 @@
-//! The Chebyshev series of a kernel, and its measured error.
+//! The Chebyshev series of a kernel (by interpolation, as in Trefethen 2013), and its measured error.
 
 use super::cosine::CosineTransform;
 use super::variable::Variable;

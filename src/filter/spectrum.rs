@@ -1,4 +1,4 @@
-//! The spectral density and power spectra, by the kernel polynomial method.
+//! The spectral density and power spectra, by the kernel polynomial method (Weiße, Wellein, Alvermann and Fehske 2006).
 
 use std::f64::consts::PI;
 

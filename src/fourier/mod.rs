@@ -1,4 +1,5 @@
-//! The space of signals that a variation Δ and an inner product Q define, its modes and its transform.
+//! The space of signals that a variation Δ and an inner product Q define, its modes and its transform (Girault, Ortega
+//! and Narayanan 2018).
 
 pub(crate) mod basis;
 mod change_of_basis;

@@ -1,7 +1,7 @@
 //! The spectral radius μ of an adjacency matrix.
 //!
-//! For a directed graph it is the largest Perron root of a strong component. Arnoldi's method on a whole reducible
-//! matrix would be misled by its nilpotent part, so each component is taken alone.
+//! For a directed graph it is the largest Perron root of a strong component (Tarjan 1972). Arnoldi's method on a whole
+//! reducible matrix would be misled by its nilpotent part, so each component is taken alone.
 
 use faer::Mat;
 

@@ -1,4 +1,5 @@
-//! B = I − A/μ, the difference between a signal and its shift, and the quadratic variation ‖Bx‖².
+//! B = I − A/μ, the difference between a signal and its shift, and the quadratic variation ‖Bx‖² (Sandryhaila and Moura
+//! 2014).
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! The graph of an image's pixels.
+//! The graph of an image's pixels (the bilateral weights of Tomasi and Manduchi 1998).
 
 use super::Graph;
 use crate::error::ensure_positive;

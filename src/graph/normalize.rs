@@ -1,4 +1,4 @@
-//! Weights that are corrected for the density of the sampling.
+//! Weights that are corrected for the density of the sampling (Coifman and Lafon 2006, with α = 1).
 
 use super::Graph;
 use crate::{Error, Result};

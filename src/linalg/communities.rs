@@ -1,4 +1,5 @@
-//! Rough communities of a network, by label propagation. They only steer a renumbering, so any labels are safe.
+//! Rough communities of a network, by label propagation (Raghavan, Albert and Kumara 2007). They only steer a
+//! renumbering, so any labels are safe.
 
 use super::csr::{Csr, scramble};
 use super::parallel::{self, TASK_ROWS};

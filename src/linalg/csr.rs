@@ -5,9 +5,9 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::memory;
 use super::parallel::{self, TASK_ROWS};
 use super::simd::Real;
+use super::{memory, order};
 use crate::error::ensure_size;
 use crate::{Error, Result};
 
@@ -271,10 +271,8 @@ impl Csr {
 
     fn diagonal_quantile(&self, parts: usize) -> f64 {
         let on_diagonal = |row| self.entries(row).find(|entry| entry.0 == row && entry.1 > 0.0).map(|entry| entry.1);
-        let mut sample: Vec<f64> =
-            (0..self.rows()).step_by(self.rows().div_ceil(512) | 1).filter_map(on_diagonal).collect();
-        sample.sort_unstable_by(f64::total_cmp);
-        sample.get(sample.len() / parts).copied().unwrap_or_else(|| self.largest_absolute_row_sum())
+        let sample = (0..self.rows()).step_by(self.rows().div_ceil(512) | 1).filter_map(on_diagonal);
+        order::positive_quantile(sample, parts).unwrap_or_else(|| self.largest_absolute_row_sum())
     }
 
     /// The same matrix, with a stored entry at every place of the diagonal.

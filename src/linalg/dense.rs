@@ -7,9 +7,8 @@ use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::Block;
 use super::csr::Csr;
-use super::order;
+use super::{Block, order};
 use crate::{Error, Result};
 
 /// The eigenvalues, ascending, and the eigenvectors of the symmetric part of `matrix`.

@@ -1,4 +1,4 @@
-//! Gram–Schmidt on a wide block that is nearly orthonormal, by one Cholesky factor of its Gram matrix.
+//! Gram–Schmidt on a wide block that is nearly orthonormal, by one Cholesky factor of its Gram matrix (CholeskyQR).
 
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, MatMut, MatRef, Par};
@@ -21,27 +21,16 @@ pub(crate) fn gram_schmidt(block: &mut Block, mass: Option<&Csr>) {
                 product.view()
             });
             let (sums, left) = (MatMut::from_column_major_slice_mut(sums, width, width), tile::view(own).transpose());
-            matmul(
-                sums,
-                TriangularLower,
-                Accum::Add,
-                left,
-                Rectangular,
-                tile::view(weighed),
-                Rectangular,
-                1.0,
-                Par::Seq,
-            );
+            let right = tile::view(weighed);
+            matmul(sums, TriangularLower, Accum::Add, left, Rectangular, right, Rectangular, 1.0, Par::Seq);
         }
     });
     let Some(upper) = dense::inverse_cholesky(MatRef::from_column_major_slice(&sums, width, width)) else { return };
     block.update_rows(|_, values| {
         for values in values.chunks_mut(ROWS * width) {
             let (old, rows) = (values.to_vec(), values.len() / width);
-            let (new, old) = (
-                MatMut::from_row_major_slice_mut(values, rows, width),
-                MatRef::from_row_major_slice(&old, rows, width),
-            );
+            let new = MatMut::from_row_major_slice_mut(values, rows, width);
+            let old = MatRef::from_row_major_slice(&old, rows, width);
             matmul(new, Rectangular, Accum::Replace, old, Rectangular, upper.as_ref(), TriangularUpper, 1.0, Par::Seq);
         }
     });

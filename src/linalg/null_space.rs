@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::csr::Csr;
-use super::order;
 use super::parallel::{self, TASK_ROWS};
-use super::{Block, BlockRef, tall};
+use super::{Block, BlockRef, order, tall};
 
 /// One unit vector a component, all stored in a single array of length n.
 #[derive(Debug, Clone, Default)]

@@ -14,6 +14,13 @@ fn rank(keys: Vec<f64>) -> Vec<usize> {
     keyed.into_iter().map(|entry| entry.1).collect()
 }
 
+/// The value that `1 / parts` of the positive `values` lie below, if there are any.
+pub(crate) fn positive_quantile(values: impl IntoIterator<Item = f64>, parts: usize) -> Option<f64> {
+    let mut values = Vec::from_iter(values.into_iter().filter(|&value| value > 0.0));
+    let place = values.len() / parts;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(place, f64::total_cmp).1)
+}
+
 /// Sorts by rising key. Ties keep their order.
 pub(crate) fn sort_by<T>(items: &mut [T], key: impl Fn(&T) -> f64) {
     let mut order = ranking(items.iter().map(key));

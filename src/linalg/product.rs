@@ -8,12 +8,11 @@ use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::Block;
 use super::block::{CACHE_LINE, PADDING};
 use super::csr::Csr;
-use super::parallel;
 use super::prefetch::{self, Trickle, prefetch};
 use super::simd::{Real, vectorized};
+use super::{Block, parallel};
 
 /// Bytes of a tile of the fused product.
 const TILE_BYTES: usize = 4096;

@@ -1,7 +1,7 @@
 //! Renumbering of vertices, so that neighbours lie close together in memory.
 //!
-//! The order is breadth-first, as in Cuthill–McKee. Reversing it or searching for a peripheral root would only help a
-//! banded factorisation, and is left out. A small world has no band, and is ordered by its communities.
+//! The order is breadth-first, as in Cuthill and McKee (1969). Reversing it or searching for a peripheral root would
+//! only help a banded factorisation, and is left out. A small world has no band, and is ordered by its communities.
 
 use std::ops::Range;
 
@@ -9,9 +9,8 @@ use rayon::prelude::*;
 
 use super::communities::communities;
 use super::csr::Csr;
-use super::memory;
-use super::parallel;
 use super::prefetch::prefetch;
+use super::{memory, parallel};
 
 /// Rows are sorted by length within windows of this many, so that the kernels' loop counts are predictable.
 const WINDOW: usize = 256;

@@ -1,4 +1,7 @@
-//! Preconditioned conjugate gradients on S + σI, for all columns of a block at once.
+//! Preconditioned conjugate gradients (Hestenes and Stiefel 1952) on S + σI, for all columns of a block at once.
+//!
+//! faer's version stops on one norm of the whole block, so a signal far smaller than the others could come back
+//! unsolved. It also cannot be cancelled. Here each column meets the tolerance by itself.
 
 use super::{Preconditioner, System};
 use crate::linalg::null_space::NullSpace;

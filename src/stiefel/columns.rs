@@ -4,17 +4,8 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use crate::linalg::simd::vectorized;
-use crate::linalg::{dense, order, parallel, tall};
+use crate::linalg::{dense, parallel, tall};
 use crate::{Block, Result};
-
-/// The columns of all blocks, side by side. There must be a block, but it may have no columns.
-pub(super) fn join(blocks: &[&Block]) -> Block {
-    let mut joined = Block::zeros(blocks[0].rows(), blocks.iter().map(|block| block.cols()).sum());
-    joined.update_each_row(|i, row| {
-        row.iter_mut().zip(blocks.iter().flat_map(|block| block.row(i))).for_each(|(value, entry)| *value = *entry);
-    });
-    joined
-}
 
 /// Blocks here are narrow. Their loops run flat over this many rows at once, so that they fill the SIMD registers.
 pub(crate) const TILE_ROWS: usize = 32;
@@ -103,14 +94,10 @@ pub(super) fn project_out(y: &mut Block, earlier: &Block) {
     }
 }
 
-pub(super) fn scale(y: &mut Block, factors: &[f64]) {
-    y.update_each_row(|_, row| row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor));
-}
-
 /// Gives each column that is not zero unit length, and returns the lengths that they had.
 pub(super) fn normalize(y: &mut Block) -> Vec<f64> {
     let norms = tall::column_norms(y.view());
-    scale(y, &norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect::<Vec<_>>());
+    tall::scale_columns(y, &norms.iter().map(|&norm| if norm > 0.0 { norm.recip() } else { 0.0 }).collect::<Vec<_>>());
     norms
 }
 
@@ -143,13 +130,8 @@ pub(super) fn orthonormal_from(candidates: &Block, earlier: &Block, count: usize
         }
         let mut next = candidates.select_columns(&[column]);
         if make_feasible(&mut next, &all)[0] > VANISHED {
-            all = join(&[&all, &next]);
+            all = tall::side_by_side(&[&all, &next]);
         }
     }
     all.select_columns(&(earlier.cols()..all.cols()).collect::<Vec<_>>())
-}
-
-/// The positions of `values`, from the least value up. Ties keep their order.
-pub(super) fn ranking(values: &[f64]) -> Vec<usize> {
-    order::ranking(values.iter().copied())
 }

@@ -1,4 +1,5 @@
-//! Projected gradient steps with Barzilai–Borwein lengths and a non-monotone test of acceptance.
+//! Projected gradient steps with Barzilai–Borwein lengths and a non-monotone test of acceptance (as in Wen and Yin
+//! 2013, but with a projection in place of their Cayley transform).
 //!
 //! The columns either move apart, each on its own sphere with its own step, or together on the Stiefel manifold. One
 //! product with the graph serves all of them, so a refused step is not retried at once: the next one is shorter.
@@ -185,7 +186,7 @@ impl<'a> Descent<'a> {
         }
         *costs = self.goal.costs(&variations);
         if let Some(slopes) = self.goal.slopes(&variations) {
-            columns::scale(tangent, &slopes);
+            tall::scale_columns(tangent, &slopes);
         }
         Ok(())
     }

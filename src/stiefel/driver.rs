@@ -3,8 +3,9 @@
 use std::time::Instant;
 
 use super::search::{Modes, Objective, Search};
-use super::{columns, joint, sequential};
+use super::{joint, sequential};
 use crate::eigen::{Convergence, Eigenpairs, Stop};
+use crate::linalg::order;
 use crate::{Block, Error, ModeOptions, Result};
 
 /// Which problem the modes of a non-quadratic variation solve.
@@ -35,7 +36,7 @@ pub(crate) fn solve(
         Formulation::Joint => joint::least_total(&mut search, fixed, k)?,
         Formulation::Spread => joint::spread(&mut search, fixed, k)?,
     };
-    let Modes { y, variations, movements, stop } = modes.select(&columns::ranking(&modes.variations));
+    let Modes { y, variations, movements, stop } = modes.select(&order::ranking(modes.variations.iter().copied()));
     let threshold = search.threshold(variations[k - 1]);
     if stop != Stop::Converged && !options.accept_unconverged {
         let reached = movements.iter().fold(0.0, |most, movement| movement.max(most));

@@ -1,8 +1,9 @@
-//! Modes that move together on the Stiefel manifold.
+//! Modes that move together on the Stiefel manifold (the spread ones as in Shafipour et al. 2019).
 
 use super::descent::{Descent, Goal};
 use super::search::{LEAST_STAGES, Modes, Search};
 use super::{columns, sequential};
+use crate::linalg::{order, tall};
 use crate::{Block, Result};
 
 /// Up to this many entries in the modes, random starts are tried as well.
@@ -30,7 +31,7 @@ pub(super) fn least_total(search: &mut Search, mut fixed: Modes, k: usize) -> Re
         results.push(modes);
     }
     let totals: Vec<f64> = results.iter().map(|modes| modes.variations.iter().sum()).collect();
-    fixed.append(results.swap_remove(columns::ranking(&totals)[0]));
+    fixed.append(results.swap_remove(order::ranking(totals.iter().copied())[0]));
     Ok(fixed)
 }
 
@@ -66,8 +67,10 @@ fn completed(search: &mut Search, preferred: &Block, earlier: &Block, count: usi
     while found.cols() < count {
         let missing = count - found.cols();
         let noise = search.noise(earlier.rows(), missing);
-        found =
-            columns::join(&[&found, &columns::orthonormal_from(&noise, &columns::join(&[earlier, &found]), missing)]);
+        found = tall::side_by_side(&[
+            &found,
+            &columns::orthonormal_from(&noise, &tall::side_by_side(&[earlier, &found]), missing),
+        ]);
     }
     found
 }
@@ -107,7 +110,7 @@ fn round_each(search: &Search, modes: &mut Modes, fixed: &Block) -> Result<()> {
     }
     for column in 0..count {
         let others = modes.y.select_columns(&(0..count).filter(|&other| other != column).collect::<Vec<_>>());
-        let others = columns::join(&[fixed, &others]);
+        let others = tall::side_by_side(&[fixed, &others]);
         for rounding in search.objective.roundings(&modes.y.select_columns(&[column]), &others) {
             let (rounded, variation) = sequential::feasible_variations(search, rounding, &others)?;
             if variation[0] < modes.variations[column] {

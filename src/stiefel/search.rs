@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::columns;
 use crate::eigen::Stop;
-use crate::linalg::random;
+use crate::linalg::{random, tall};
 use crate::{Block, Error, ModeOptions, Result};
 
 /// Stages that a descent runs before it may call itself settled: the first ones are too blurred to tell.
@@ -36,7 +36,7 @@ pub(super) struct Modes {
 
 impl Modes {
     pub fn append(&mut self, more: Self) {
-        self.y = columns::join(&[&self.y, &more.y]);
+        self.y = tall::side_by_side(&[&self.y, &more.y]);
         self.variations.extend(more.variations);
         self.movements.extend(more.movements);
         if self.stop == Stop::Converged {
@@ -86,7 +86,7 @@ impl<'a> Search<'a> {
             steps: 0,
             draws: 0,
         };
-        let mut probes = columns::join(&[&search.noise(starts.rows(), 1), starts]);
+        let mut probes = tall::side_by_side(&[&search.noise(starts.rows(), 1), starts]);
         columns::normalize(&mut probes);
         let probed = search.variations(&probes)?;
         search.negligible = 1e-13 * probed[0].abs();

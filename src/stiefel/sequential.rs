@@ -1,10 +1,11 @@
-//! One mode after another, each the best of several descents that run side by side.
+//! One mode after another (Definition 1 of Girault et al. 2018), each the best of several descents that run side by
+//! side.
 
 use super::columns::{self, VANISHED};
 use super::descent::{Descent, Goal};
 use super::search::{LEAST_STAGES, Modes, Search};
 use crate::eigen::Stop;
-use crate::linalg::{dense, tall};
+use crate::linalg::{dense, order, tall};
 use crate::{Block, Result};
 
 /// Up to this many vertices, descents are so cheap that many run to the end.
@@ -46,7 +47,7 @@ pub(super) fn next_mode(search: &mut Search, earlier: &Block, goal: Goal) -> Res
             break (stop, movement);
         }
         if descent.stages >= if earlier.rows() > SMALL { 2 } else { LEAST_STAGES } {
-            let kept = &columns::ranking(&scores)[..scores.len().div_ceil(2)];
+            let kept = &order::ranking(scores.iter().copied())[..scores.len().div_ceil(2)];
             descent.keep(kept);
             scores = kept.iter().map(|&column| scores[column]).collect();
         }
@@ -64,11 +65,11 @@ fn starts(search: &mut Search, earlier: &Block) -> Block {
     let fresh: Vec<usize> = (0..given.cols()).filter(|&column| shares[column] > 0.3).take(2 * leading).collect();
     let first = given.select_columns(&fresh[..leading.min(fresh.len())]);
     let mut opposite = first.clone();
-    columns::scale(&mut opposite, &vec![-1.0; first.cols()]);
+    tall::scale_columns(&mut opposite, &vec![-1.0; first.cols()]);
     let blend = search.noise(fresh.len(), leading);
     let mixtures = tall::multiply(given.select_columns(&fresh).view(), dense::view(&blend));
-    let mut all = columns::join(&[&first, &opposite, &search.objective.guesses(earlier), &mixtures]);
-    all = columns::join(&[&all, &search.noise(n, width.saturating_sub(all.cols()).max(2))]);
+    let mut all = tall::side_by_side(&[&first, &opposite, &search.objective.guesses(earlier), &mixtures]);
+    all = tall::side_by_side(&[&all, &search.noise(n, width.saturating_sub(all.cols()).max(2))]);
     let shares = columns::make_feasible(&mut all, earlier);
     all.select_columns(&columns_that_serve(&shares, width))
 }
@@ -76,7 +77,7 @@ fn starts(search: &mut Search, earlier: &Block) -> Block {
 /// The first `most` columns that have not vanished, or else the one that comes nearest to serving.
 fn columns_that_serve(shares: &[f64], most: usize) -> Vec<usize> {
     let serving: Vec<usize> = (0..shares.len()).filter(|&column| shares[column] > VANISHED).take(most).collect();
-    if serving.is_empty() { columns::ranking(shares).split_off(shares.len() - 1) } else { serving }
+    if serving.is_empty() { order::ranking(shares.iter().copied()).split_off(shares.len() - 1) } else { serving }
 }
 
 impl Best {
@@ -95,7 +96,7 @@ impl Best {
     }
 
     fn take_least(&mut self, y: &Block, costs: &[f64]) {
-        let least = columns::ranking(costs)[0];
+        let least = order::ranking(costs.iter().copied())[0];
         if costs[least] < self.cost {
             *self = Self { y: y.select_columns(&[least]), cost: costs[least] };
         }

@@ -1,4 +1,4 @@
-//! Laplacian eigenmaps and diffusion maps.
+//! Laplacian eigenmaps (Belkin and Niyogi 2003) and diffusion maps (Coifman and Lafon 2006).
 
 use super::model::Model;
 use crate::eigen::Convergence;

@@ -1,4 +1,5 @@
-//! Filling in unknown values with the signal of least variation that keeps the known ones.
+//! Filling in unknown values with the signal of least variation that keeps the known ones (Zhu, Ghahramani and Lafferty
+//! 2003).
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -30,24 +30,24 @@ fn molene(name: &str) -> (Points, FourierSpace, Block) {
 
 #[test]
 #[ignore = "needs GRAPHMODES_DATA"]
-fn noise_on_a_mesh_falls_by_ten_decibels() {
+fn noise_on_a_mesh_falls_by_22_decibels() {
     let (space, clean) = smooth_signal("graphs/mdual.graph", 200.0);
     let noisy = with_noise(&clean, 0.5, 1);
-    for options in [DenoiseOptions::new(), DenoiseOptions::new().strength(30.0)] {
+    for (options, least) in [(DenoiseOptions::new(), 21.5), (DenoiseOptions::new().strength(30.0), 10.0)] {
         let gain = decibels(0.5 / rms(&space.denoise_with(&noisy, &options).unwrap().signals, &clean));
         println!("mdual: {gain:.1} dB");
-        assert!(gain >= 10.0);
+        assert!(gain >= least);
     }
 }
 
 #[test]
 #[ignore = "needs GRAPHMODES_DATA"]
-fn the_strength_on_a_road_network_is_within_half_a_decibel_of_the_best() {
+fn the_strength_on_a_road_network_is_as_near_the_best_as_the_manual_says() {
     let (space, clean) = smooth_signal("graphs/minnesota.mtx", 50.0);
-    for (seed, deviation) in (0..).zip([0.05, 0.3, 1.0]) {
+    for (seed, (deviation, most)) in (0..).zip([(0.05, 0.05), (0.3, 0.05), (1.0, 0.25)]) {
         let gap = gap_to_best_strength(&space, &clean, &with_noise(&clean, deviation, seed));
         println!("minnesota at {deviation}: {gap:.2} dB");
-        assert!(gap < 0.5);
+        assert!(gap < most);
     }
 }
 
@@ -57,7 +57,7 @@ fn a_degree_of_noise_on_temperatures_is_lowered() {
     let (_, space, clean) = molene("molene");
     let error = rms(&space.denoise(&with_noise(&clean, 1.0, 1)).unwrap().signals, &clean);
     println!("molene: {error:.3}");
-    assert!(error < 0.95);
+    assert!(error < 0.915);
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn held_out_temperatures_are_filled_better_than_by_the_nearest_station() {
         }
     }
     println!("held out: {:.3} against {:.3}", (ours / count).sqrt(), (nearest / count).sqrt());
-    assert!(ours < nearest);
+    assert!((ours / count).sqrt() < 1.085 && (nearest / count).sqrt() > 1.245);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use graphmodes::geometry::areas::{Domain, voronoi};
-use graphmodes::io::{ReadOptions, read_cloud, read_graph};
+use graphmodes::io::{ReadOptions, read_cloud, read_graph, read_table};
 use graphmodes::{FourierSpace, Graph, InnerProduct, Variation};
 
 use crate::common::data;
@@ -38,5 +38,11 @@ fn the_areas_of_the_weather_stations_cover_the_globe() {
         read_cloud(data("sensors/ghcn_global.csv"), &ReadOptions::new().columns(["lat", "lon"])).unwrap().points;
     let areas = voronoi(&stations, &Domain::Sphere).unwrap();
     assert!(areas.len() == 13_500 && areas.iter().all(|&area| area > 0.0));
-    assert_close(&[areas.iter().sum()], &[4.0 * PI], 1e-10);
+    assert_close(&[areas.iter().sum()], &[4.0 * PI], 1e-11);
+
+    let options = ReadOptions::new().columns(["tmin_median_c", "tmax_median_c"]);
+    let extremes = read_table(data("sensors/ghcn_global.csv"), &options).unwrap().values;
+    let midpoints = || (0..areas.len()).map(|station| 0.5 * (extremes[(station, 0)] + extremes[(station, 1)]));
+    let by_area = midpoints().zip(&areas).map(|(value, area)| value * area).sum::<f64>() / (4.0 * PI);
+    assert_close(&[midpoints().sum::<f64>() / 13_500.0, by_area], &[11.58, 15.45], 0.005);
 }

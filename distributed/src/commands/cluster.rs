@@ -2,11 +2,7 @@
 
 use anyhow::Result;
 use graphmodes::ClusterOptions;
-use graphmodes::cli::failure::usage;
-use graphmodes::cli::options::LabelArgs;
-use graphmodes::cli::report::Stage;
-use graphmodes::cli::session::Session;
-use graphmodes::cli::summary;
+use graphmodes::cli::{LabelArgs, Session, Stage, summary, usage};
 
 use super::input::Input;
 use crate::files::Writer;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use graphmodes::cli::options::{KERNELS, SeriesArgs};
+use graphmodes::cli::{KERNELS, SeriesArgs, Session, Stage};
 use graphmodes::filter::{Chebyshev, Kernel};
 
 use super::input::Input;
@@ -11,8 +11,6 @@ use crate::files::Writer;
 use crate::numerics::filter;
 use crate::options::FileArgs;
 use crate::ranks::World;
-use graphmodes::cli::report::Stage;
-use graphmodes::cli::session::Session;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,17 +5,13 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use formats::Keys;
 use graphmodes::Error;
-use graphmodes::cli::summary;
+use graphmodes::cli::{Session, Stage, grouped, summary, usage};
 
 use crate::files::{GraphFile, Values, Writer, read_columns};
 use crate::graph::{Part, Relocation};
 use crate::numerics::Space;
 use crate::options::FileArgs;
 use crate::ranks::World;
-use graphmodes::cli::console::grouped;
-use graphmodes::cli::failure::usage;
-use graphmodes::cli::report::Stage;
-use graphmodes::cli::session::Session;
 
 pub struct Input {
     pub part: Part,

@@ -6,9 +6,9 @@ mod input;
 mod modes;
 
 use anyhow::Result;
+use graphmodes::cli::Session;
 
 use crate::ranks::World;
-use graphmodes::cli::session::Session;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use formats::npy::Array;
-use graphmodes::cli::{rules, summary};
+use graphmodes::cli::{Session, Stage, rules, summary};
 use graphmodes::io::Format;
 
 use super::input::Input;
@@ -10,8 +10,6 @@ use crate::files::Writer;
 use crate::numerics::modes::{self, Modes};
 use crate::options::{FileArgs, SolverArgs};
 use crate::ranks::World;
-use graphmodes::cli::report::Stage;
-use graphmodes::cli::session::Session;
 
 const EXAMPLES: &str = "\
 An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output

@@ -5,12 +5,11 @@ mod graph;
 mod table;
 mod writer;
 
+use anyhow::Result;
+use crc32fast::Hasher;
 pub use graph::GraphFile;
 pub use table::read_columns;
 pub use writer::{Values, Writer};
-
-use anyhow::Result;
-use crc32fast::Hasher;
 
 use crate::ranks::World;
 

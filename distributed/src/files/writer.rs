@@ -13,12 +13,11 @@ use formats::npz::Framing;
 use formats::text::write::write_table;
 use formats::{Column, Keys};
 use graphmodes::Block;
-use graphmodes::cli::options::OutputArgs;
+use graphmodes::cli::{OutputArgs, Session};
 use graphmodes::io::{Content, Format};
 
 use super::joint_checksum;
 use crate::ranks::{Layout, World};
-use graphmodes::cli::session::Session;
 
 const FORMATS: [Format; 4] = [Format::Csv, Format::Tsv, Format::Npy, Format::Npz];
 

@@ -10,9 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use bytemuck::Pod;
-
-use graphmodes::cli::console;
-use graphmodes::cli::failure::Status;
+use graphmodes::cli::{Status, print};
 
 unsafe extern "C" {
     fn gm_start(rank: *mut c_int, size: *mut c_int, on_fatal: extern "C" fn(*const c_char));
@@ -207,6 +205,6 @@ fn abort(message: &str) -> ! {
         std::thread::sleep(Duration::from_secs(3));
     }
     graphmodes::io::discard_unfinished_outputs();
-    console::print(&format!("error: on rank {rank}, {message}"));
+    print(&format!("error: on rank {rank}, {message}"));
     gm_abort(Status::BadInput as c_int)
 }

@@ -1,21 +1,17 @@
 //! `graphmodes cluster`.
 
+use anyhow::Result;
+use serde_json::json;
+
+use crate::cli::{
+    Input, Job, JobArgs, LabelArgs, ModelArgs, ProximityArgs, Session, SolverArgs, Stage, summary, usage, values,
+};
 use crate::graph::proximity::Knn;
 use crate::io::Columns;
 use crate::plot::{Chart, Figure, Panel};
 use crate::tasks::cluster::Assignment;
 use crate::tasks::model::Model;
 use crate::{ClusterOptions, Clustering, ModeOptions};
-use anyhow::Result;
-use serde_json::json;
-
-use crate::cli::failure::usage;
-use crate::cli::input::Input;
-use crate::cli::job::{Job, JobArgs};
-use crate::cli::options::{LabelArgs, ModelArgs, ProximityArgs, SolverArgs, values};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
-use crate::cli::summary;
 
 const EXAMPLES: &str = "\
 The result is the column `label`, numbered from 0 in order of first appearance. With another --variation or

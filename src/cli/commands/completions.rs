@@ -1,9 +1,9 @@
 //! `graphmodes completions`.
 
-use crate::io::Content;
 use anyhow::Result;
 
-use crate::cli::session::Session;
+use crate::cli::Session;
+use crate::io::Content;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,15 +1,12 @@
 //! `graphmodes denoise`.
 
+use anyhow::Result;
+
 use crate::Points;
+use crate::cli::{Job, JobArgs, Session, SignalArgs, Stage, values};
 use crate::io::{Cloud, Columns};
 use crate::plot::{Figure, Layout, Panel};
 use crate::tasks::denoise::{DenoiseMethod, DenoiseOptions, Denoised, denoise_image, denoise_points};
-use anyhow::Result;
-
-use crate::cli::job::{Job, JobArgs};
-use crate::cli::options::{SignalArgs, values};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
 
 const EXAMPLES: &str = "\
 Without a signal, an image or the positions of a point cloud are denoised, each on graphs of its own: the options of

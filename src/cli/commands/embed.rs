@@ -1,19 +1,14 @@
 //! `graphmodes embed`.
 
+use anyhow::Result;
+
+use super::predict::coordinate_names;
+use crate::cli::{Input, JobArgs, ModelArgs, Session, SolverArgs, Stage, summary, values};
 use crate::io::Columns;
 use crate::plot::{Chart, Figure, Layout, Panel};
 use crate::tasks::embed::{EmbedOptions, Embedding};
 use crate::tasks::model::Model;
 use crate::{Block, ModeOptions, Points};
-use anyhow::Result;
-
-use super::predict::coordinate_names;
-use crate::cli::input::Input;
-use crate::cli::job::JobArgs;
-use crate::cli::options::{ModelArgs, SolverArgs, values};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
-use crate::cli::summary;
 
 const EXAMPLES: &str = "\
 The columns are the modes 1 to K, without the constant one: Laplacian eigenmaps, or with --diffusion-time a diffusion map.

@@ -1,19 +1,14 @@
 //! `graphmodes filter`.
 
+use anyhow::Result;
+
+use crate::cli::basis::Values;
+use crate::cli::{Job, JobArgs, KERNELS, SeriesArgs, Session, SignalArgs, Stage, summary, usage, values};
 use crate::filter::{Bank, Family, FilterMethod, FilterOptions, Kernel, SpectrumOptions};
 use crate::fourier::HermitianSpace;
 use crate::io::{Columns, Table};
 use crate::plot::{Chart, Figure, Panel};
 use crate::{Block, FourierSpace, ModeOptions};
-use anyhow::Result;
-
-use crate::cli::basis::Values;
-use crate::cli::failure::usage;
-use crate::cli::job::{Job, JobArgs};
-use crate::cli::options::{KERNELS, SeriesArgs, SignalArgs, values};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
-use crate::cli::summary;
 
 const EXAMPLES: &str =
     "  lowest:K                                                           keeps about the lowest K modes

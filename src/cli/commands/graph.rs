@@ -1,13 +1,11 @@
 //! `graphmodes graph`.
 
-use crate::Graph;
-use crate::io::Content;
-use crate::plot::{Chart, Figure, Panel};
 use anyhow::Result;
 
-use crate::cli::console::grouped;
-use crate::cli::options::{OutputArgs, SourceArgs};
-use crate::cli::session::Session;
+use crate::Graph;
+use crate::cli::{OutputArgs, Session, SourceArgs, grouped};
+use crate::io::Content;
+use crate::plot::{Chart, Figure, Panel};
 
 const EXAMPLES: &str = "\
 Examples:

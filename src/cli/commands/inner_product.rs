@@ -1,13 +1,11 @@
 //! `graphmodes inner-product`.
 
+use anyhow::Result;
+
+use crate::cli::{JobArgs, Session, Stage};
 use crate::io::Columns;
 use crate::plot::{Figure, Panel};
 use crate::{Graph, InnerProduct};
-use anyhow::Result;
-
-use crate::cli::job::JobArgs;
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,15 +1,10 @@
 //! `graphmodes interpolate`.
 
-use crate::io::Columns;
-use crate::tasks::interpolate::{InterpolateOptions, Interpolated};
 use anyhow::Result;
 
-use crate::cli::console::grouped;
-use crate::cli::input::Input;
-use crate::cli::job::JobArgs;
-use crate::cli::options::{SignalArgs, values};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
+use crate::cli::{Input, JobArgs, Session, SignalArgs, Stage, grouped, values};
+use crate::io::Columns;
+use crate::tasks::interpolate::{InterpolateOptions, Interpolated};
 
 const EXAMPLES: &str = "\
 Empty cells and NaN are the unknowns. They take the values of least variation, and the known ones stay as they are.

@@ -2,18 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::eigen::{self, Target};
-use crate::io::{self, Array, Columns, Format};
-use crate::{Block, ModeOptions, SparseMatrix, plot};
 use anyhow::{Result, bail};
 
 use crate::cli::basis::{AnySpace, Values};
-use crate::cli::input::Input;
-use crate::cli::job::{Job, JobArgs};
-use crate::cli::options::{SolverArgs, values, with_array};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
-use crate::cli::summary;
+use crate::cli::{Input, Job, JobArgs, Session, SolverArgs, Stage, summary, values, with_array};
+use crate::eigen::{self, Target};
+use crate::io::{self, Array, Columns, Format};
+use crate::{Block, ModeOptions, SparseMatrix, plot};
 
 const EXAMPLES: &str = "\
 An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output \

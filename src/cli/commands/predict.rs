@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
+use anyhow::{Context, Result, bail};
+
+use crate::cli::{OutputArgs, ReadingArgs, Session, Stage};
 use crate::io::{self, Cloud, Columns, Content, Source};
 use crate::plot::{Figure, Layout, Panel};
 use crate::tasks::model::Model;
 use crate::{Block, Points};
-use anyhow::{Context, Result, bail};
-
-use crate::cli::options::{OutputArgs, ReadingArgs};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
 
 const EXAMPLES: &str = "\
 A model of `cluster` gives the column `label`, and one of `embed` gives coordinates. The metric and the standardisation

@@ -1,15 +1,12 @@
 //! `graphmodes spectrum`.
 
+use anyhow::Result;
+
 use crate::Block;
+use crate::cli::{JobArgs, Session, SignalArgs, Stage, values};
 use crate::filter::{Spectrum, SpectrumOptions};
 use crate::io::Columns;
 use crate::plot::{Chart, Figure};
-use anyhow::Result;
-
-use crate::cli::job::JobArgs;
-use crate::cli::options::{SignalArgs, values};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
 
 const EXAMPLES: &str = "\
 No mode is computed. Each row is a bin of frequencies from `low` to `high`, with the number of `modes` in it, or with

@@ -1,16 +1,12 @@
 //! `graphmodes transform`.
 
-use crate::io::{self, Array, Columns, Format};
-use crate::plot::{Chart, Figure, Panel};
-use crate::{Block, ModeOptions};
 use anyhow::{Result, ensure};
 
 use crate::cli::basis::{AnySpace, Values};
-use crate::cli::input::Input;
-use crate::cli::job::JobArgs;
-use crate::cli::options::{SignalArgs, SolverArgs, with_array};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
+use crate::cli::{Input, JobArgs, Session, SignalArgs, SolverArgs, Stage, with_array};
+use crate::io::{self, Array, Columns, Format};
+use crate::plot::{Chart, Figure, Panel};
+use crate::{Block, ModeOptions};
 
 const EXAMPLES: &str = "\
 The spectra have a row a mode and a column a signal. In a table, the columns `mode` and `frequency` come first, and \

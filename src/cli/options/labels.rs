@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::values;
-use crate::cli::failure::usage;
+use crate::cli::usage;
 use crate::tasks::cluster::Regularization;
 
 #[derive(clap::Args)]

@@ -5,11 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::Points;
-use crate::cli::failure::usage;
-use crate::cli::input::Input;
 use crate::cli::outputs::Handle;
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
+use crate::cli::{Input, Session, Stage, usage};
 use crate::geometry::neighbors::NeighborOptions;
 use crate::io::{Cloud, Content};
 use crate::tasks::model::Model;

@@ -1,11 +1,11 @@
 //! How an image becomes a graph.
 
-use crate::Graph;
-use crate::graph::image::Bilateral;
-use crate::io::Image;
 use anyhow::Result;
 
 use super::values;
+use crate::Graph;
+use crate::graph::image::Bilateral;
+use crate::io::Image;
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Graph of pixels")]

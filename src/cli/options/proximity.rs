@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 
+use anyhow::Result;
+
+use super::values::{self, one_of};
+use crate::cli::{Session, Stage};
 use crate::geometry::neighbors::{Metric, NeighborOptions, Neighbors, Search};
 use crate::graph::proximity::{Knn, KnnReport, Weights};
 use crate::io::{self, Cloud, ReadOptions};
 use crate::{Block, Graph};
-use anyhow::Result;
-
-use super::values::{self, one_of};
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
 
 const METRICS: &[(&str, Metric)] =
     &[("euclidean", Metric::Euclidean), ("cosine", Metric::Cosine), ("great-circle", Metric::GreatCircle)];

@@ -1,7 +1,7 @@
 //! The series that stands in for a kernel.
 
 use super::values::{self, one_of};
-use crate::cli::session::Session;
+use crate::cli::Session;
 use crate::filter::{Approximation, Damping, FilterMethod, FilterOptions};
 
 pub const KERNELS: &str = "\

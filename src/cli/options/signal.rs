@@ -2,14 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::io::{self, ReadOptions, Table};
 use anyhow::{Result, ensure};
 
 use super::reading::with_columns;
-use crate::cli::failure::usage;
-use crate::cli::input::Input;
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
+use crate::cli::{Input, Session, Stage, usage};
+use crate::io::{self, ReadOptions, Table};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::values::{self, one_of};
 use crate::ModeOptions;
-use crate::cli::session::Session;
+use crate::cli::Session;
 use crate::eigen::{Factorization, Solver};
 
 const SOLVERS: &[(&str, Solver)] = &[

@@ -4,16 +4,13 @@ use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::io::{self, Cloud, Ids, Source};
-use crate::{Block, Points};
 use anyhow::{Result, bail, ensure};
 
 use super::reading::with_columns;
 use super::{PixelArgs, ProximityArgs, ReadingArgs};
-use crate::cli::failure::usage;
-use crate::cli::input::Input;
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
+use crate::cli::{Input, Session, Stage, usage};
+use crate::io::{self, Cloud, Ids, Source};
+use crate::{Block, Points};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]

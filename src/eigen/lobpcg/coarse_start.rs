@@ -1,4 +1,5 @@
-//! A start for the fine modes from the multigrid levels' own modes.
+//! A start for the fine modes from the multigrid levels' own modes (nested iteration, as in Brandt, McCormick and Ruge
+//! 1983).
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! A polynomial preconditioner, for graphs on which multigrid does not pay.
+//! A polynomial preconditioner (Johnson, Micchelli and Paul 1983), for graphs on which multigrid does not pay.
 
 use crate::eigen::subspace::Ritz;
 use crate::linalg::csr::Csr;

@@ -1,4 +1,4 @@
-//! The space of a complex Hermitian variation.
+//! The space of a complex Hermitian variation (for the magnetic one, Fanuel, Alaíz and Suykens 2017).
 
 use std::f64::consts::TAU;
 

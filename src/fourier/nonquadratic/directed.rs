@@ -1,4 +1,5 @@
-//! The directed variations: Σ w [xᵢ − xⱼ]₊ over the arcs i → j, and the same with squares.
+//! The directed variations: Σ w [xᵢ − xⱼ]₊ over the arcs i → j (Sardellitti, Barbarossa and Di Lorenzo 2017), and the
+//! same with squares (Shafipour, Khodabakhsh, Mateos and Nikolova 2019).
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The simplex method for one small family of linear programmes, on a dense tableau.
+//! The simplex method (Dantzig 1963) for one small family of linear programmes, on a dense tableau.
 //!
 //! It only proposes: the caller measures what it gets. So a cap on the pivots and fixed tolerances will do.
 

@@ -1,4 +1,4 @@
-//! The total variation ‖Bx‖₁, with B = I − A/μ.
+//! The total variation ‖Bx‖₁, with B = I − A/μ (Sandryhaila and Moura 2014).
 
 use std::sync::Mutex;
 

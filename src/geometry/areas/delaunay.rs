@@ -1,7 +1,8 @@
 //! Delaunay triangulations, through spade.
 //!
-//! Its bulk loading takes quadratic time while the points so far lie on one line. So the points are inserted one by
-//! one into a first triangle, in rounds from coarse to fine, each along the Z-order curve of the sites.
+//! Its bulk loading takes quadratic time while the points so far lie on one line. So the points are inserted one by one
+//! into a first triangle, in rounds from coarse to fine, each along the Z-order curve of the sites (Amenta, Choi and
+//! Rote 2003).
 
 use spade::handles::{FixedVertexHandle, VertexHandle};
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation as _};

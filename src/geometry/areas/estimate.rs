@@ -1,4 +1,4 @@
-//! Volumes for point clouds of any dimension.
+//! Volumes for point clouds of any dimension (the inverse of the density of Loftsgaarden and Quesenberry 1965).
 
 use std::f64::consts::TAU;
 

@@ -1,4 +1,4 @@
-//! Triangle meshes, and the matrices of linear interpolation on them.
+//! Triangle meshes, and the matrices of linear interpolation on them (Pinkall and Polthier 1993).
 
 use spade::Triangulation as _;
 use sprs::TriMatI;

@@ -1,4 +1,4 @@
-//! Polygons: their areas, their clipping, and an index of a domain's boundary.
+//! Polygons: their areas, their clipping (Sutherland and Hodgman 1974), and an index of a domain's boundary.
 
 use std::ops::RangeInclusive;
 

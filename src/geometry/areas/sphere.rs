@@ -1,4 +1,4 @@
-//! Voronoi cells on the unit sphere.
+//! Voronoi cells on the unit sphere (as in Na, Lee and Cheong 2002).
 //!
 //! Projected stereographically from one of them, the sites have the same Delaunay triangulation in the plane as on the
 //! sphere. Its flat triangles form a convex solid, and the area of a cell is what their angles at the site lack of 2π.

@@ -1,4 +1,5 @@
-//! Approximate search in high dimension: k-means cuts the points into cells, and a query scans only the nearest.
+//! Approximate search in high dimension: k-means cuts the points into cells, and a query scans only the nearest (the
+//! inverted file of Jégou, Douze and Schmid 2011, without its quantised vectors).
 //!
 //! How many cells that is comes from the exact neighbours of one sample, and the recall from those of another. Data
 //! without structure thus costs time rather than recall. Unlike a descent on a graph of neighbours, this spends its

@@ -7,9 +7,8 @@ use rayon::prelude::*;
 
 use super::tree;
 use crate::Block;
-use crate::linalg::memory;
-use crate::linalg::parallel;
 use crate::linalg::prefetch::prefetch;
+use crate::linalg::{memory, parallel};
 
 /// Distinct positions, along a Z-order curve in low dimension. The order does not depend on that of the points.
 pub(crate) struct Sites {

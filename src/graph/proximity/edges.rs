@@ -6,9 +6,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::linalg::csr::{Csr, running_totals};
-use crate::linalg::memory;
-use crate::linalg::parallel;
 use crate::linalg::prefetch::prefetch;
+use crate::linalg::{memory, parallel};
 
 /// Weights below this count as lost: a degree made of them could not be divided by.
 const LEAST_WEIGHT: f64 = 1e-150;

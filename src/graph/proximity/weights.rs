@@ -1,4 +1,4 @@
-//! From distances to the weights of edges.
+//! From distances to the weights of edges (adaptive widths as in Zelnik-Manor and Perona 2004).
 
 use crate::Result;
 use crate::error::ensure_positive;

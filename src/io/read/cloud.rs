@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
+use formats::input::Input;
+use formats::las::Las;
+use formats::ply::Ply;
+use formats::{FormatError, Result};
+
 use super::file;
 use super::selection::Role;
 use super::table::Table;
 use crate::Points;
 use crate::io::{FileError, Format, Ids, Image, ReadOptions};
-use formats::input::Input;
-use formats::las::Las;
-use formats::ply::Ply;
-use formats::{FormatError, Result};
 
 /// Points from a file, which remember that file so that results can be written into a copy of it.
 #[derive(Debug, Clone)]

@@ -2,10 +2,6 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-
-use crate::io::{ReadOptions, names};
-use crate::linalg::parallel;
 use formats::error::{ensure_room, list, quote};
 use formats::keys::{Keys, integer_id};
 use formats::sparse::{self, Sparse};
@@ -14,6 +10,10 @@ use formats::text::layout::{Kind, Layout};
 use formats::text::lines::place_of;
 use formats::text::records::SPACES;
 use formats::{FormatError, Result};
+use rayon::prelude::*;
+
+use crate::io::{ReadOptions, names};
+use crate::linalg::parallel;
 
 const FLAG: &str = "--columns";
 const WEIGHT: &[&str] = &["weight", "weights", "w", "edgeweight"];

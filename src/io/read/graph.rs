@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use formats::error::ensure_room;
+use formats::{FormatError, Result};
+
 use super::file;
 use super::matrix::{Stored, explain};
 use crate::io::{FileError, Ids, ReadOptions};
 use crate::{Block, Graph};
-use formats::error::ensure_room;
-use formats::{FormatError, Result};
 
 /// A graph from a file.
 #[derive(Debug, Clone)]

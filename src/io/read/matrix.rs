@@ -2,22 +2,20 @@
 
 use std::path::Path;
 
-use super::file;
-use super::selection::Role;
-use super::table::Table;
-use super::{edges, signals};
-use crate::io::names;
-use crate::io::{FileError, Format, Ids, ReadOptions};
-use crate::linalg::csr::Csr;
-use crate::{Block, Error, SparseMatrix};
 use formats::error::{ensure_room, quote};
 use formats::input::Input;
 use formats::npz::Archive;
 use formats::sparse::{self, Sparse};
 use formats::text::body::{self, Request};
 use formats::text::layout::{Kind, Layout};
-use formats::{FormatError, Result};
-use formats::{Keys, market, metis};
+use formats::{FormatError, Keys, Result, market, metis};
+
+use super::selection::Role;
+use super::table::Table;
+use super::{edges, file, signals};
+use crate::io::{FileError, Format, Ids, ReadOptions, names};
+use crate::linalg::csr::Csr;
+use crate::{Block, Error, SparseMatrix};
 
 /// A symmetric or Hermitian matrix of finite entries.
 #[derive(Debug, Clone)]

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::io::ReadOptions;
-use crate::io::names;
 use formats::error::{list, quote};
 use formats::text::layout::{Kind, Layout, no_rows};
 use formats::{FormatError, Result};
+
+use crate::io::{ReadOptions, names};
 
 /// What a table is read for, which decides its columns where the user has not.
 #[derive(Debug, Clone, Copy, PartialEq)]

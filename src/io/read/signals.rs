@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
+use formats::error::{ensure_room, quote};
+use formats::input::Input;
+use formats::{FormatError, Keys, Result};
+
 use super::file;
 use super::selection::Role;
 use super::table::Table;
 use crate::Block;
-use crate::io::names;
-use crate::io::{FileError, Ids, ReadOptions};
-use formats::Keys;
-use formats::error::{ensure_room, quote};
-use formats::input::Input;
-use formats::{FormatError, Result};
+use crate::io::{FileError, Ids, ReadOptions, names};
 
 const BY_ORDER: &str = "to take the rows in their order, give --id-column none";
 

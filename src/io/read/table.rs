@@ -2,11 +2,6 @@
 
 use std::path::Path;
 
-use super::file;
-use super::selection::{Role, Selection, select, select_array};
-use crate::Block;
-use crate::io::names;
-use crate::io::{FileError, Format, Ids, ReadOptions};
 use formats::error::{ensure_room, list};
 use formats::input::Input;
 use formats::las::Las;
@@ -17,8 +12,12 @@ use formats::scalar::PointRecords;
 use formats::sparse::{self, Sparse};
 use formats::text::body::{self, Blank, Request};
 use formats::text::layout::Layout;
-use formats::{Dense, image, market, metis};
-use formats::{FormatError, Result};
+use formats::{Dense, FormatError, Result, image, market, metis};
+
+use super::file;
+use super::selection::{Role, Selection, select, select_array};
+use crate::Block;
+use crate::io::{FileError, Format, Ids, ReadOptions, names};
 
 /// Numbers in rows and named columns.
 #[derive(Debug, Clone)]

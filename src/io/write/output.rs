@@ -4,21 +4,19 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use flate2::write::GzEncoder;
+use formats::las::Las;
+use formats::ply::Ply;
+use formats::text::write::write_body;
+use formats::{Column, FormatError, Result, image, market, metis, npy, npz};
 
 use super::columns::column;
 use super::edges;
 use super::sink::{self, Draft};
 use crate::error::ensure_size;
 use crate::io::image::paint;
-use crate::io::names;
 use crate::io::read::cloud::Origin;
-use crate::io::{Array, Cloud, Columns, FileError, Format, Ids, Source};
+use crate::io::{Array, Cloud, Columns, FileError, Format, Ids, Source, names};
 use crate::{BlockRef, Graph};
-use formats::las::Las;
-use formats::ply::Ply;
-use formats::text::write::write_body;
-use formats::{Column, image, market, metis, npy, npz};
-use formats::{FormatError, Result};
 
 /// What an [`Output`] will hold, which decides the extensions that it may have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

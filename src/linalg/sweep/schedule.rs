@@ -1,4 +1,4 @@
-//! Which chunk may take which step, and when.
+//! Which chunk may take which step, and when (level blocking, as in Alappat, Hager, Schenk and Wellein 2023).
 //!
 //! A chunk can take step k + 1 once all the chunks that it shares an entry with have taken step k. On a banded matrix
 //! the steps so follow one another down the rows at the distance of the bandwidth, and find the rows in cache. Each

@@ -1,4 +1,5 @@
-//! A square matrix in slices of eight rows (SELL-8), with short column offsets where it is banded.
+//! A square matrix in slices of eight rows (SELL-8, Kreutzer et al. 2014), with short column offsets where it is
+//! banded.
 //!
 //! Rows of similar length already stand together, so little is padding, and one loop of one length serves eight
 //! independent sums. That, and ten bytes an entry for twelve, is why this is not `Csr`.

@@ -1,4 +1,4 @@
-//! The simplicial LDLᵀ of sprs-ldl, copied into panels.
+//! The simplicial LDLᵀ of sprs-ldl (Davis 2005), copied into panels.
 
 use sprs::{PermOwned, SymmetryCheck, TriMat};
 use sprs_ldl::LdlNumeric;

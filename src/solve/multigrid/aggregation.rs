@@ -1,7 +1,7 @@
-//! Groups strongly joined vertices into the vertices of the next level.
+//! Groups strongly joined vertices into the vertices of the next level (Vaněk, Mandel and Brezina 1996).
 
 use crate::linalg::csr::Csr;
-use crate::linalg::parallel;
+use crate::linalg::{order, parallel};
 
 /// Marks a vertex that has no coarse vertex: it has no neighbours, or is held in place, so the smoother alone solves for it.
 pub(super) const NONE: u32 = u32::MAX;
@@ -92,9 +92,7 @@ pub(super) fn aggregate(weights: &Weights, strong: f64) -> (Vec<u32>, usize) {
 /// itself. Merging it would hide that mode from the coarse levels.
 fn low_modes_of_their_own(matrix: &Csr) -> Vec<bool> {
     let diagonal = matrix.diagonal();
-    let mut sample: Vec<f64> = diagonal.iter().step_by(diagonal.len().div_ceil(4096)).copied().collect();
-    sample.retain(|&entry| entry > 0.0);
-    sample.sort_unstable_by(f64::total_cmp);
-    let limit = sample.get(sample.len() / 10).map_or(0.0, |low| 0.03 * low);
+    let sample = diagonal.iter().step_by(diagonal.len().div_ceil(4096)).copied();
+    let limit = order::positive_quantile(sample, 10).map_or(0.0, |low| 0.03 * low);
     diagonal.iter().map(|&entry| entry < limit).collect()
 }

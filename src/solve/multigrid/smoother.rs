@@ -1,4 +1,4 @@
-//! Chebyshev iteration on one level, in single precision.
+//! Chebyshev iteration (Adams, Brezina, Hu and Tuminaro 2003) on one level, in single precision.
 
 use crate::Block;
 use crate::linalg::csr::Csr;

@@ -1,4 +1,4 @@
-//! Near-null vectors that the solver finds for itself: what a smoother leaves of random ones.
+//! Near-null vectors that the solver finds for itself: what a smoother leaves of random ones (Brezina et al. 2004).
 
 use faer::Mat;
 

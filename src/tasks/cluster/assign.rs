@@ -65,7 +65,7 @@ fn strongest(modes: &Block, mixing: faer::MatRef<f64>, strength: fn(f64) -> f64)
     labels
 }
 
-/// Picks the k most independent rows, and turns the modes so that those lie nearest the axes (Damle, Minden and Ying).
+/// Picks the k most independent rows, and turns the modes so that those lie nearest the axes (Damle et al. 2019).
 fn by_pivots(modes: &Block, count: usize, options: &ClusterOptions) -> Result<Vec<u32>> {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let row = |i: usize| &modes.row(i)[..count];

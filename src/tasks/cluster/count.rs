@@ -1,4 +1,4 @@
-//! The choice of the number of clusters.
+//! The choice of the number of clusters (the eigengap of von Luxburg 2007, as a ratio).
 
 use super::ClusterOptions;
 use super::clustering::{Gap, Notes, Stage};

@@ -1,4 +1,4 @@
-//! The (Δ, Q)-normalised cut.
+//! The (Δ, Q)-normalised cut (Girault, Ortega and Narayanan 2018).
 
 use crate::error::ensure_size;
 use crate::linalg::parallel;

@@ -1,4 +1,5 @@
-//! k-means: greedy k-means++ and Lloyd's algorithm, with restarts on a weighted sample.
+//! k-means: greedy k-means++ (Arthur and Vassilvitskii 2007) and Lloyd's algorithm, with restarts on a weighted sample
+//! (the lightweight coreset of Bachem, Lucic and Krause 2018).
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;

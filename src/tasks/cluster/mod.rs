@@ -1,4 +1,4 @@
-//! Spectral clustering of points, of graphs, and in any (Δ, Q) space.
+//! Spectral clustering (Shi and Malik 2000; Ng, Jordan and Weiss 2002) of points, of graphs, and in any (Δ, Q) space.
 
 mod assign;
 pub(crate) mod attach;

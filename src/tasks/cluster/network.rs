@@ -1,4 +1,4 @@
-//! The regularised space for networks, whose lowest plain modes sit on dangling trees.
+//! The regularised space for networks, whose lowest plain modes sit on dangling trees (Zhang and Rohe 2018).
 
 use crate::linalg::csr::Csr;
 use crate::solve::Origin;

@@ -1,4 +1,5 @@
-//! Lowering the normalised cut Σ (cut + penalty) / volume, by moving vertices at every scale and by merging pieces.
+//! Lowering the normalised cut Σ (cut + balance penalty) / volume, by moving vertices at every scale (Dhillon, Guan and
+//! Kulis 2007) and by merging pieces.
 //!
 //! The modes relax this problem, and on a long cluster the relaxation is loose: a slow wave along it has a lower
 //! frequency than the step at a true border, though cutting it costs far more. The cut itself tells them apart.

@@ -1,4 +1,4 @@
-//! Agreement between two partitions.
+//! Agreement between two partitions (Hubert and Arabie 1985).
 
 use crate::Result;
 use crate::error::ensure_size;

@@ -1,8 +1,8 @@
 //! Denoising the positions of points that lie on a surface, or on a curve in the plane.
 //!
-//! Diffusion shrinks a shape by its curvature, and slides points along it. The low-pass here is flat at frequency
-//! zero, which cancels the first, and only its normal part is kept. Neighbours among noisy points share their noise,
-//! which would mislead the estimates: each round takes them from the points of the round before.
+//! Diffusion shrinks a shape by its curvature, and slides points along it. The low-pass here is flat at frequency zero,
+//! which cancels the first (as in Taubin 1995), and only its normal part is kept. Neighbours among noisy points share
+//! their noise, which would mislead the estimates: each round takes them from the points of the round before.
 
 use rand::RngExt;
 

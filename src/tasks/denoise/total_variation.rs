@@ -1,4 +1,4 @@
-//! The x that minimises ½‖x − y‖²_Q + s Σ w |xᵢ − xⱼ|, by the primal-dual method of Chambolle and Pock.
+//! The x that minimises ½‖x − y‖²_Q + s Σ w |xᵢ − xⱼ|, by the primal-dual method of Chambolle and Pock (2011).
 //!
 //! The dual variable is a flow of at most s·w on each edge. Both ends of an edge keep their own copy, so that a row
 //! needs nothing but its neighbours' values. The duality gap bounds the distance from the minimiser.

@@ -1,4 +1,5 @@
-//! Labels and coordinates for new points, from a clustering or an embedding of old ones.
+//! Labels and coordinates for new points, from a clustering or an embedding of old ones (after the Nyström extension of
+//! Bengio et al. 2004).
 
 mod centers;
 mod format;
@@ -8,8 +9,7 @@ use super::cluster::labels;
 use crate::error::ensure_size;
 use crate::geometry::neighbors::{Chart, Metric, NeighborOptions, Reach, Sites, search};
 use crate::linalg::csr::Csr;
-use crate::linalg::memory;
-use crate::linalg::parallel;
+use crate::linalg::{memory, parallel};
 use crate::{Block, BlockRef, Error, Monitor, Points, Result};
 
 /// Old points that a new one consults, and how fast their say fades with distance.

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use crate::{Points, Result};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
+
+use crate::{Points, Result};
 
 pub const ARMS: usize = 6;
 

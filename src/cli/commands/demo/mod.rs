@@ -5,16 +5,15 @@ mod data;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use anyhow::{Context, Result};
+
+use crate::cli::session::Picture;
+use crate::cli::{Session, Stage, grouped};
 use crate::graph::proximity::Knn;
 use crate::plot::{self, Figure, Layout, Panel};
 use crate::tasks::cluster::{ClusterOptions, Clustering, KMeans, adjusted_rand_index};
 use crate::tasks::denoise::DenoiseOptions;
 use crate::{FourierSpace, Graph, InnerProduct, Variation};
-use anyhow::{Context, Result};
-
-use crate::cli::console::grouped;
-use crate::cli::report::Stage;
-use crate::cli::session::{Picture, Session};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,16 +2,12 @@
 
 use std::path::PathBuf;
 
+use anyhow::{Result, ensure};
+
+use crate::cli::{Input, Session, Stage, usage, values};
 use crate::geometry::areas::{self, Domain, Mesh};
 use crate::io::{self, Cloud};
 use crate::{Block, Points};
-use anyhow::{Result, ensure};
-
-use crate::cli::failure::usage;
-use crate::cli::input::Input;
-use crate::cli::options::values;
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
 
 #[derive(Clone)]
 enum Region {

@@ -2,19 +2,16 @@
 
 mod areas;
 
+use anyhow::{Result, bail};
+
+use self::areas::AreaArgs;
+use super::values;
+use crate::cli::{Input, Session, Stage, usage};
 use crate::fourier::HermitianSpace;
 use crate::io::{self, InnerProductFile, MatrixFile};
 use crate::num_complex::Complex64;
 use crate::stiefel::Formulation;
 use crate::{FourierSpace, InnerProduct, Variation};
-use anyhow::{Result, bail};
-
-use self::areas::AreaArgs;
-use super::values;
-use crate::cli::failure::usage;
-use crate::cli::input::Input;
-use crate::cli::report::Stage;
-use crate::cli::session::Session;
 
 const QUARTER_TURN: f64 = 0.25;
 

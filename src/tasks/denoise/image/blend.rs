@@ -1,4 +1,4 @@
-//! The combination of several estimates of an image that has the least risk.
+//! The combination of several estimates of an image that has the least risk (SURE-LET of Blu and Luisier 2007).
 
 use faer::Mat;
 

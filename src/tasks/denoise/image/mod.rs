@@ -1,4 +1,4 @@
-//! Denoising images on patch graphs.
+//! Denoising images on patch graphs (the non-local means of Buades, Coll and Morel 2005).
 //!
 //! A patch graph joins each pixel to those nearby whose surroundings look alike, and its filter I − Z with Q = I + D
 //! averages over them. With hundreds of edges a pixel, the graphs are never stored. No one width suits a whole

@@ -1,7 +1,8 @@
 //! The level of the noise in an image, and what clipping has done to it.
 //!
 //! Patches of a photograph, even of a texture, span few directions, and noise spans all alike: its variance is the
-//! plateau at the low end of their principal components. Only the flattest patches count, away from any clipping.
+//! plateau at the low end of their principal components (Chen, Zhu and Heng 2015). Only the flattest patches count,
+//! away from any clipping.
 
 use std::f64::consts::{SQRT_2, TAU};
 

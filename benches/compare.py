@@ -74,28 +74,26 @@ def phases(_scratch: Path, seed: int) -> Rows:
     runs = [
         median_run(partial(graphmodes, "modes", *source(workload(name, seed=seed)), *SIXTEEN_MODES)) for name in names
     ]
-    yield [
-        "Seconds",
-        *(f"`{name}`, {run.report['iterations']} iterations" for name, run in zip(names, runs, strict=True)),
-    ]
-    for phase in dict.fromkeys(phase for run in runs for phase in run.report["phases"]):
-        yield [phase, *(f"{run.report['phases'].get(phase, 0):.2f}" for run in runs)]
-    yield ["the rest", *(f"{run.stages('prepare', 'solve') - sum(run.report['phases'].values()):.2f}" for run in runs)]
+    yield ["Share of the time", *(f"`{name}`" for name in names)]
+    shares = [{key: s / run.stages("prepare", "solve") for key, s in run.report["phases"].items()} for run in runs]
+    for phase in dict.fromkeys(phase for share in shares for phase in share):
+        yield [phase, *(f"{share.get(phase, 0):.0%}" for share in shares)]
+    yield ["the rest", *(f"{1 - sum(share.values()):.0%}" for share in shares)]
 
 
 def solvers(_scratch: Path, seed: int) -> Rows:
     """A solver is stopped once it has taken a second more than twice the whole run of `auto`."""
     others = ["lobpcg", "lanczos", "shift-invert"]
-    yield ["Graph", "`auto`", *(f"`{solver}`" for solver in others)]
+    yield ["Graph", "`auto` takes", *(f"`{solver}`" for solver in others)]
     inputs = {name: source(workload(name, seed=seed)) for name in FASTEST_PEER}
     inputs |= {name: ["--graph", data(f"graphs/{name}")] for name in REAL_GRAPHS}
     for name, arguments in inputs.items():
         auto = graphmodes("modes", *arguments, *SIXTEEN_MODES)
-        row: list[object] = [f"`{name}`", f"{auto.stages('prepare', 'solve'):.2f} s, {auto.report['solver']}"]
+        row: list[object] = [f"`{name}`", auto.report["solver"]]
         for solver in others:
             try:
                 run = graphmodes("modes", *arguments, *SIXTEEN_MODES, "--solver", solver, limit=2 * auto.seconds + 1)
-                row.append(f"{run.stages('prepare', 'solve'):.2f} s")
+                row.append(f"{run.stages('prepare', 'solve') / auto.stages('prepare', 'solve'):.1f}")
             except subprocess.CalledProcessError:
                 row.append("stopped")
         yield row
@@ -141,10 +139,10 @@ def clusters(scratch: Path, seed: int) -> Rows:
 
 def scaling(scratch: Path, seed: int) -> Rows:
     """Whole processes, from points. The large runs are made once."""
-    yield ["Job", "1,000,000 points", "10,000,000 points", "Time", "Memory"]
+    yield ["Job", "Time", "Memory", "Time, over that for a million", "Memory, over that for a million"]
 
     def row(job: str, small: Run, large: Run) -> list[object]:
-        sizes = [f"{run.seconds:.1f} s, {run.peak_gb:.2f} GB" for run in (small, large)]
+        sizes = [f"{large.seconds:.1f} s", f"{large.peak_gb:.2f} GB"]
         return [job, *sizes, f"{large.seconds / small.seconds:.1f}×", f"{large.peak_gb / small.peak_gb:.1f}×"]
 
     def sheet(scale: int) -> Run:

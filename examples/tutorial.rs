@@ -30,7 +30,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let kernel = Kernel::heat(8.0);
     let smooth = space.filter(kernel.clone(), &noisy)?.into_vec();
     let response = Chart::response(2.0, |frequency| kernel.response(frequency));
-    plot::before_after("", &layout, &noisy, &smooth)?.panel(response).columns(3).save("filter.png")?;
+    plot::before_after("", &layout, &noisy, &smooth)?.panel(response).columns(2).save("filter.png")?;
     let error = |signal: &[f64]| signal.iter().zip(&clean).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
     assert!(error(&smooth) < 0.05 * error(&noisy));
 

@@ -9,4 +9,5 @@ mod outputs;
 mod pictures;
 mod sandbox;
 mod transform;
+mod tutorial;
 mod usage;

@@ -4,6 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::variable::Variable;
 use crate::linalg::memory;
 use crate::linalg::parallel::{self, TASK_ROWS};
@@ -159,7 +161,7 @@ pub(super) fn norm(values: &[f64]) -> f64 {
             },
         )
     };
-    parallel::map(values.chunks(1 << 16), squares).into_iter().sum::<f64>().sqrt()
+    values.par_chunks(1 << 16).map(squares).sum::<f64>().sqrt()
 }
 
 /// Refuses a result whose norm is far above the `limit` that the interval of the frequencies implies.

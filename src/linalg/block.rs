@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::{Index, IndexMut, Range};
 
 use bytemuck::Pod;
+use rayon::prelude::*;
 
 use super::memory;
 use super::parallel::{self, TASK_ROWS};
@@ -272,7 +273,7 @@ impl BlockRef<'_> {
     /// Refuses a NaN or an infinity, naming the first.
     pub(crate) fn ensure_finite(self, what: &'static str) -> Result<()> {
         let all_finite = |piece: &[f64]| piece.iter().fold(true, |finite, value| finite & value.is_finite());
-        if !parallel::map(self.values.chunks(1 << 16), all_finite).contains(&false) {
+        if self.values.par_chunks(1 << 16).all(all_finite) {
             return Ok(());
         }
         let at = self.values.iter().position(|value| !value.is_finite()).unwrap_or(0);

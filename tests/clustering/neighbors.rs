@@ -38,6 +38,23 @@ fn every_dimension_and_size_matches_brute_force() {
 }
 
 #[test]
+fn long_lists_and_radii_match_brute_force_on_scattered_and_on_tied_points() {
+    for (dimension, levels) in [(1, 1e9), (2, 25.0), (3, 1e9), (4, 6.0), (5, 1e9), (8, 3.0)] {
+        let mut rng = rng(dimension as u64);
+        let cloud = points(700, dimension, |_, _| (rng.random::<f64>() * levels).floor() / levels);
+        [48, 49, 200, 699].into_iter().for_each(|k| check(&cloud, k, 40));
+        let radius = 0.21 * dimension as f64 / 2.0;
+        let found = Neighbors::within(&cloud, radius, &NeighborOptions::new()).unwrap();
+        for i in 0..700 {
+            let mut listed = Vec::from_iter(found.of(i).map(|entry| entry.0));
+            listed.sort_unstable();
+            let is_near = |&j: &usize| j != i && euclidean(cloud.point(i), cloud.point(j)) <= radius;
+            assert_eq!(listed, Vec::from_iter((0..700).filter(is_near)), "dimension {dimension}");
+        }
+    }
+}
+
+#[test]
 fn ties_and_repeats_match_brute_force() {
     for seed in 0..30 {
         let mut rng = rng(seed);

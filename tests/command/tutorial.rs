@@ -11,7 +11,9 @@ fn blocks(language: &str) -> Vec<String> {
 fn the_rust_on_the_page_is_that_of_the_example() {
     let squeezed = |text: &str| String::from_iter(text.split_whitespace());
     let (example, blocks) = (squeezed(&std::fs::read_to_string("examples/tutorial.rs").unwrap()), blocks("rust"));
-    assert!(example.contains(&squeezed(&blocks[0])) && example.ends_with(&squeezed(&(blocks[1..].concat() + "Ok(())}"))));
+    assert!(
+        example.contains(&squeezed(&blocks[0])) && example.ends_with(&squeezed(&(blocks[1..].concat() + "Ok(())}")))
+    );
 }
 
 #[test]

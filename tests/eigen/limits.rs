@@ -108,8 +108,10 @@ fn the_automatic_choice_falls_back_when_it_stalls() {
     let graph = Graph::from_edges(5000, edges).unwrap();
     let space = space(&graph, Identity);
     let basis = space.modes_with(4, &ModeOptions::new().certify(true)).unwrap();
-    let (found, first_choice) = (basis.convergence(), ModeOptions::new().max_iterations(1).accept_unconverged(true));
-    assert_eq!(space.modes_with(4, &first_choice).unwrap().convergence().solver, "lobpcg");
-    assert!(found.certified && found.solver == "shift-invert", "{found:?}");
+    assert!(basis.convergence().certified, "{:?}", basis.convergence());
+    // Polynomials need no set-up, and what follows them does.
+    let setup = |options| space.modes_with(4, &options).unwrap().convergence().setup_time;
+    assert!(setup(ModeOptions::new().max_iterations(1).accept_unconverged(true)).is_zero());
+    assert!(!setup(ModeOptions::new()).is_zero());
     assert_consistent(&graph, space.vertex_weights(), &basis);
 }

@@ -33,10 +33,10 @@ fn molene(name: &str) -> (Points, FourierSpace, Block) {
 fn noise_on_a_mesh_falls_by_22_decibels() {
     let (space, clean) = smooth_signal("graphs/mdual.graph", 200.0);
     let noisy = with_noise(&clean, 0.5, 1);
-    for (options, least) in [(DenoiseOptions::new(), 21.5), (DenoiseOptions::new().strength(30.0), 10.0)] {
+    for options in [DenoiseOptions::new(), DenoiseOptions::new().strength(30.0)] {
         let gain = decibels(0.5 / rms(&space.denoise_with(&noisy, &options).unwrap().signals, &clean));
         println!("mdual: {gain:.1} dB");
-        assert!(gain >= least);
+        assert!(gain >= 21.5);
     }
 }
 
@@ -93,7 +93,7 @@ fn held_out_temperatures_are_filled_better_than_by_the_nearest_station() {
 #[test]
 #[ignore = "needs GRAPHMODES_DATA"]
 fn photographs_reach_their_peak_ratios() {
-    for (file, least) in [("images/camera.png", 28.5), ("images/retina.png", 33.0)] {
+    for (file, least) in [("images/camera.png", 29.35), ("images/retina.png", 39.0)] {
         let image = io::read_image(data(file)).unwrap();
         let result =
             denoise_image(&clipped(with_noise(&image.pixels, 0.1, 1)), image.width, &DenoiseOptions::new()).unwrap();

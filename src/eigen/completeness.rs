@@ -32,7 +32,7 @@ pub(super) fn check(
     k: usize,
     stopping: &mut StoppingTest,
 ) -> Result<(Verified, Option<Block>)> {
-    let (options, steering) = (stopping.options, outcome.steering.take());
+    let (options, preconditioned_by) = (stopping.options, outcome.preconditioned_by.take());
     let mut completeness = match outcome.method {
         Method::Components | Method::Dense => Completeness::Exhaustive,
         Method::ShiftInvert => Completeness::Inertia,
@@ -43,9 +43,9 @@ pub(super) fn check(
         let affordable = (AFFORDABLE_SHARE * stopping.spent).max(AFFORDABLE_SECONDS);
         analysis =
             stopping.analysis_within(Job::Certificate, if options.certify { f64::INFINITY } else { affordable })?;
-        if let Some(steering) = steering.filter(|_| analysis.is_none()) {
+        if let Some(preconditioned_by) = preconditioned_by.filter(|_| analysis.is_none()) {
             let most_steps = 60 + 6 * stopping.iterations;
-            let search = || guard::search_below(request, &outcome.pairs, steering, most_steps, options);
+            let search = || guard::search_below(request, &outcome.pairs, preconditioned_by, most_steps, options);
             match stopping.phases.time("guarding", search)? {
                 Definiteness::Positive(_) => {}
                 Definiteness::Violated(signal) => (is_complete, sighting) = (false, Some(signal)),
@@ -53,7 +53,7 @@ pub(super) fn check(
             }
         }
     } else {
-        drop(steering);
+        drop(preconditioned_by);
     }
     let mut verified = stopping.phases.time("verifying", || verify(request, outcome, k))?;
     if verified.stop != Stop::Converged {

@@ -23,8 +23,8 @@ pub(super) fn solve(problem: &Problem, start: Option<Block>, stopping: &mut Stop
     // Early Ritz values say little of the gaps, so the degree may only grow step by step.
     let mut max_degree = 6;
     loop {
-        let standing = problem.standing(&pairs, pairs.residual_norms(pencil), None);
-        if let Some(stop) = problem.judge(stopping, &pairs.values, &standing)? {
+        let assessed = problem.assess(&pairs, pairs.residual_norms(pencil), None);
+        if let Some(stop) = problem.judge(stopping, &pairs.values, &assessed)? {
             return Ok(Outcome::new(Method::Lanczos, pairs, stop, "Lanczos on a Chebyshev filter"));
         }
         let filter = LowPass::new(problem, &pairs.values, max_degree);

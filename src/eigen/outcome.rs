@@ -37,7 +37,7 @@ pub(super) struct Outcome {
     pub method: Method,
     pub explanation: String,
     /// None if the search can have been blind to no mode.
-    pub steering: Option<UsedPreconditioner>,
+    pub preconditioned_by: Option<UsedPreconditioner>,
 }
 
 /// The preconditioner that steered a search: an approximate inverse of A + `shift`·I.
@@ -50,6 +50,6 @@ pub(super) struct UsedPreconditioner {
 
 impl Outcome {
     pub fn new(method: Method, pairs: Ritz, stop: Stop, explanation: impl Into<String>) -> Self {
-        Self { pairs, beyond: Vec::new(), stop, method, explanation: explanation.into(), steering: None }
+        Self { pairs, beyond: Vec::new(), stop, method, explanation: explanation.into(), preconditioned_by: None }
     }
 }

@@ -91,27 +91,27 @@ impl Problem<'_> {
         rayleigh_ritz(pencil, &[&given, &others], self.width())
     }
 
-    pub fn standing(&self, pairs: &Ritz, norms: Vec<f64>, residuals: Option<&Block>) -> Residuals {
+    pub fn assess(&self, pairs: &Ritz, norms: Vec<f64>, residuals: Option<&Block>) -> Residuals {
         let limits = (self.limits)(pairs, &norms, residuals).into_iter().map(|limit| MARGIN * limit).collect();
         Residuals { norms, limits, pursued: self.wanted }
     }
 
     /// Why to stop at these Ritz values and residuals, if at all.
-    pub fn judge(&self, stopping: &mut StoppingTest, values: &[f64], standing: &Residuals) -> Result<Option<Stop>> {
+    pub fn judge(&self, stopping: &mut StoppingTest, values: &[f64], assessed: &Residuals) -> Result<Option<Stop>> {
         match ensure_semidefinite(self.source, values[0], self.top) {
             // Under a singular Q no bound holds on a vector's energy. Verification looks at the vector itself.
             Err(_) if self.pencil.mass.is_some() => return Ok(Some(Stop::Stalled)),
             verdict => verdict?,
         }
-        let (guard, worst, mut excess) = (self.wanted, standing.worst_norm(), standing.excess());
-        let is_pursued = standing.pursued == self.wanted;
+        let (guard, worst, mut excess) = (self.wanted, assessed.worst_norm(), assessed.excess());
+        let is_pursued = assessed.pursued == self.wanted;
         if is_pursued && self.distrust_start {
             // The first guard began elsewhere. Once it is near a mode, it has found no lower one.
             let slack = (0.03 / stopping.options.tolerance).max(1.0);
-            let settled = (0.03 * values[guard]).max(ROUNDING * self.scale).max(slack * standing.limits[guard]);
-            excess = excess.max(standing.norms[guard] / settled);
+            let settled = (0.03 * values[guard]).max(ROUNDING * self.scale).max(slack * assessed.limits[guard]);
+            excess = excess.max(assessed.norms[guard] / settled);
         }
-        let guard_has_settled = !is_pursued || standing.norms[guard] <= values[guard].abs().max(worst);
+        let guard_has_settled = !is_pursued || assessed.norms[guard] <= values[guard].abs().max(worst);
         let at_rounding = is_at_rounding(worst, self.energy) && guard_has_settled;
         stopping.judge(&values[..self.wanted], excess, at_rounding)
     }

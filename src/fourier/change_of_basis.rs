@@ -166,7 +166,7 @@ impl ChangeOfBasis {
         });
     }
 
-    /// `x ← R⁻ᵀx`, which carries a gradient into the change of basis.
+    /// `x ← R⁻ᵀx`, which carries a gradient into standard coordinates.
     pub fn unscale_transposed(&self, x: &mut Block) {
         scale_rows(x, |row| self.root[row].recip());
         if let Some(coupling) = &self.coupling {

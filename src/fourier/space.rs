@@ -305,7 +305,7 @@ impl FourierSpace {
         }
     }
 
-    /// The standard form in that change of basis, for filters. It refuses an M with a negative diagonal.
+    /// The standard form under it, for filters. It refuses an M with a negative diagonal.
     pub(crate) fn system(&self) -> Result<&Arc<System>> {
         Ok(&self.standard(self.quadratic_form()?)?.1)
     }

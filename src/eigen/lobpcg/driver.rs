@@ -17,19 +17,19 @@ pub(super) fn iterate(
     mut advance: impl FnMut(&mut Lobpcg, Vec<usize>, &Residuals, &mut StoppingTest) -> Result<()>,
 ) -> Result<Outcome> {
     loop {
-        let mut standing = stopping.phases.time("residuals", || {
+        let mut assessed = stopping.phases.time("residuals", || {
             let norms = solver.residuals();
-            problem.standing(&solver.pairs, norms, Some(&solver.search))
+            problem.assess(&solver.pairs, norms, Some(&solver.search))
         });
         let values = &solver.pairs.values;
-        standing.pursued = required::worth_improving(&values[..problem.wanted], &solver.earlier, problem.required);
-        if let Some(stop) = problem.judge(stopping, values, &standing)? {
+        assessed.pursued = required::worth_improving(&values[..problem.wanted], &solver.earlier, problem.required);
+        if let Some(stop) = problem.judge(stopping, values, &assessed)? {
             return Ok(Outcome::new(Method::Lobpcg, solver.pairs, stop, ""));
         }
         let (values, end) =
-            (values.clone(), if standing.pursued < problem.wanted { standing.pursued } else { values.len() });
-        solver.tightness = ROUNDING * problem.energy / standing.least_limit();
-        advance(&mut solver, (0..end).filter(|&pair| standing.excess_of(pair) > 1.0).collect(), &standing, stopping)?;
+            (values.clone(), if assessed.pursued < problem.wanted { assessed.pursued } else { values.len() });
+        solver.tightness = ROUNDING * problem.energy / assessed.least_limit();
+        advance(&mut solver, (0..end).filter(|&pair| assessed.excess_of(pair) > 1.0).collect(), &assessed, stopping)?;
         solver.earlier = values;
     }
 }

@@ -96,15 +96,15 @@ fn with_given(problem: &Problem, start: Option<Block>, stopping: &mut StoppingTe
         None => (Preconditioner::Identity, "LOBPCG without a preconditioner"),
     };
     let solver = Lobpcg::new(problem.pencil, problem.start(start, None, stopping.options.seed)?);
-    let outcome = iterate(problem, solver, stopping, |solver, active, standing, stopping| {
-        solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
+    let outcome = iterate(problem, solver, stopping, |solver, active, assessed, stopping| {
+        solver.step(&mut preconditioner, &active, &assessed.norms, &mut stopping.phases)
     })?;
-    let steering = system.preconditioner.as_ref().map(|_| UsedPreconditioner {
+    let preconditioned_by = system.preconditioner.as_ref().map(|_| UsedPreconditioner {
         preconditioner,
         shift: 0.0,
         may_be_uniform: false,
     });
-    Ok(Outcome { explanation: explanation.into(), steering, ..outcome })
+    Ok(Outcome { explanation: explanation.into(), preconditioned_by, ..outcome })
 }
 
 fn with_polynomials(
@@ -123,10 +123,10 @@ fn with_polynomials(
     stopping.phases.time("filtering", || filter.iter_mut().for_each(|filter| filter.apply_unguided(&mut guess)));
     let pairs = stopping.phases.time("projecting", || problem.start(start, Some(guess), seed))?;
     let (mut preconditioner, mut tuned_for) = (Preconditioner::Identity, f64::INFINITY);
-    let outcome = iterate(problem, Lobpcg::new(pencil, pairs), stopping, |solver, active, standing, stopping| {
+    let outcome = iterate(problem, Lobpcg::new(pencil, pairs), stopping, |solver, active, assessed, stopping| {
         let values = &solver.pairs.values;
         if let Some(filter) = &mut filter
-            && let Some(pass) = filter.plan(values, wanted, standing.worst_norm(), standing.least_limit())
+            && let Some(pass) = filter.plan(values, wanted, assessed.worst_norm(), assessed.least_limit())
         {
             stopping.phases.time("filtering", || filter.apply(&mut solver.pairs.vectors, pass));
             return stopping.phases.time("projecting", || solver.restart());
@@ -142,7 +142,7 @@ fn with_polynomials(
             preconditioner.set_cycle(polynomial);
             tuned_for = highest;
         }
-        solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
+        solver.step(&mut preconditioner, &active, &assessed.norms, &mut stopping.phases)
     })?;
     Ok(Outcome { explanation: "LOBPCG with Chebyshev polynomials".into(), ..outcome })
 }

@@ -89,7 +89,7 @@ pub(super) fn solve(
     let pairs = stopping.phases.time("starting", || problem.start(start, guess, options.seed))?;
     let (mut polishing, mut age, mut rebuilds) = (Polishing::default(), 0, 0);
     let outcome =
-        iterate(problem, Lobpcg::new(problem.pencil, pairs), stopping, |solver, mut active, standing, stopping| {
+        iterate(problem, Lobpcg::new(problem.pencil, pairs), stopping, |solver, mut active, assessed, stopping| {
             let highest = solver.pairs.values[width - 1];
             let is_null = problem.source.origin.signs() == Signs::Any && highest < TRACKING.null * problem.energy;
             let fitting_shift =
@@ -108,11 +108,11 @@ pub(super) fn solve(
             if solver.earlier.is_empty() && is_guessed {
                 random::add_noise(&mut solver.search, TRACKING.noise * highest, options.seed);
             }
-            if let Some(steps) = polishing.steps(standing.excess(), is_tied(problem, &solver.pairs, standing)) {
+            if let Some(steps) = polishing.steps(assessed.excess(), is_tied(problem, &solver.pairs, assessed)) {
                 active.retain(|&pair| pair < wanted);
                 return stopping
                     .phases
-                    .time("polishing", || solver.polish(&mut preconditioner, &active, &standing.norms, steps));
+                    .time("polishing", || solver.polish(&mut preconditioner, &active, &assessed.norms, steps));
             }
             let Lobpcg { pairs: Ritz { values, .. }, earlier, .. } = &*solver;
             let is_settled =
@@ -120,16 +120,16 @@ pub(super) fn solve(
             active.retain(|&pair| {
                 pair <= wanted || !is_settled(pair) || values[pair] < RESTING.apart * values[wanted - 1]
             });
-            solver.step(&mut preconditioner, &active, &standing.norms, &mut stopping.phases)
+            solver.step(&mut preconditioner, &active, &assessed.norms, &mut stopping.phases)
         })?;
-    let steering = Some(UsedPreconditioner { preconditioner, shift, may_be_uniform: system_matrix.is_none() });
-    Ok(Outcome { explanation: format!("LOBPCG with {hierarchy}"), steering, ..outcome })
+    let preconditioned_by = Some(UsedPreconditioner { preconditioner, shift, may_be_uniform: system_matrix.is_none() });
+    Ok(Outcome { explanation: format!("LOBPCG with {hierarchy}"), preconditioned_by, ..outcome })
 }
 
 /// Whether the last pair that must converge cannot be told from the next.
-fn is_tied(problem: &Problem, pairs: &Ritz, standing: &Residuals) -> bool {
+fn is_tied(problem: &Problem, pairs: &Ritz, assessed: &Residuals) -> bool {
     let (values, last) = (&pairs.values, problem.wanted - 1);
-    !has_wide_gap(&values[..=last], problem.required) && values[last + 1] - values[last] < standing.limits[last]
+    !has_wide_gap(&values[..=last], problem.required) && values[last + 1] - values[last] < assessed.limits[last]
 }
 
 /// The lowest of some vectors, with the null vectors that they were kept orthogonal to.

@@ -81,7 +81,7 @@ impl Patches {
         let spacing = (across * down).div_ceil(MAX_PATCHES) | 1;
         let mut corners: Vec<usize> =
             (0..across * down).step_by(spacing).map(|at| at / across * width + at % across).collect();
-        // Noise hardly ever repeats itself over most of a patch: that is a mask, a change of basis or a drawing.
+        // Noise hardly ever repeats itself over most of a patch: that is a mask, a border or a drawing.
         let repeats = |corner: usize| {
             steps.windows(2).filter(|pair| pixels.row(corner + pair[0]) == pixels.row(corner + pair[1])).count()
         };

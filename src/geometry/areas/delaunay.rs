@@ -63,6 +63,7 @@ pub(super) fn measure_vertices<S: Default>(
 }
 
 /// The centre of the circle through the origin, `a` and `b`, to a few roundings of its radius however thin the triangle.
+#[inline]
 pub(super) fn circumcenter(a: Pair, b: Pair) -> Pair {
     let (near, far) = if dot(a, a) <= dot(b, b) { (a, b) } else { (b, a) };
     let side = minus(far, near);

@@ -52,8 +52,9 @@ impl Job<'_> {
             attach::extend(self.graph, self.places, &core, &core_labels, &options.modes.monitor)?
         };
         notes.extend(solved.shift.map(|tau| {
-            let note =
-                format!("regularised against dangling trees: the modes are those of (L + τI, D + τI), τ = {tau:.4}");
+            let note = format!(
+                "regularised the graph against dangling trees: the modes are those of (L + τI, D + τI), τ = {tau:.4}"
+            );
             (Stage::Regularized, note)
         }));
         let degrees = self.graph.degrees();

@@ -163,11 +163,7 @@ impl Operator for Flipped {
     }
 
     fn apply(&self, x: &Block, y: &mut Block) {
-        self.matrix.apply_fused(
-            x,
-            y,
-            Terms { product: -1.0, input: self.top, ..Terms::PRODUCT },
-            &mut Block::zeros(0, 0),
-        );
+        let flipped = Terms { product: -1.0, input: self.top, ..Terms::PRODUCT };
+        self.matrix.apply_fused(x, y, flipped, &mut Block::zeros(0, 0));
     }
 }

@@ -21,12 +21,8 @@ pub(super) fn chebyshev_recurrence<T: Real, E>(
     let (center, radius) = (0.5 * (top + cut), 0.5 * (top - cut));
     for step in 0..degree {
         let (factor, output) = if step == 0 { (1.0, 0.0) } else { (2.0, -1.0) };
-        product(
-            step,
-            x,
-            spare,
-            Terms { product: -factor / radius, input: factor * center / radius, output, extra: None },
-        )?;
+        let terms = Terms { product: -factor / radius, input: factor * center / radius, output, extra: None };
+        product(step, x, spare, terms)?;
         std::mem::swap(x, spare);
     }
     Ok(())

@@ -70,12 +70,8 @@ impl Slicing {
     /// `total` is the number of finite frequencies.
     pub fn new(target: Target, wanted: usize, total: usize) -> Self {
         let count = |shift, below| Count { shift, below, end: None };
-        Self {
-            target,
-            wanted,
-            found: Vec::new(),
-            counts: vec![count(f64::NEG_INFINITY, 0), count(f64::INFINITY, total)],
-        }
+        let counts = vec![count(f64::NEG_INFINITY, 0), count(f64::INFINITY, total)];
+        Self { target, wanted, found: Vec::new(), counts }
     }
 
     pub fn add_found(&mut self, frequencies: impl IntoIterator<Item = Frequency>) {
@@ -133,11 +129,8 @@ impl Slicing {
         let counts = Vec::from_iter(self.counts.iter().filter(is_usable));
         let gap = |pair: &[&Count]| {
             let found = self.found_below(pair[1].shift) - self.found_below(pair[0].shift);
-            Gap {
-                low: pair[0].shift,
-                high: pair[1].shift,
-                missing: pair[1].below.saturating_sub(pair[0].below + found),
-            }
+            let missing = pair[1].below.saturating_sub(pair[0].below + found);
+            Gap { low: pair[0].shift, high: pair[1].shift, missing }
         };
         let gaps = counts
             .windows(2)

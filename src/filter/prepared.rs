@@ -137,13 +137,8 @@ impl Recipe {
         let gain = series.gain + approximation.error_bound;
         if order == 0 {
             let steps = vec![Step { input: series.coefficient(0), ..Step::default() }];
-            return Self {
-                variable: Variable { shift: None, ..plan.variable },
-                steps,
-                tolerances: Vec::new(),
-                gain,
-                approximation,
-            };
+            let variable = Variable { shift: None, ..plan.variable };
+            return Self { variable, steps, tolerances: Vec::new(), gain, approximation };
         }
         let tolerances = plan.solve_tolerances().into_iter().rev().collect();
         Self { variable: plan.variable, steps: (0..order).map(step).collect(), tolerances, gain, approximation }

@@ -74,11 +74,8 @@ fn probe(matrix: &dyn Operator) -> Result<()> {
             .upper_bound()
             .filter(|bound| !bound.is_finite() || forms[(i, i)] > bound * energies[i] * (1.0 + ROUNDING))
         {
-            return Err(Error::option(
-                "the operator's upper bound",
-                bound,
-                "finite, and at least its largest eigenvalue",
-            ));
+            let requirement = "finite, and at least its largest eigenvalue";
+            return Err(Error::option("the operator's upper bound", bound, requirement));
         }
     }
     Ok(())

@@ -28,15 +28,9 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>
     let scratch = evd::self_adjoint_evd_scratch::<f64>(n, ComputeEigenvectors::Yes, Par::Seq, Default::default());
     let mut buffer = MemBuffer::new(scratch);
     let stack = MemStack::new(&mut buffer);
-    evd::self_adjoint_evd(
-        scaled.as_ref(),
-        values.as_mut(),
-        Some(vectors.as_mut()),
-        Par::Seq,
-        stack,
-        Default::default(),
-    )
-    .map_err(|_| overflow())?;
+    let u = Some(vectors.as_mut());
+    evd::self_adjoint_evd(scaled.as_ref(), values.as_mut(), u, Par::Seq, stack, Default::default())
+        .map_err(|_| overflow())?;
     Ok((values.column_vector().iter().map(|value| value * scale).collect(), vectors))
 }
 

@@ -105,20 +105,10 @@ impl Chart {
         let area = area.inset(axis::label_width(&y, area.height) + 24.0, 0.0, 0.0, 0.0);
         axis::draw(canvas, area, &x, Some(&y), true);
         let [middle_x, middle_y] = area.center();
-        canvas.text(
-            &shorten(&self.x_label, 14.0, area.width),
-            [middle_x, cell.bottom() - 6.0],
-            14.0,
-            Anchor::Middle,
-            INK,
-        );
-        canvas.text(
-            &shorten(&self.y_label, 14.0, area.height),
-            [cell.left + 14.0, middle_y],
-            14.0,
-            Anchor::Upwards,
-            INK,
-        );
+        let label = shorten(&self.x_label, 14.0, area.width);
+        canvas.text(&label, [middle_x, cell.bottom() - 6.0], 14.0, Anchor::Middle, INK);
+        let label = shorten(&self.y_label, 14.0, area.height);
+        canvas.text(&label, [cell.left + 14.0, middle_y], 14.0, Anchor::Upwards, INK);
 
         let place =
             |&(a, b): &(f64, f64)| [area.left + x.share(a) * area.width, area.bottom() - y.share(b) * area.height];

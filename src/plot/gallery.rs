@@ -41,12 +41,8 @@ pub fn modes<'a>(
 /// A signal before and after some work, on one colour scale, and the change. NaN in `before` marks an unknown value.
 pub fn before_after(title: impl Into<String>, layout: &Layout, before: &[f64], after: &[f64]) -> Result<Figure> {
     let scale = Scale::sequential(&[before, after].concat());
-    let figure = Figure::new(title).panel(Panel::scaled("Before".into(), layout, before, scale)?).panel(Panel::scaled(
-        "After".into(),
-        layout,
-        after,
-        scale,
-    )?);
+    let result = Panel::scaled("After".into(), layout, after, scale)?;
+    let figure = Figure::new(title).panel(Panel::scaled("Before".into(), layout, before, scale)?).panel(result);
     let change: Vec<f64> = after.iter().zip(before).map(|(after, before)| after - before).collect();
     let only_gaps_changed = before.iter().any(|value| value.is_nan()) && !change.iter().any(|step| step.abs() > 0.0);
     Ok(if only_gaps_changed { figure } else { figure.panel(Panel::signed("After − before", layout, &change)?) })

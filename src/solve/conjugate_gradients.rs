@@ -31,16 +31,8 @@ impl System {
         let [residual, direction, image, scratch] = std::array::from_fn(|_| Block::zeros(0, 0));
         let null_space = if shift > 0.0 { NullSpace::default() } else { self.null_space.clone() };
         let preconditioner = self.preconditioner_for(shift)?;
-        Ok(ShiftedSolver {
-            matrix: self.matrix.clone(),
-            shift,
-            null_space,
-            preconditioner,
-            residual,
-            direction,
-            image,
-            scratch,
-        })
+        let matrix = self.matrix.clone();
+        Ok(ShiftedSolver { matrix, shift, null_space, preconditioner, residual, direction, image, scratch })
     }
 }
 

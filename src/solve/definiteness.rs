@@ -63,11 +63,8 @@ impl DefinitenessTest<'_> {
             if left < RESIDUAL {
                 return Ok(Definiteness::Positive(least_ritz_value(&coefficients)?));
             }
-            self.monitor.report(
-                self.stage,
-                step,
-                (left.powi(2) / n as f64).ln() / (RESIDUAL.powi(2) / n as f64).ln(),
-            )?;
+            let done = (left.powi(2) / n as f64).ln() / (RESIDUAL.powi(2) / n as f64).ln();
+            self.monitor.report(self.stage, step, done)?;
         }
         Ok(Definiteness::Unknown)
     }

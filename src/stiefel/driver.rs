@@ -40,12 +40,8 @@ pub(crate) fn solve(
     let threshold = search.threshold(variations[k - 1]);
     if stop != Stop::Converged && !options.accept_unconverged {
         let reached = movements.iter().fold(0.0, |most, movement| movement.max(most));
-        return Err(Error::NotConverged {
-            what: "the descent",
-            iterations: search.steps,
-            reached,
-            tolerance: threshold,
-        });
+        let iterations = search.steps;
+        return Err(Error::NotConverged { what: "the descent", iterations, reached, tolerance: threshold });
     }
     let explanation = format!(
         "{formulation:?} modes by projected gradient: a local solution; a residual is how far Δ moved in the last stage"

@@ -116,12 +116,8 @@ impl Embedding {
         let (graph, report) = knn.build(points)?;
         let found = Self::of_graph(&graph, options)?;
         let model = options.keep_model.then(|| Model::of_coordinates(points, &found.coordinates, &knn.search));
-        Ok(Self {
-            notes: [report.notes(), found.notes].concat(),
-            graph: Some(report),
-            model: model.transpose()?,
-            ..found
-        })
+        let notes = [report.notes(), found.notes].concat();
+        Ok(Self { notes, graph: Some(report), model: model.transpose()?, ..found })
     }
 
     /// Embeds the vertices of an undirected graph.

@@ -102,11 +102,8 @@ pub fn read(text: &str) -> Result<(SparseMatrix, Option<Dense>)> {
     // Some collections count each edge from both ends.
     if offsets.len() <= header.vertices || (indices.len() != 2 * header.edges && indices.len() != header.edges) {
         let promised = format!("the header promises {} vertices and {} edges", header.vertices, header.edges);
-        return Err(FormatError::damaged(format!(
-            "{promised}, and there are {} and {}",
-            offsets.len() - 1,
-            indices.len() / 2
-        )));
+        let cause = format!("{promised}, and there are {} and {}", offsets.len() - 1, indices.len() / 2);
+        return Err(FormatError::damaged(cause));
     }
     let matrix = sparse::from_rows(header.vertices, offsets, indices, values);
     Ok((matrix, (header.vertex_weights > 0).then_some(weights)))

@@ -163,12 +163,8 @@ impl Slice<'_> {
                 let energies = self.test.energies(&pairs.vectors);
                 let frequency = |&pair: &usize| {
                     let residual = norms[pair].min(assessment.targets[pair]) / self.test.norm_ratio();
-                    Frequency::new(
-                        pairs.values[pair],
-                        residual,
-                        energies[pair].max(assessment.energies[pair]),
-                        self.test.tolerance,
-                    )
+                    let energy = energies[pair].max(assessment.energies[pair]);
+                    Frequency::new(pairs.values[pair], residual, energy, self.test.tolerance)
                 };
                 let (frequencies, rest) = (passed.iter().map(frequency).collect(), pairs.select(&failed));
                 let mut pairs = if failed.is_empty() { pairs } else { pairs.select(&passed) };

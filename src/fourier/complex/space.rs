@@ -141,12 +141,8 @@ impl HermitianSpace {
             return Err(Error::NotConverged { what: "the search for complex modes", iterations, reached, tolerance });
         }
         let frequencies = order.iter().map(|&mode| frequencies[mode].max(real.frequencies()[0].min(0.0))).collect();
-        Ok(HermitianBasis {
-            frequencies,
-            modes: modes.select_columns(&order),
-            convergence,
-            real_form: self.real_form.clone(),
-        })
+        let modes = modes.select_columns(&order);
+        Ok(HermitianBasis { frequencies, modes, convergence, real_form: self.real_form.clone() })
     }
 
     /// The frequency and the residual of each mode, from their real form.
@@ -189,12 +185,8 @@ fn embed(real: &Csr, imaginary: Option<&Csr>) -> Csr {
         let (i, part) = (row / 2, row % 2);
         let sign = if part == 0 { -1.0 } else { 1.0 };
         entries.extend(real.entries(i).map(|(j, a)| ((2 * j + part) as u32, a)));
-        entries.extend(
-            imaginary
-                .into_iter()
-                .flat_map(|matrix| matrix.entries(i))
-                .map(|(j, b)| ((2 * j + 1 - part) as u32, sign * b)),
-        );
+        let turned = imaginary.into_iter().flat_map(|matrix| matrix.entries(i));
+        entries.extend(turned.map(|(j, b)| ((2 * j + 1 - part) as u32, sign * b)));
         entries.sort_unstable_by_key(|entry| entry.0);
     };
     Csr::from_rows((2 * real.rows(), 2 * real.rows()), || (), fill)

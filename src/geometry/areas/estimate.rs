@@ -22,11 +22,8 @@ const NEIGHBORS: usize = 10;
 /// ```
 pub fn estimate(points: &Points, dimension: Option<usize>, monitor: &Monitor) -> Result<Vec<f64>> {
     if let Some(dimension) = dimension.filter(|dimension| !(1..=points.dimension()).contains(dimension)) {
-        return Err(Error::option(
-            "the dimension of the volumes",
-            dimension,
-            "between 1 and the number of coordinates",
-        ));
+        let requirement = "between 1 and the number of coordinates";
+        return Err(Error::option("the dimension of the volumes", dimension, requirement));
     }
     let sites = Sites::new(points.coordinates());
     if sites.count() < 2 {

@@ -60,11 +60,8 @@ impl Mesh {
     /// The Delaunay triangulation of points in the plane. Of points at one position, all but the first are bare.
     pub fn delaunay(points: &Points) -> Result<Self> {
         if points.dimension() != 2 {
-            return Err(Error::option(
-                "the dimension of points to triangulate",
-                points.dimension(),
-                "2, unless their triangles are given",
-            ));
+            let requirement = "2, unless their triangles are given";
+            return Err(Error::option("the dimension of points to triangulate", points.dimension(), requirement));
         }
         let sites = Window::around(pairs(points.coordinates().as_slice()))?.sites(points);
         let plane = delaunay::triangulate(pairs(sites.coordinates.as_slice()))?.ok_or_else(no_triangle)?;

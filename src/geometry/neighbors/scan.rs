@@ -211,11 +211,8 @@ impl WithSimd for Meeting<'_, '_> {
                     let scores = score(simd, queries, S::as_simd_f32s(values.row(panel)).0, pair);
                     for (&member, scores) in members.iter().zip(&scores) {
                         if simd.reduce_min_f32s(simd.min_f32s(scores[0], scores[1])) <= batch.bars[member as usize] {
-                            batch.examine(
-                                member as usize,
-                                panel * WIDTH + 2 * pair * lanes,
-                                bytemuck::cast_slice(scores),
-                            );
+                            let first_slot = panel * WIDTH + 2 * pair * lanes;
+                            batch.examine(member as usize, first_slot, bytemuck::cast_slice(scores));
                         }
                     }
                 }

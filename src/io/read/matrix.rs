@@ -161,11 +161,8 @@ impl Stored {
             });
             Ok(checked.map_err(|error| explain(error, ids.as_ref(), self.first_index, ""))?.view().to_owned())
         };
-        Ok(MatrixFile {
-            real: part(real, 1.0)?,
-            imaginary: imaginary.map(|matrix| part(matrix, -1.0)).transpose()?,
-            notes: self.notes,
-        })
+        let real = part(real, 1.0)?;
+        Ok(MatrixFile { real, imaginary: imaginary.map(|matrix| part(matrix, -1.0)).transpose()?, notes: self.notes })
     }
 }
 

@@ -60,11 +60,8 @@ pub fn read_neighbors(
             let error = FormatError::invalid(format!("{} is no neighbour", lists.as_slice()[at]), remedy);
             return Err(error.in_part(format!("row {} (from 0)", at / lists.cols())));
         }
-        Ok(Block::from_fn(
-            vertices,
-            lists.cols(),
-            |i, j| if lists[(i, j)] >= 0.0 { lists[(i, j)] as u32 } else { u32::MAX },
-        ))
+        let neighbor = |i, j| if lists[(i, j)] >= 0.0 { lists[(i, j)] as u32 } else { u32::MAX };
+        Ok(Block::from_fn(vertices, lists.cols(), neighbor))
     })
 }
 

@@ -85,11 +85,8 @@ impl Update<'_> {
         let right = MatRef::from_column_major_slice(right, depth, count);
         let (top, bottom) = (target.place(self.rows[0]), target.place(self.rows[all.end - 1]));
         if bottom - top + 1 == all.end && is_contiguous(self.columns) {
-            let rows = MatMut::from_row_major_slice_mut(
-                &mut target.values[top * target.width..][..all.end * target.width],
-                all.end,
-                target.width,
-            );
+            let values = &mut target.values[top * target.width..][..all.end * target.width];
+            let rows = MatMut::from_row_major_slice_mut(values, all.end, target.width);
             let block = rows.subcols_mut((self.columns[0] - target.first) as usize, count);
             return matmul(block, Accum::Add, self.left(all), right, 1.0, Par::Seq);
         }

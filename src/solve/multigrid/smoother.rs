@@ -41,11 +41,8 @@ impl Smoother {
                 continue;
             }
             let (output, from_b) = if index == 2 { (0.0, step) } else { (1.0 - weight, pull) };
-            self.matrix.apply_fused(
-                x,
-                spare,
-                Terms { product: -pull, input: weight, output, extra: Some((from_b, b)) },
-            );
+            let terms = Terms { product: -pull, input: weight, output, extra: Some((from_b, b)) };
+            self.matrix.apply_fused(x, spare, terms);
             std::mem::swap(x, spare);
         }
     }

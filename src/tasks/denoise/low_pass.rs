@@ -46,14 +46,8 @@ pub(super) fn apply(
         });
         iterations = iterations.max(filter.approximation().order);
     }
-    Ok(Denoised {
-        signals,
-        method: DenoiseMethod::LowPass,
-        noise: seen.deviations(),
-        strength,
-        iterations,
-        converged: true,
-    })
+    let noise = seen.deviations();
+    Ok(Denoised { signals, method: DenoiseMethod::LowPass, noise, strength, iterations, converged: true })
 }
 
 /// The strength of least risk for each signal. On a small graph all signals share one, for want of evidence.

@@ -78,11 +78,8 @@ impl Las {
             let name = String::from_utf8_lossy(descriptor[4..36].split(|&byte| byte == 0).next().unwrap_or_default());
             let stated = |bit: u8, at: usize| (descriptor[3] & bit != 0).then(|| F64.read(&descriptor[at..]));
             let plain = Attribute::new(name, EXTRA_TYPES[usize::from(descriptor[2]) - 1], offset);
-            attributes.push(Attribute {
-                scale: stated(8, 112).unwrap_or(1.0),
-                shift: stated(16, 136).unwrap_or(0.0),
-                ..plain
-            });
+            let scale = stated(8, 112).unwrap_or(1.0);
+            attributes.push(Attribute { scale, shift: stated(16, 136).unwrap_or(0.0), ..plain });
         }
         attributes
     }

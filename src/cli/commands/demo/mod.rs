@@ -95,10 +95,7 @@ fn denoise(count: usize, picture: Picture, session: &Session) -> Result<()> {
     session.draw(picture, || {
         let title = format!("Denoising {} readings: from {before:.1} dB to {after:.1} dB", grouped(count));
         let layout = Layout::of_points(&sensors);
-        Ok(plot::before_after(title, &layout, &readings, clean)?.panel(Panel::signal(
-            "Truth, on its own colour scale",
-            &layout,
-            &truth,
-        )?))
+        let truth = Panel::signal("Truth, on its own colour scale", &layout, &truth)?;
+        Ok(plot::before_after(title, &layout, &readings, clean)?.panel(truth))
     })
 }

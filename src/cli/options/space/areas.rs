@@ -48,12 +48,8 @@ impl AreaArgs {
             Some(Region::Given(domain)) => domain,
             Some(Region::Polygon(path)) => {
                 let corners = session.timed(Stage::Read, || io::read_table(&path, &io::ReadOptions::new()))?.values;
-                ensure!(
-                    corners.cols() == 2,
-                    "{} has {} columns; give x and y of each corner",
-                    path.display(),
-                    corners.cols()
-                );
+                let (path, cols) = (path.display(), corners.cols());
+                ensure!(cols == 2, "{path} has {cols} columns; give x and y of each corner");
                 Domain::Polygon(corners.as_slice().as_chunks().0.to_vec())
             }
             None => {

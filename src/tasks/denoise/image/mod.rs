@@ -36,11 +36,8 @@ pub fn denoise_image<'a>(pixels: impl Into<BlockRef<'a>>, width: usize, options:
     let pixels = pixels.into();
     options.validate(&[DenoiseMethod::Patches], "the patch method, for an image")?;
     let (size, channels) = ((width, height_of(pixels, width)?), pixels.cols());
-    memory::ensure_room(
-        "denoising the image",
-        80.0 * Plane::area(size) as f64 * channels as f64,
-        "denoise it in parts",
-    )?;
+    let bytes = 80.0 * Plane::area(size) as f64 * channels as f64;
+    memory::ensure_room("denoising the image", bytes, "denoise it in parts")?;
     let mut colors = decorrelated(pixels);
     let is_clipped = noise::is_clipped(pixels);
     let known = options.noise.or(options.strength);

@@ -1,4 +1,4 @@
-//! The library's own rules, for `graphmodes-mpi` to follow on rows that it holds itself. None is defined here.
+//! The library's own rules, for `graphmodes-mpi` to follow on rows that it holds itself.
 
 use std::ops::Range;
 

@@ -159,6 +159,7 @@ impl Session {
         self.write_boxed(file, Box::new(write))
     }
 
+    /// Not generic, so that it is compiled once and not for each closure.
     fn write_boxed(&self, file: Handle, write: Writing) -> Result<()> {
         let is_stdout = self.outputs.borrow().is_stdout(file);
         let write = || self.outputs.borrow_mut().write(file, write);

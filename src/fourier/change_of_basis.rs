@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::inner_product::bad_weight;
 use crate::linalg::csr::Csr;
+use crate::linalg::order;
 use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::prefetch::prefetch;
 use crate::linalg::reorder::Ordering;
@@ -177,10 +178,9 @@ impl ChangeOfBasis {
 
 /// Gives each weight of 0 the value that makes its row of the scaled M as stiff as a typical other.
 fn stand_in(weights: &mut [f64], stiffness: &[f64]) {
-    let mut ratios = Vec::from_iter(stiffness.iter().zip(&*weights).map(|(entry, weight)| entry.abs() / weight));
-    ratios.retain(|ratio| ratio.is_normal());
-    ratios.sort_unstable_by(f64::total_cmp);
-    let (typical, heaviest) = (ratios.get(ratios.len() / 2), weights.iter().copied().fold(0.0, f64::max));
+    let ratios = stiffness.iter().zip(&*weights).map(|(entry, weight)| entry.abs() / weight);
+    let typical = order::positive_quantile(ratios.filter(|ratio| ratio.is_normal()), 2);
+    let heaviest = weights.iter().copied().fold(0.0, f64::max);
     for (weight, entry) in weights.iter_mut().zip(stiffness).filter(|pair| *pair.0 == 0.0) {
         *weight = typical.map(|typical| entry.abs() / typical).filter(|weight| weight.is_normal()).unwrap_or(heaviest);
     }

@@ -67,7 +67,7 @@ impl Format {
 /// The content decides. Only METIS and XYZ, which have no signature, go by the extension.
 pub(crate) fn recognize(bytes: &[u8], named: Option<Format>) -> Result<Format> {
     const SIGNATURES: &[(&[u8], Format)] = &[
-        (b"\x93NUMPY", Format::Npy),
+        (crate::npy::MAGIC, Format::Npy),
         (b"PK\x03\x04", Format::Npz),
         (b"PK\x05\x06", Format::Npz),
         (b"LASF", Format::Las),

@@ -87,11 +87,10 @@ fn options(args: &Args, session: &Session) -> Result<ClusterOptions> {
         (Count::Given(_), Some(_)) => return Err(usage("--max-k applies only to `-k auto`")),
         (Count::Auto, most) => ClusterOptions::auto(most.unwrap_or(MOST_CLUSTERS)),
     };
-    let options = args
-        .assign
-        .or(args.labels.plain.then_some(Assignment::KMeans))
-        .into_iter()
-        .fold(options, ClusterOptions::assignment);
+    let options = match args.assign.or(args.labels.plain.then_some(Assignment::KMeans)) {
+        Some(assignment) => options.assignment(assignment),
+        None => options,
+    };
     let modes = args.solver.options(ModeOptions::new().tolerance(ClusterOptions::TOLERANCE), session);
     Ok(options.normalize(args.labels.normalizes()).restarts(args.labels.restarts).modes(modes))
 }

@@ -163,7 +163,8 @@ impl Pools {
     fn add(&mut self, squared: Lanes, point: u32, limits: &mut Lanes) {
         let mut lanes = (0..LANES).fold(0u32, |lanes, lane| lanes | u32::from(squared[lane] < limits[lane]) << lane);
         while lanes != 0 {
-            let (lane, pool) = (lanes.trailing_zeros() as usize, &mut self.hits[lanes.trailing_zeros() as usize]);
+            let lane = lanes.trailing_zeros() as usize;
+            let pool = &mut self.hits[lane];
             pool.push((squared[lane], point));
             if pool.len() >= self.count.saturating_add(self.count / 2) {
                 limits[lane] = pool.select_nth_unstable_by_key(self.count - 1, |hit| hit.0.to_bits()).1.0;

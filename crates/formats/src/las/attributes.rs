@@ -30,7 +30,7 @@ pub fn descriptor(name: &str, kind: Result<Scalar, u8>) -> Vec<u8> {
 
 impl Las {
     /// The descriptions of extra attributes that fit in a point, each with its offset, and the offset after the last.
-    pub fn extras(&self) -> (Vec<(&[u8], usize)>, usize) {
+    pub(super) fn extras(&self) -> (Vec<(&[u8], usize)>, usize) {
         let records = self.records.iter().chain(&self.extended).filter(|record| record.is(EXTRA_BYTES));
         let (mut extras, mut offset) = (Vec::new(), POINT_SIZES[self.format()]);
         for descriptor in records.flat_map(|record| record.data.chunks_exact(DESCRIPTOR)) {
@@ -43,7 +43,7 @@ impl Las {
         (extras, offset)
     }
 
-    pub fn attributes(&self) -> Vec<Attribute> {
+    pub(super) fn attributes(&self) -> Vec<Attribute> {
         let format = self.format();
         let position = ["x", "y", "z"].into_iter().enumerate().map(|(axis, name)| Attribute {
             scale: self.number(at::SCALES + 8 * axis),

@@ -11,7 +11,7 @@ use crate::io::{Cloud, Ids, Image, MatrixFile, ReadOptions, Source};
 use crate::plot::Layout;
 use crate::{Graph, Points};
 
-/// Invariant: there is a source, a graph or a matrix, and those that are there have the same vertices.
+/// Invariant: until the entries are dropped there is a source, a graph or a matrix, and those that are there have the same vertices.
 pub struct Input {
     /// The name of the file, without its folder, for titles.
     pub name: String,
@@ -28,6 +28,8 @@ pub struct Input {
     pub graph_ids: Option<Ids>,
     /// From `--graph`, or built from the source when first asked for.
     pub graph: OnceCell<Graph>,
+    /// The number of vertices, once the graph or matrix has been dropped.
+    pub dropped_vertices: usize,
     /// Built from the source when first asked for.
     pub mesh: OnceCell<Mesh>,
     pub normalize_density: bool,
@@ -41,7 +43,7 @@ impl Input {
             (Some(Source::Cloud(cloud)), _) => cloud.points.count(),
             (Some(Source::Image(image)), _) => image.pixels.rows(),
             (_, Some(matrix)) => matrix.real.rows(),
-            _ => self.graph.get().map_or(0, Graph::vertex_count),
+            _ => self.graph.get().map_or(self.dropped_vertices, Graph::vertex_count),
         }
     }
 
@@ -83,6 +85,12 @@ impl Input {
     pub fn complete(&self, graph: Graph, session: &Session) -> Result<Graph> {
         summary::graph(graph.vertex_count(), graph.edge_count(), graph.is_directed(), session);
         Ok(if self.normalize_density { session.timed(Stage::Graph, || graph.density_normalized())? } else { graph })
+    }
+
+    /// Frees the entries of the graph or matrix. A space has its own copy, so only a picture would still need them.
+    pub fn drop_entries(&mut self) {
+        self.dropped_vertices = self.vertex_count();
+        (self.matrix, self.graph) = (None, OnceCell::new());
     }
 
     /// Where to draw the vertices: at their points or pixels, or else by the modes of their graph.

@@ -69,7 +69,7 @@ impl<'a> ConvergenceTest<'a> {
             (Symmetric::Stored(matrix), Signs::Laplacian) => {
                 let sizes = matrix.diagonal();
                 let weigh = |(sum, mass), (size, root): (&f64, &f64)| (sum + size * root * root, mass + root * root);
-                let (sum, mass) = sizes.iter().zip(&system.near_null).fold((0.0, 0.0), weigh);
+                let (sum, mass) = sizes.iter().zip(system.near_null.iter()).fold((0.0, 0.0), weigh);
                 (sizes, matrix.typical_diagonal().min(sum / mass))
             }
             (Symmetric::Stored(matrix), _) => {

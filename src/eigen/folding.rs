@@ -127,7 +127,7 @@ fn flipped(matrix: &Symmetric, top: f64) -> System {
     match matrix.stored() {
         Some(matrix) => {
             let entries = matrix.map(|i, j, entry| if i == j { top - entry } else { -entry });
-            System::stored(entries, 2.0 * top, Vec::new(), NullSpace::default())
+            System::stored(entries, 2.0 * top, Arc::default(), NullSpace::default())
         }
         None => System::matrix_free(Arc::new(Flipped { matrix: matrix.clone(), top }), None),
     }

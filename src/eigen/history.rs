@@ -32,6 +32,12 @@ impl History {
             && self.gain_over(100).is_some_and(|gain| gain < 1.1)
     }
 
+    /// Whether the last `window` iterations have lowered neither the residuals nor the values by much.
+    pub(super) fn has_not_gained_in(&self, window: usize) -> bool {
+        self.excess.len() - self.plateau.map_or(0, |plateau| plateau.1) >= window
+            && self.gain_over(window).is_some_and(|gain| gain < 1.5 || gain.is_nan())
+    }
+
     /// Whether so many iterations remain that another method should get its turn.
     pub(super) fn is_slow(&self) -> bool {
         self.excess.len() > 30 && self.remaining(20).is_some_and(|remaining| remaining > 60.0)

@@ -3,7 +3,6 @@
 use super::problem::Problem;
 use crate::linalg::Symmetric;
 use crate::linalg::product::Terms;
-use crate::linalg::simd::Real;
 use crate::{Block, Monitor, Result};
 
 /// The logarithm of the gain at `value`, for each degree of the Chebyshev polynomial that is small from `cut` to `top`.
@@ -11,21 +10,16 @@ pub(super) fn growth_rate(value: f64, cut: f64, top: f64) -> f64 {
     (1.0 + 2.0 * (cut - value).max(0.0) / (top - cut)).acosh()
 }
 
-/// Replaces `x` by its product with the Chebyshev polynomial of `degree` that stays within ±1 from `cut` to `top`.
-/// `product(step, x, y, terms)` is the matrix's fused product, and `spare` has the shape of `x`.
-pub(super) fn chebyshev_recurrence<T: Real, E>(
-    (cut, top, degree): (f64, f64, usize),
-    (x, spare): (&mut Block<T>, &mut Block<T>),
-    mut product: impl FnMut(usize, &Block<T>, &mut Block<T>, Terms<T>) -> Result<(), E>,
-) -> Result<(), E> {
+/// The recurrence of the Chebyshev polynomials that stay within ±1 from `cut` to `top`.
+pub(super) fn chebyshev_steps<T: 'static>(cut: f64, top: f64) -> impl Iterator<Item = Terms<'static, T>> {
     let (center, radius) = (0.5 * (top + cut), 0.5 * (top - cut));
-    for step in 0..degree {
-        let (factor, output) = if step == 0 { (1.0, 0.0) } else { (2.0, -1.0) };
-        let terms = Terms { product: -factor / radius, input: factor * center / radius, output, extra: None };
-        product(step, x, spare, terms)?;
-        std::mem::swap(x, spare);
-    }
-    Ok(())
+    let step = move |factor: f64| Terms {
+        product: -factor / radius,
+        input: factor * center / radius,
+        output: 1.0 - factor,
+        extra: None,
+    };
+    std::iter::once(1.0).chain(std::iter::repeat(2.0)).map(step)
 }
 
 /// The Chebyshev polynomial of `degree` that stays within ±1 from `cut` to `top`, and grows fast below.
@@ -57,14 +51,13 @@ impl LowPass {
 
     pub fn apply(&self, matrix: &Symmetric, x: &Block, monitor: &Monitor) -> Result<Block> {
         let (mut current, mut spare, mut scratch) = (x.clone(), Block::zeros(x.rows(), x.cols()), Block::zeros(0, 0));
-        chebyshev_recurrence((self.cut, self.top, self.degree), (&mut current, &mut spare), |step, x, y, terms| {
-            matrix.apply_fused(x, y, terms, &mut scratch);
+        for (step, terms) in chebyshev_steps(self.cut, self.top).take(self.degree).enumerate() {
+            matrix.apply_fused(&current, &mut spare, terms, &mut scratch);
+            std::mem::swap(&mut current, &mut spare);
             if step % 64 == 63 {
-                monitor.report("filtering a block of modes", step, step as f64 / self.degree as f64)
-            } else {
-                Ok(())
+                monitor.report("filtering a block of modes", step, step as f64 / self.degree as f64)?;
             }
-        })?;
+        }
         Ok(current)
     }
 }

@@ -180,6 +180,10 @@ impl Projection {
         Self { gram: border(&self.gram, &last.gram), stiffness: border(&self.stiffness, &last.stiffness) }
     }
 
+    pub fn is_finite(&self) -> bool {
+        self.gram.is_all_finite() && self.stiffness.is_all_finite()
+    }
+
     /// The eigenpairs of A on the span of V·`basis`, which must be orthonormal. The vectors are in terms of `basis`.
     pub fn eigen(&self, basis: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
         symmetric_eigen(congruence(basis, self.stiffness.as_ref()).as_ref())
@@ -228,8 +232,15 @@ impl Complement {
 
 /// One pass towards a `block` that is orthonormal, and outside the orthonormal `basis` and the null space.
 pub(super) fn orthogonalize(block: &mut Block, basis: &[&Block], pencil: Pencil, drop: f64) -> Result<Complement> {
-    pencil.null_space.project_out(block);
-    let complement = Complement::new(gram_with(pencil, basis, block).as_ref(), drop)?;
+    let lost = pencil.null_space.project_out(block);
+    let (mut gram, first) = (gram_with(pencil, basis, block), tall::total_width(basis));
+    // Of a null vector only rounding is left, which may again be a null vector. No further pass would change that.
+    for column in (0..lost.len()).filter(|&column| lost[column] > 0.0) {
+        if gram[(first + column, column)] < 1e-24 * lost[column] {
+            gram[(first + column, column)] = 0.0;
+        }
+    }
+    let complement = Complement::new(gram.as_ref(), drop)?;
     tall::combine_onto(&views(basis), block, complement.coefficients.as_ref());
     Ok(complement)
 }

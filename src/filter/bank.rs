@@ -105,8 +105,8 @@ impl FourierSpace {
     /// Chooses one approximation for all the kernels of a bank, each within the tolerance.
     pub fn prepare_bank(&self, bank: &Bank, options: &FilterOptions) -> Result<FilterBank> {
         let options = options.clone().tolerance(options.tolerance.unwrap_or(1e-3));
-        let plan = Plan::new(bank.kernels(), self.system()?, &options)?;
-        let engine = Engine::new(self.system()?, plan.variable, &options.monitor)?;
+        let plan = Plan::new(bank.kernels(), self, &options)?;
+        let engine = Engine::new(self, plan.variable, &options.monitor)?;
         let approximation = plan.approximation(bank.kernels());
         Ok(FilterBank { change: self.change()?.clone(), vertices: self.vertex_count(), engine, plan, approximation })
     }
@@ -128,7 +128,7 @@ impl FilterBank {
             self.plan.series.iter().map(|_| Block::zeros(signals.rows(), signals.cols())).collect();
         for panel in parallel::pieces(0..signals.cols(), PANEL) {
             self.engine.load(entered.view(), panel.clone())?;
-            let sums = self.accumulate(share_of(&panel, signals.cols()))?;
+            let sums = self.accumulate(engine::share_of(&panel, signals.cols()))?;
             for (kernel, band) in bands.iter_mut().enumerate() {
                 band.update_each_row(|row, values| {
                     values[panel.clone()].copy_from_slice(&sums.row(kernel, row)[..panel.len()])
@@ -137,7 +137,8 @@ impl FilterBank {
         }
         let size = engine::norm(entered.as_slice());
         for (band, series) in bands.iter_mut().zip(&self.plan.series) {
-            engine::ensure_below(band.as_slice(), (series.gain + self.approximation.error_bound) * size)?;
+            let limit = (series.gain + self.approximation.error_bound) * size;
+            engine::ensure_below(band.as_slice(), engine::norm(band.as_slice()), limit)?;
             *band = self.change.leave(band.view());
         }
         Ok(bands)
@@ -161,7 +162,7 @@ impl FilterBank {
         let limits = entered.iter().zip(&self.plan.series);
         let limit =
             limits.map(|(band, series)| (series.gain + self.approximation.error_bound) * engine::norm(band.as_slice()));
-        engine::ensure_below(total.as_slice(), limit.sum())?;
+        engine::ensure_below(total.as_slice(), engine::norm(total.as_slice()), limit.sum())?;
         Ok(self.change.leave(total.view()))
     }
 
@@ -185,14 +186,14 @@ impl FilterBank {
         };
         let tolerances = plan.solve_tolerances();
         let (step, tolerance) = (&|k| chebyshev_step(plan.variable, k), &|k: usize| tolerances[k]);
-        let program = Program { stage: "filtering", until: plan.order(), step, tolerance, progress };
+        let program = Program { stage: "filtering", until: plan.degree(), step, tolerance, progress };
         self.engine.run(&program, &mut Observer { memory: &mut sums.values, visit })?;
         Ok(sums)
     }
 
     /// Runs Clenshaw's recurrence, in which each term takes in every band.
     fn combine(&mut self, bands: &[Block], panel: Range<usize>) -> Result<()> {
-        let (plan, order, width) = (&self.plan, self.plan.order(), self.engine.shape(panel.len()).1);
+        let (plan, order, width) = (&self.plan, self.plan.degree(), self.engine.shape(panel.len()).1);
         let mut stack = Stack::new(bands.len(), self.vertices, width, |kernel, row, values| {
             values[..panel.len()].copy_from_slice(&bands[kernel].row(row)[panel.clone()]);
         });
@@ -208,7 +209,7 @@ impl FilterBank {
         });
         let tolerances = plan.solve_tolerances();
         let (step, tolerance) = (&|k| clenshaw_step(plan.variable, k, order), &|k: usize| tolerances[order - 1 - k]);
-        let progress = share_of(&panel, bands[0].cols());
+        let progress = engine::share_of(&panel, bands[0].cols());
         let visit = &|tile: Tile| take_in(tile.term, tile.new, tile.memory);
         let program = Program { stage: "synthesising", until: order, step, tolerance, progress };
         self.engine.run(&program, &mut Observer { memory: &mut stack.values, visit })
@@ -242,10 +243,6 @@ impl Stack {
     fn row(&self, kernel: usize, row: usize) -> &[f64] {
         &self.values[((row / CHUNK * self.kernels + kernel) * CHUNK + row % CHUNK) * self.width..][..self.width]
     }
-}
-
-fn share_of(panel: &Range<usize>, columns: usize) -> Range<f64> {
-    panel.start as f64 / columns as f64..panel.end as f64 / columns as f64
 }
 
 fn add_multiple(sum: &mut [f64], factor: f64, values: &[f64]) {

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
@@ -10,17 +12,26 @@ use super::variable::Variable;
 use crate::linalg::memory;
 use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::simd::vectorized;
-use crate::linalg::sweep::{Observer, Sequence, Step, Sweep};
+use crate::linalg::sweep::{Observer, Sequence, Sliced, Step, Sweep};
 use crate::solve::{ShiftedSolver, System};
-use crate::{Block, BlockRef, Error, Monitor, Result};
+use crate::{Block, BlockRef, Error, FourierSpace, Monitor, Result};
 
 /// Signals that go through a recurrence together: enough to hide the matrix, few enough to stay in cache.
 pub(super) const PANEL: usize = 16;
 
 enum Product {
     Sweep(Sweep),
-    Plain,
+    Plain(Arc<System>),
     Resolvent(Box<ShiftedSolver>, f64),
+}
+
+impl Product {
+    fn unsliced(system: &Arc<System>, variable: Variable) -> Result<Self> {
+        Ok(match variable.shift {
+            Some(shift) => Self::Resolvent(Box::new(system.shifted_solver(shift)?), shift),
+            None => Self::Plain(system.clone()),
+        })
+    }
 }
 
 /// The steps of a recurrence up to a term.
@@ -37,7 +48,7 @@ pub(super) struct Program<'a> {
 
 /// An operator with the memory for recurrences in it, all in standard coordinates.
 pub(super) struct Engine {
-    system: Arc<System>,
+    size: usize,
     product: Product,
     pub sequence: Sequence,
     scratch: Block,
@@ -45,21 +56,34 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub fn new(system: &Arc<System>, variable: Variable, monitor: &Monitor) -> Result<Self> {
-        let product = match (variable.shift, system.matrix.stored()) {
-            (Some(shift), _) => Product::Resolvent(Box::new(system.shifted_solver(shift)?), shift),
-            (None, Some(matrix)) => Sweep::new(matrix).map_or(Product::Plain, Product::Sweep),
-            (None, _) => Product::Plain,
+    /// In the standard form of a space, whose slices it shares with the space's other filters.
+    pub fn new(space: &FourierSpace, variable: Variable, monitor: &Monitor) -> Result<Self> {
+        let sliced = if variable.shift.is_none() { space.sliced()? } else { None };
+        let product = match sliced {
+            Some(sliced) => Product::Sweep(Sweep::new(sliced)),
+            None => Product::unsliced(space.system()?, variable)?,
         };
-        let (sequence, scratch) = (Sequence::new(), Block::zeros(0, 0));
-        Ok(Self { system: system.clone(), product, sequence, scratch, monitor: monitor.clone() })
+        Ok(Self::with(product, space.vertex_count(), monitor))
+    }
+
+    pub fn of_system(system: &Arc<System>, variable: Variable, monitor: &Monitor) -> Result<Self> {
+        let product =
+            match system.matrix.stored().filter(|_| variable.shift.is_none()).and_then(|rows| Sliced::of(rows)) {
+                Some(sliced) => Product::Sweep(Sweep::new(Arc::new(sliced))),
+                None => Product::unsliced(system, variable)?,
+            };
+        Ok(Self::with(product, system.size(), monitor))
+    }
+
+    fn with(product: Product, size: usize, monitor: &Monitor) -> Self {
+        Self { size, product, sequence: Sequence::new(), scratch: Block::zeros(0, 0), monitor: monitor.clone() }
     }
 
     /// The rows and width of a sequence that holds `columns` signals.
     pub fn shape(&self, columns: usize) -> (usize, usize) {
         match &self.product {
             Product::Sweep(sweep) => sweep.shape(columns),
-            _ => (self.system.size(), columns),
+            _ => (self.size, columns),
         }
     }
 
@@ -69,8 +93,7 @@ impl Engine {
         if self.sequence.input().as_slice().is_empty() {
             memory::ensure_room("the filter", 32.0 * rows as f64 * width as f64, "filter fewer signals at a time")?;
         }
-        let (real, padding) =
-            self.sequence.restart(rows, width).as_mut_slice().split_at_mut(self.system.size() * width);
+        let (real, padding) = self.sequence.restart(rows, width).as_mut_slice().split_at_mut(self.size * width);
         padding.fill(0.0);
         Ok(real)
     }
@@ -97,7 +120,7 @@ impl Engine {
 
     /// The last term, whose width may be padded.
     pub fn result(&self) -> Result<BlockRef<'_>> {
-        let (last, size) = (self.sequence.last(), self.system.size());
+        let (last, size) = (self.sequence.last(), self.size);
         BlockRef::new(size, last.cols(), last.span(0..size))
     }
 
@@ -108,7 +131,7 @@ impl Engine {
     }
 
     pub fn run(&mut self, program: &Program, observer: &mut Observer) -> Result<()> {
-        let Self { system, product, sequence, scratch, monitor } = self;
+        let Self { product, sequence, scratch, monitor, .. } = self;
         while sequence.length() < program.until {
             let k = sequence.length();
             let done = k as f64 / program.until as f64;
@@ -116,7 +139,7 @@ impl Engine {
             monitor.report(program.stage, k, fraction)?;
             match product {
                 Product::Sweep(sweep) => sweep.pass(sequence, program.until, program.step, observer),
-                Product::Plain => {
+                Product::Plain(system) => {
                     let multiply = |x: &Block, y: &mut Block| {
                         system.matrix.apply(x, y);
                         Ok(())
@@ -141,17 +164,24 @@ impl Engine {
         }
         Ok(())
     }
-
-    /// Refuses a last term that is over `gain` times as large as the input, which no frequency in the interval explains.
-    pub fn ensure_bounded(&self, gain: f64) -> Result<()> {
-        ensure_below(self.sequence.last().as_slice(), gain * norm(self.sequence.input().as_slice()))
-    }
 }
 
-/// The Euclidean norm, roughly: infinite or zero if the squares are out of range, and its last bits vary between runs.
-pub(super) fn norm(values: &[f64]) -> f64 {
-    let squares = |piece: &[f64]| {
-        vectorized(
+/// The share of a job on so many `columns` that one panel of them makes up.
+pub(super) fn share_of(panel: &Range<usize>, columns: usize) -> Range<f64> {
+    panel.start as f64 / columns as f64..panel.end as f64 / columns as f64
+}
+
+/// A Euclidean norm that is summed piece by piece, on any threads. It is rough: infinite or zero if the squares are out
+/// of range, and its last bits vary between runs.
+#[derive(Default)]
+pub(super) struct Norm {
+    /// The bits of the sum.
+    squares: AtomicU64,
+}
+
+impl Norm {
+    pub fn add(&self, piece: &[f64]) {
+        let squares = vectorized(
             #[inline(always)]
             || {
                 let (groups, rest) = piece.as_chunks::<32>();
@@ -159,14 +189,23 @@ pub(super) fn norm(values: &[f64]) -> f64 {
                 groups.iter().for_each(|group| sums.iter_mut().zip(group).for_each(|(sum, v)| *sum += v * v));
                 sums.iter().sum::<f64>() + rest.iter().map(|v| v * v).sum::<f64>()
             },
-        )
-    };
-    values.par_chunks(1 << 16).map(squares).sum::<f64>().sqrt()
+        );
+        self.squares.update(Relaxed, Relaxed, |sum| (f64::from_bits(sum) + squares).to_bits());
+    }
+
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.squares.into_inner()).sqrt()
+    }
 }
 
-/// Refuses a result whose norm is far above the `limit` that the interval of the frequencies implies.
-pub(super) fn ensure_below(result: &[f64], limit: f64) -> Result<()> {
-    let found = norm(result);
+pub(super) fn norm(values: &[f64]) -> f64 {
+    let norm = Norm::default();
+    values.par_chunks(1 << 16).for_each(|piece| norm.add(piece));
+    norm.get()
+}
+
+/// Refuses a result whose norm, `found`, is far above the `limit` that the interval of the frequencies implies.
+pub(super) fn ensure_below(result: &[f64], found: f64, limit: f64) -> Result<()> {
     if !found.is_finite() && limit > 1e100 && !result.iter().all(|value| value.is_finite()) {
         return Err(Error::input("the filtered signal overflows", "scale the signal or the kernel towards 1"));
     }

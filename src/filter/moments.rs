@@ -30,7 +30,7 @@ impl Moments {
         if !energies.iter().all(|energy| *energy < 1e290) {
             return Err(Error::input("the energy of the signal overflows", "scale it towards 1"));
         }
-        let mut engine = Engine::new(system, variable, monitor)?;
+        let mut engine = Engine::of_system(system, variable, monitor)?;
         engine.load(signals, 0..signals.cols())?;
         Ok(Self { engine, variable, of_signals: energies.into_iter().map(|energy| vec![energy]).collect() })
     }

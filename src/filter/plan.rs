@@ -6,8 +6,7 @@ use super::options::MAX_ORDER;
 use super::series::{Series, responses};
 use super::variable::Variable;
 use super::{FilterMethod, FilterOptions, Kernel};
-use crate::solve::System;
-use crate::{Error, Result};
+use crate::{Error, FourierSpace, Result};
 
 /// The highest order of a rational function.
 const MAX_SOLVES: usize = 2048;
@@ -23,7 +22,7 @@ const SOLVE_SHARE: f64 = 0.25;
 pub struct Approximation {
     /// [`FilterMethod::Chebyshev`] or [`FilterMethod::Rational`].
     pub method: FilterMethod,
-    /// The number of sparse products, or of linear solves.
+    /// The order of the series. Each term takes a sparse product or a linear solve, unless it is lost in rounding.
     pub order: usize,
     /// The response is within this of the kernel at every frequency outside the transition bands.
     pub error_bound: f64,
@@ -43,8 +42,8 @@ pub(crate) struct Plan {
 }
 
 /// The guaranteed top of the spectrum, made positive.
-pub(crate) fn frequency_bound(system: &System) -> Result<f64> {
-    match system.bound {
+pub(crate) fn frequency_bound(space: &FourierSpace) -> Result<f64> {
+    match space.system_bound()? {
         Some(0.0) => Ok(1.0),
         Some(bound) if bound > 0.0 && bound.is_finite() => Ok(bound),
         Some(bound) => Err(Error::option("the upper bound of the operator", bound, "finite and not negative")),
@@ -57,10 +56,10 @@ pub(crate) fn frequency_bound(system: &System) -> Result<f64> {
 
 impl Plan {
     /// The cheapest plan that the options allow.
-    pub fn new(kernels: &[Kernel], system: &System, options: &FilterOptions) -> Result<Self> {
+    pub fn new(kernels: &[Kernel], space: &FourierSpace, options: &FilterOptions) -> Result<Self> {
         options.validate()?;
         kernels.iter().try_for_each(Kernel::validate)?;
-        let linear = Variable { bound: frequency_bound(system)?, shift: None };
+        let linear = Variable { bound: frequency_bound(space)?, shift: None };
         let polynomial = |max_order| Self::fit(kernels, linear, options, max_order);
         match options.method {
             FilterMethod::Rational => return Self::rational(kernels, linear, options)?.checked(options),
@@ -71,6 +70,7 @@ impl Plan {
         if short.meets(options) {
             return Ok(short);
         }
+        let system = space.system()?;
         // Without multigrid, conjugate gradients are themselves a polynomial, and only the last resort.
         let has_multigrid = system.matrix.stored().is_some() || system.preconditioner.is_some();
         let rational = Self::rational(kernels, linear, options)?;
@@ -123,6 +123,11 @@ impl Plan {
         self.series.iter().map(Series::order).max().unwrap_or(0)
     }
 
+    /// The last term that counts, and so the number of steps.
+    pub fn degree(&self) -> usize {
+        self.series.iter().map(Series::degree).max().unwrap_or(0)
+    }
+
     fn error(&self) -> f64 {
         self.solve_error + self.series.iter().fold(0.0, |most, series| series.error.max(most))
     }
@@ -152,7 +157,7 @@ impl Plan {
     /// The relative residual that the solve with term `k` may leave. Its error reaches the result through the later
     /// terms, and Clenshaw's sum bₖ₊₁ has the same bound: Σⱼ |cⱼ| (j − k).
     pub fn solve_tolerances(&self) -> Vec<f64> {
-        let order = self.order();
+        let order = self.degree();
         let factor = 2.0 * self.variable.affine().0.abs() * order as f64;
         let (mut tail, mut weight, mut tolerances) = (0.0, 0.0, vec![0.0; order]);
         for k in (0..order).rev() {

@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::engine::{Engine, PANEL, Program, clenshaw_step};
+use super::engine::{self, Engine, Norm, PANEL, Program, clenshaw_step};
 use super::plan::{Plan, frequency_bound};
 use super::series::responses;
 use super::variable::Variable;
 use super::{Approximation, FilterMethod, FilterOptions, Kernel};
 use crate::error::ensure_size;
 use crate::fourier::{ChangeOfBasis, HermitianSpace};
-use crate::linalg::sweep::{Observer, Step};
+use crate::linalg::sweep::{Observer, Step, Tile};
 use crate::linalg::{memory, parallel};
 use crate::{Block, BlockRef, FourierSpace, Result};
 
@@ -37,8 +37,6 @@ pub struct Filter {
     vertices: usize,
     engine: Engine,
     recipe: Recipe,
-    /// The signals in standard coordinates, when they do not make exactly one panel.
-    staging: Block,
 }
 
 /// A recurrence whose last term is the filtered signal.
@@ -76,23 +74,23 @@ impl FourierSpace {
 
     /// Chooses the approximation of a kernel, and lays out the matrix or builds the multigrid that it needs.
     pub fn prepare_filter(&self, kernel: Kernel, options: &FilterOptions) -> Result<Filter> {
-        let system = self.system()?;
+        let bound = frequency_bound(self)?;
         options.validate()?;
         kernel.validate()?;
         let recipe = match kernel.monomials() {
             Some(monomials) if options.order.is_none() && options.method != FilterMethod::Rational => {
-                Recipe::horner(monomials, frequency_bound(system)?)?
+                Recipe::horner(monomials, bound)?
             }
-            _ => Recipe::clenshaw(&Plan::new(std::slice::from_ref(&kernel), system, options)?, kernel),
+            _ => Recipe::clenshaw(&Plan::new(std::slice::from_ref(&kernel), self, options)?, kernel),
         };
-        let engine = Engine::new(system, recipe.variable, &options.monitor)?;
+        let engine = Engine::new(self, recipe.variable, &options.monitor)?;
         let (change, vertices) = (self.change()?.clone(), self.vertex_count());
-        Ok(Filter { change, vertices, engine, recipe, staging: Block::zeros(0, 0) })
+        Ok(Filter { change, vertices, engine, recipe })
     }
 
     /// A number that no frequency exceeds: the top of the interval on which kernels are approximated.
     pub fn frequency_bound(&self) -> Result<f64> {
-        frequency_bound(self.system()?)
+        frequency_bound(self)
     }
 }
 
@@ -121,7 +119,7 @@ impl HermitianSpace {
 
 impl Recipe {
     fn clenshaw(plan: &Plan, kernel: Kernel) -> Self {
-        let (series, order) = (&plan.series[0], plan.order());
+        let (series, order) = (&plan.series[0], plan.degree());
         let step = |k: usize| {
             // v₀ is the signal, and stands for b_order, which is a multiple of it.
             let weight = |term: usize| if term == 0 { series.coefficient(order) } else { 1.0 };
@@ -180,11 +178,19 @@ impl Filter {
     /// The filtered signals, a row a vertex.
     pub fn apply<'a>(&mut self, signals: impl Into<BlockRef<'a>>) -> Result<Block> {
         let signals = signals.into();
-        self.compute(signals)?;
+        self.ensure_rows(signals)?;
+        let columns = signals.cols();
+        if !(1..=PANEL).contains(&columns) {
+            let bytes = 8.0 * signals.as_slice().len() as f64;
+            memory::ensure_room("the filtered signals", bytes, "filter fewer signals at a time")?;
+            let mut filtered = Block::zeros(self.vertices, columns);
+            return self.apply_into(signals, filtered.as_mut_slice()).map(|()| filtered);
+        }
+        self.compute(signals, 0..columns)?;
         // Memory that has been touched is much faster to fill than fresh pages.
         let mut filtered = self.engine.sequence.take_spare();
-        filtered.reshape(signals.rows(), signals.cols());
-        self.deliver(signals.cols(), filtered.as_mut_slice())?;
+        filtered.reshape(self.vertices, columns);
+        self.change.leave_columns(self.engine.result()?, filtered.as_mut_slice(), 0..columns);
         Ok(filtered)
     }
 
@@ -193,51 +199,46 @@ impl Filter {
     pub fn apply_into<'a>(&mut self, signals: impl Into<BlockRef<'a>>, output: &mut [f64]) -> Result<()> {
         let signals = signals.into();
         ensure_size("the length of the output", signals.as_slice().len(), output.len())?;
-        self.compute(signals)?;
-        self.deliver(signals.cols(), output)
+        self.ensure_rows(signals)?;
+        // A signal that is refused leaves the output as it was.
+        if signals.cols() > PANEL {
+            signals.ensure_signals(self.vertices)?;
+        }
+        for panel in parallel::pieces(0..signals.cols(), PANEL) {
+            self.compute(signals, panel.clone())?;
+            self.change.leave_columns(self.engine.result()?, output, panel);
+        }
+        Ok(())
     }
 
     pub(super) fn change(&self) -> &Arc<ChangeOfBasis> {
         &self.change
     }
 
-    fn is_one_panel(&self, columns: usize) -> bool {
-        (1..=PANEL).contains(&columns) && self.engine.shape(columns).1 == columns
+    fn ensure_rows(&self, signals: BlockRef) -> Result<()> {
+        if signals.rows() == self.vertices { Ok(()) } else { signals.ensure_signals(self.vertices) }
     }
 
-    fn compute(&mut self, signals: BlockRef) -> Result<()> {
-        signals.ensure_signals(self.vertices)?;
-        let columns = signals.cols();
-        if self.is_one_panel(columns) {
-            self.change.enter_into(signals, self.engine.restart(columns)?);
-            return self.run(0.0..1.0);
+    /// Leaves a `panel` of the filtered signals in the engine. The checks ride on passes that are made anyway.
+    fn compute(&mut self, signals: BlockRef, panel: Range<usize>) -> Result<()> {
+        let (before, after) = (Norm::default(), Norm::default());
+        let entered = self.engine.restart(panel.len())?;
+        self.change.enter_columns(signals, panel.clone(), entered, &|piece| before.add(piece));
+        let before = before.get();
+        if !before.is_finite() {
+            signals.ensure_signals(self.vertices)?;
         }
-        if self.staging.cols() < columns {
-            let bytes = 16.0 * signals.as_slice().len() as f64;
-            memory::ensure_room("the filtered signals", bytes, "filter fewer signals at a time")?;
-        }
-        self.staging.reshape(self.vertices, columns);
-        self.change.enter_into(signals, self.staging.as_mut_slice());
-        for panel in parallel::pieces(0..columns, PANEL) {
-            self.engine.load(self.staging.view(), panel.clone())?;
-            self.run(panel.start as f64 / columns as f64..panel.end as f64 / columns as f64)?;
-            self.engine.store(&mut self.staging, panel);
-        }
-        Ok(())
-    }
-
-    fn run(&mut self, progress: Range<f64>) -> Result<()> {
         let Recipe { steps, tolerances, gain, .. } = &self.recipe;
         let (step, tolerance) = (&|k: usize| steps[k], &|k: usize| tolerances[k]);
+        let progress = engine::share_of(&panel, signals.cols());
         let program = Program { stage: "filtering", until: steps.len(), step, tolerance, progress };
-        self.engine.run(&program, &mut Observer::none())?;
-        self.engine.ensure_bounded(*gain)
-    }
-
-    fn deliver(&self, columns: usize, output: &mut [f64]) -> Result<()> {
-        let result = if self.is_one_panel(columns) { self.engine.result()? } else { self.staging.view() };
-        self.change.leave_into(result, output);
-        Ok(())
+        let visit = &|tile: Tile| {
+            if tile.term == steps.len() {
+                after.add(tile.new);
+            }
+        };
+        self.engine.run(&program, &mut Observer { memory: &mut [], visit })?;
+        engine::ensure_below(self.engine.sequence.last().as_slice(), after.get(), gain * before)
     }
 }
 

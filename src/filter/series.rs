@@ -45,11 +45,22 @@ impl Series {
         let damping = if damping == Damping::Auto && has_jumps { Damping::Jackson } else { damping };
         // A jump between two samples moves to their middle, so it takes many more.
         let samples = Samples::new(kernel, variable, if has_jumps { order.max(4096) } else { order }, None)?;
-        Ok(samples.truncated(order, damping))
+        let whole = samples.truncated(order, damping);
+        // Last terms that are lost in rounding become zeros, which cost nothing, if the measured error agrees.
+        let rounding = 4.0 * f64::EPSILON * whole.coefficients.iter().map(|c| c.abs()).sum::<f64>();
+        let mut coefficients = whole.coefficients.clone();
+        coefficients.iter_mut().rev().take_while(|c| c.abs() <= rounding).for_each(|c| *c = 0.0);
+        let trimmed = (coefficients != whole.coefficients).then(|| samples.measured(coefficients));
+        Ok(trimmed.filter(|trimmed| trimmed.error <= whole.error + rounding).unwrap_or(whole))
     }
 
     pub fn order(&self) -> usize {
         self.coefficients.len() - 1
+    }
+
+    /// The last k whose cₖ is not zero.
+    pub fn degree(&self) -> usize {
+        self.coefficients.iter().rposition(|&c| c != 0.0).unwrap_or(0)
     }
 
     /// cₖ, which is 0 past the order.
@@ -114,7 +125,10 @@ impl Samples {
     }
 
     fn truncated(&self, order: usize, damping: Damping) -> Series {
-        let coefficients: Vec<f64> = (0..=order).map(|k| self.coefficients[k] * damping.factor(k, order)).collect();
+        self.measured((0..=order).map(|k| self.coefficients[k] * damping.factor(k, order)).collect())
+    }
+
+    fn measured(&self, coefficients: Vec<f64>) -> Series {
         let values = self.transform.values(&coefficients);
         let at_nodes = values.iter().zip(&self.at_nodes).filter_map(|(value, exact)| Some(value - (*exact)?));
         let at_checks = self.checks.iter().map(|&(x, exact)| evaluate(&coefficients, x) - exact);

@@ -10,7 +10,7 @@ use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::prefetch::prefetch;
 use crate::linalg::reorder::Ordering;
 use crate::solve::{Coupling, Mass};
-use crate::{Block, BlockRef, InnerProduct, Result};
+use crate::{Block, BlockRef, Result};
 
 /// The map y = Rx: a renumbering for locality, and a scaling by √q. If Q is diagonal then RᵀR = Q, which turns the
 /// Q-inner product into the dot product, and Z into the symmetric S = R⁻ᵀMR⁻¹. Any other Q leaves a `mass`, which the
@@ -23,31 +23,29 @@ pub(crate) struct ChangeOfBasis {
     /// The diagonal of Q itself, if it has zeros.
     with_zeros: Option<Vec<f64>>,
     /// √q, renumbered.
-    root: Vec<f64>,
+    root: Arc<Vec<f64>>,
     mass: Option<Arc<Mass>>,
     coupling: Option<Arc<Coupling>>,
 }
 
 impl ChangeOfBasis {
-    /// `degrees` is absent where there is no graph. Q may be singular only if `stiffness`, the diagonal of M, is given.
+    /// Q is given by its diagonal, and whole unless that is all. It may be singular only if `stiffness`, the diagonal
+    /// of M, is given.
     pub fn new(
         ordering: Ordering,
-        inner_product: InnerProduct,
-        degrees: Option<&[f64]>,
+        (mut weights, mut whole): (Vec<f64>, Option<Csr>),
         stiffness: Option<&[f64]>,
     ) -> Result<Self> {
         let n = ordering.original.len();
-        let (mut weights, mut whole) = inner_product.resolve(n, degrees)?;
         let mut with_zeros = None;
-        if let Some(vertex) = weights.iter().position(|&weight| weight == 0.0) {
+        if let Some(vertex) = parallel::find(n, |vertex| weights[vertex] == 0.0) {
             let diagonal = with_zeros.insert(weights.clone());
             whole.get_or_insert_with(|| {
                 Csr::from_parts(n, (0..=n).collect(), (0..n as u32).collect(), diagonal.clone())
             });
             stand_in(&mut weights, stiffness.ok_or_else(|| bad_weight(vertex, 0.0))?);
         }
-        let mut root = ordering.gather(&weights);
-        root.iter_mut().for_each(|weight| *weight = weight.sqrt());
+        let root = parallel::tabulate(n, |new| weights[ordering.original[new] as usize].sqrt());
         let scale =
             |i: usize, j: usize, entry: f64| if i == j { f64::from(entry > 0.0) } else { entry / (root[i] * root[j]) };
         let mass = whole.map(|whole| Mass::new(ordering.renumber(&whole, None, scale), whole.precision()));
@@ -55,7 +53,7 @@ impl ChangeOfBasis {
         if let (Some(mass), None) = (&mass, stiffness) {
             mass.ensure_definite()?;
         }
-        Ok(Self { ordering, weights, with_zeros, root, mass, coupling: None })
+        Ok(Self { ordering, weights, with_zeros, root: Arc::new(root), mass, coupling: None })
     }
 
     /// The change of basis with RᵀR = Q. It refuses a singular Q.
@@ -89,38 +87,52 @@ impl ChangeOfBasis {
         &self.weights
     }
 
-    pub fn root(&self) -> &[f64] {
+    pub fn root(&self) -> &Arc<Vec<f64>> {
         &self.root
     }
 
     /// Rx.
     pub fn enter(&self, x: BlockRef) -> Block {
         let mut y = Block::zeros(x.rows(), x.cols());
-        self.enter_into(x, y.as_mut_slice());
+        self.enter_columns(x, 0..x.cols(), y.as_mut_slice(), &|_| ());
         y
     }
 
-    /// Writes Rx to `y`, row after row.
-    pub fn enter_into(&self, x: BlockRef, y: &mut [f64]) {
-        if self.coupling.is_none() {
-            gather_rows(x, &self.ordering.original, y, |row| self.root[row]);
-        } else {
-            y.copy_from_slice(self.scale(self.renumber(x)).as_slice());
+    /// Writes some `columns` of Rx to the first columns of `y`, which has as many rows, and zeros to its others.
+    /// `inspect` sees each piece of `y` while it is in cache.
+    pub fn enter_columns(&self, x: BlockRef, columns: Range<usize>, y: &mut [f64], inspect: &(dyn Fn(&[f64]) + Sync)) {
+        let (width, original) = (y.len() / x.rows().max(1), &self.ordering.original);
+        let coupled = self.coupling.is_some().then(|| {
+            let mut part = Block::zeros(x.rows(), width);
+            gather_columns((x, columns.clone()), original, (part.as_mut_slice(), 0), |_| 1.0, &|_| ());
+            self.scale(part)
+        });
+        match coupled {
+            Some(coupled) => {
+                y.copy_from_slice(coupled.as_slice());
+                inspect(y);
+            }
+            None => gather_columns((x, columns.clone()), original, (y, 0), |row| self.root[row], &|piece| {
+                if columns.len() < width {
+                    piece.chunks_exact_mut(width).for_each(|row| row[columns.len()..].fill(0.0));
+                }
+                inspect(piece);
+            }),
         }
     }
 
     /// R⁻¹y.
     pub fn leave(&self, y: BlockRef) -> Block {
         let mut x = Block::zeros(y.rows(), y.cols());
-        self.leave_into(y, x.as_mut_slice());
+        self.leave_columns(y, x.as_mut_slice(), 0..y.cols());
         x
     }
 
-    /// Writes R⁻¹y to `x`, row after row.
-    pub fn leave_into(&self, y: BlockRef, x: &mut [f64]) {
+    /// Writes the first columns of R⁻¹y to some `columns` of `x`, which has as many rows.
+    pub fn leave_columns(&self, y: BlockRef, x: &mut [f64], columns: Range<usize>) {
         let solved = self.coupling.as_ref().map(|coupling| coupling.solve_root(&y.to_block()));
-        let y = solved.as_ref().map_or(y, Block::view);
-        gather_rows(y, &self.ordering.position, x, |row| self.weights[row].sqrt().recip());
+        let (y, scale) = (solved.as_ref().map_or(y, Block::view), |row: usize| self.weights[row].sqrt().recip());
+        gather_columns((y, 0..columns.len()), &self.ordering.position, (x, columns.start), scale, &|_| ());
     }
 
     /// Qx, in the caller's order.
@@ -210,14 +222,36 @@ fn scale_piece(rows: Range<usize>, values: &mut [f64], scale: impl Fn(usize) -> 
 
 /// Row i of `target` becomes row `picks[i]` of `source`, times `scale(i)`.
 fn gather_rows(source: BlockRef, picks: &[u32], target: &mut [f64], scale: impl Fn(usize) -> f64 + Sync) {
-    let width = source.cols().max(1);
+    gather_columns((source, 0..source.cols()), picks, (target, 0), scale, &|_| ());
+}
+
+/// The same for some `columns` of `source`, which become those of `target` from `first` on. Each piece of rows then
+/// goes to `finish`.
+fn gather_columns(
+    (source, columns): (BlockRef, Range<usize>),
+    picks: &[u32],
+    (target, first): (&mut [f64], usize),
+    scale: impl Fn(usize) -> f64 + Sync,
+    finish: &(dyn Fn(&mut [f64]) + Sync),
+) {
+    let (width, entries) = ((target.len() / picks.len().max(1)).max(1), source.as_slice());
+    let start = |pick: u32| pick as usize * source.cols() + columns.start;
     parallel::for_chunks(target, TASK_ROWS * width, &|task, values| {
-        for (row, values) in (task * TASK_ROWS..).zip(values.chunks_exact_mut(width)) {
-            if let Some(&ahead) = picks.get(row + 16) {
-                (0..width).step_by(8).for_each(|column| prefetch(source.as_slice(), ahead as usize * width + column));
-            }
-            let scale = scale(row);
-            values.iter_mut().zip(source.row(picks[row] as usize)).for_each(|(value, entry)| *value = scale * entry);
+        let rows = task * TASK_ROWS..picks.len().min((task + 1) * TASK_ROWS);
+        if width == 1 {
+            // Apart from the scaling, the loop is short enough for the processor to look far ahead by itself.
+            values.iter_mut().zip(&picks[rows.clone()]).for_each(|(value, &pick)| *value = entries[start(pick)]);
+            values.iter_mut().zip(rows).for_each(|(value, row)| *value *= scale(row));
+            return finish(values);
         }
+        for (row, values) in rows.zip(values.chunks_exact_mut(width)) {
+            if let Some(&ahead) = picks.get(row + 16) {
+                let lines = (0..columns.len()).step_by(8).chain([columns.len() - 1]);
+                lines.for_each(|column| prefetch(entries, start(ahead) + column));
+            }
+            let (scale, picked) = (scale(row), &entries[start(picks[row])..][..columns.len()]);
+            values[first..].iter_mut().zip(picked).for_each(|(value, entry)| *value = scale * entry);
+        }
+        finish(values);
     });
 }

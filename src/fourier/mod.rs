@@ -4,7 +4,9 @@
 pub(crate) mod basis;
 mod change_of_basis;
 mod complex;
+mod form;
 mod inner_product;
+mod laplacian;
 mod nonquadratic;
 mod operator;
 pub(crate) mod quadratic;

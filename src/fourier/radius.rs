@@ -26,7 +26,7 @@ pub(super) fn of_undirected(adjacency: &Csr) -> Result<f64> {
         entries.push((i as u32, 1.0));
         entries.extend(adjacency.entries(i).map(|(j, weight)| (j as u32, -weight / largest)));
     };
-    let system = System::stored(Csr::from_rows((n, n), || (), row), 2.0, vec![1.0; n], NullSpace::default());
+    let system = System::stored(Csr::from_rows((n, n), || (), row), 2.0, vec![1.0; n].into(), NullSpace::default());
     let (problem, options) = (Eigenproblem::of_graph(system.into()), ModeOptions::new().tolerance(1e-7));
     Ok(largest * (1.0 - eigen::solve(&problem, 1, Default::default(), &options)?.values[0]))
 }

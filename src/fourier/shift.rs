@@ -61,7 +61,7 @@ impl Difference {
         let (matrix, root) = (self.forward.clone(), change.root().to_vec());
         let mean_weight = change.weights().iter().sum::<f64>() / root.len() as f64;
         Arc::new(move |shift| {
-            let system = System::stored(Csr::clone(&matrix), 2.001, vec![1.0; root.len()], NullSpace::default());
+            let system = System::stored(Csr::clone(&matrix), 2.001, vec![1.0; root.len()].into(), NullSpace::default());
             let inverse = system.approximate_inverse((shift * mean_weight).sqrt().max(LEAST_SHIFT))?;
             Ok(Arc::new(Scaled { operator: Arc::new(Twice(inverse)), scales: root.clone() }))
         })

@@ -27,7 +27,7 @@ impl FourierSpace {
         let variations = match &self.form {
             Form::Other(other, _) => other.variations(&self.scaling().renumber(signals)),
             Form::Quadratic(form) => {
-                let (system, y) = (&form.pair.system, self.scaling().enter(signals));
+                let (system, y) = (&form.pair().system, self.scaling().enter(signals));
                 let product = system.matrix.times(&y);
                 let forms = tall::column_dots(y.view(), product.view());
                 let largest = system.bound.unwrap_or(f64::INFINITY);

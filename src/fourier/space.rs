@@ -1,9 +1,10 @@
 //! The (Δ, Q) space.
 
-use std::borrow::Cow;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use super::form::Quadratic;
+use super::laplacian::Laplacian;
 use super::nonquadratic::{Custom, Directed, Measure, NonQuadratic, SquaredDirected, Total};
 use super::shift::Difference;
 use super::{Basis, ChangeOfBasis, CustomVariation, InnerProduct, Variation, operator, quadratic};
@@ -11,6 +12,7 @@ use crate::eigen::{self, Factorization, Hints, ModeOptions};
 use crate::error::ensure_size;
 use crate::linalg::csr::Csr;
 use crate::linalg::reorder::Ordering;
+use crate::linalg::sweep::Sliced;
 use crate::solve::{Eigenproblem, Origin, Signs, System};
 use crate::stiefel::Formulation;
 use crate::{Block, Error, Graph, Operator, Result, SparseMatrix};
@@ -36,12 +38,6 @@ pub(super) enum Form {
     Other(Arc<NonQuadratic>, Formulation),
 }
 
-pub(super) struct Quadratic {
-    pub pair: Eigenproblem,
-    /// The factored change of basis and the standard form in it, made when a filter first needs them.
-    standard: OnceLock<(Arc<ChangeOfBasis>, Arc<System>)>,
-}
-
 impl FourierSpace {
     /// The space of a variation on a graph.
     pub fn new(graph: &Graph, variation: Variation, inner_product: InnerProduct) -> Result<Self> {
@@ -51,15 +47,17 @@ impl FourierSpace {
                 "symmetrise the graph, or choose GQV, GTV, GDV or the magnetic Laplacian",
             ));
         }
-        let (edges, degrees) = (undirected_part(graph), graph.degrees());
-        let change = Arc::new(ChangeOfBasis::new(Ordering::for_locality(&edges), inner_product, Some(&degrees), None)?);
+        let edges = graph.undirected_part();
+        let (change, degrees) = change_of_basis(graph, inner_product, &|| Ordering::for_locality(&edges))?;
         let renumbered = |matrix: &Csr| change.ordering().renumber(matrix, None, |_, _, weight| weight);
         match variation {
-            Variation::Laplacian => Self::of_graph(quadratic::laplacian(&edges, &degrees, &change)?, change),
+            Variation::Laplacian => Ok(Self::of_laplacian(Laplacian::new(&edges, &degrees, &change)?, change)),
             Variation::NormalizedLaplacian => {
-                Self::of_graph(quadratic::normalized_laplacian(&edges, &degrees, &change)?, change)
+                Ok(Self::of_laplacian(Laplacian::normalized(&edges, &degrees, &change)?, change))
             }
-            Variation::Gqv => Self::of_graph(Difference::new(graph, &change)?.squared(&change)?, change),
+            Variation::Gqv => {
+                Ok(Self::quadratic(Difference::new(graph, &change)?.squared(&change)?, change, Origin::Graph))
+            }
             Variation::Gtv => {
                 let difference = Difference::new(graph, &change)?;
                 let guide = difference.squared(&change)?;
@@ -81,9 +79,10 @@ impl FourierSpace {
 
     /// The space of (L, D) on an undirected graph with these components, for its modes alone.
     pub(crate) fn for_modes(graph: &Graph, components: &[u32]) -> Result<Self> {
-        let (ordering, degrees) = (Ordering::for_products(graph.csr(), components), graph.degrees());
-        let change = Arc::new(ChangeOfBasis::new(ordering, InnerProduct::Degree, Some(&degrees), None)?);
-        Self::of_graph(quadratic::laplacian(graph.csr(), &degrees, &change)?, change)
+        let order = &|| Ordering::for_products(graph.csr(), components);
+        let (change, degrees) = change_of_basis(graph, InnerProduct::Degree, order)?;
+        let system = Laplacian::new(&graph.undirected_part(), &degrees, &change)?.system();
+        Ok(Self::quadratic(system, change, Origin::Graph))
     }
 
     /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M. The highest modes, those nearest a
@@ -106,7 +105,8 @@ impl FourierSpace {
 
     pub(crate) fn from_stored(matrix: &Csr, inner_product: InnerProduct, origin: Origin) -> Result<Self> {
         let (ordering, diagonal) = (Ordering::for_locality(matrix), matrix.diagonal());
-        let change = Arc::new(ChangeOfBasis::new(ordering, inner_product, None, Some(&diagonal))?);
+        let change =
+            Arc::new(ChangeOfBasis::new(ordering, inner_product.resolve(matrix.rows(), None)?, Some(&diagonal))?);
         Ok(Self::quadratic(quadratic::general(matrix, &change)?, change, origin))
     }
 
@@ -139,7 +139,8 @@ impl FourierSpace {
         if !(1..u32::MAX as usize).contains(&matrix.size()) {
             return Err(Error::option("the size of the operator", matrix.size(), "at least 1 and below 2³²"));
         }
-        let change = Arc::new(ChangeOfBasis::new(Ordering::identity(matrix.size()), inner_product, None, None)?);
+        let resolved = inner_product.resolve(matrix.size(), None)?;
+        let change = Arc::new(ChangeOfBasis::new(Ordering::identity(matrix.size()), resolved, None)?);
         let origin = Origin::Caller { precision: f64::EPSILON, signs: Signs::Any };
         Ok(Self::quadratic(operator::system(matrix, preconditioner, &change)?, change, origin))
     }
@@ -168,21 +169,18 @@ impl FourierSpace {
         variation: Arc<dyn CustomVariation>,
         inner_product: InnerProduct,
     ) -> Result<Self> {
-        let edges = undirected_part(graph);
-        let (ordering, degrees) = (Ordering::for_locality(&edges), graph.degrees());
-        let change = Arc::new(ChangeOfBasis::new(ordering, inner_product, Some(&degrees), None)?);
+        let edges = graph.undirected_part();
+        let (change, _) = change_of_basis(graph, inner_product, &|| Ordering::for_locality(&edges))?;
         Self::guided_by(&edges, Custom { variation, change: change.clone() }, change)
     }
 
-    /// `system` is the standard form under the diagonal of Q, here and in the next two.
-    fn quadratic(system: System, change: Arc<ChangeOfBasis>, origin: Origin) -> Self {
-        let system = Arc::new(quadratic::with_massless_parts_held(system, &change));
-        let pair = Eigenproblem::new(system, change.mass().cloned(), origin);
-        Self { form: Form::Quadratic(Arc::new(Quadratic { pair, standard: OnceLock::new() })), change }
+    fn of_laplacian(laplacian: Laplacian, change: Arc<ChangeOfBasis>) -> Self {
+        Self { form: Form::Quadratic(Arc::new(Quadratic::of_laplacian(laplacian, change.clone()))), change }
     }
 
-    fn of_graph(system: System, change: Arc<ChangeOfBasis>) -> Result<Self> {
-        Ok(Self::quadratic(system, change, Origin::Graph))
+    /// `system` is the standard form under the diagonal of Q, as `guide` is below.
+    fn quadratic(system: System, change: Arc<ChangeOfBasis>, origin: Origin) -> Self {
+        Self { form: Form::Quadratic(Arc::new(Quadratic::new(system, change.clone(), origin))), change }
     }
 
     fn other(measure: impl Measure + 'static, guide: System, change: Arc<ChangeOfBasis>) -> Result<Self> {
@@ -192,8 +190,8 @@ impl FourierSpace {
         Ok(Self { form: Form::Other(Arc::new(variation), Formulation::Sequential), change })
     }
 
-    fn guided_by(edges: &Csr, measure: impl Measure + 'static, change: Arc<ChangeOfBasis>) -> Result<Self> {
-        Self::other(measure, quadratic::laplacian(edges, &edges.row_sums(), &change)?, change)
+    fn guided_by(edges: &Arc<Csr>, measure: impl Measure + 'static, change: Arc<ChangeOfBasis>) -> Result<Self> {
+        Self::other(measure, Laplacian::new(edges, &edges.row_sums(), &change)?.system(), change)
     }
 
     /// Chooses the problem that the modes solve. For a quadratic variation, sequential and joint modes are the same.
@@ -266,7 +264,7 @@ impl FourierSpace {
             near_null: enter("a near-null vector", "the length of a near-null vector", options.near_null.as_deref())?,
         };
         let (pairs, even) = match &self.form {
-            Form::Quadratic(form) => (eigen::solve(&form.pair, k, hints, options)?, true),
+            Form::Quadratic(form) => (eigen::solve(form.pair(), k, hints, options)?, true),
             Form::Other(other, formulation) => {
                 (other.solve(k, *formulation, hints.start, options)?, other.measure.is_even())
             }
@@ -289,7 +287,7 @@ impl FourierSpace {
 
     /// The same, with the factorisation and the monitor of the options.
     pub fn count_modes_with(&self, low: f64, high: f64, options: &ModeOptions) -> Result<usize> {
-        eigen::count_between(&self.quadratic_form()?.pair, low, high, options)
+        eigen::count_between(self.quadratic_form()?.pair(), low, high, options)
     }
 
     /// The renumbering and the scaling by the diagonal of Q, which cost nothing more.
@@ -300,27 +298,24 @@ impl FourierSpace {
     /// The change of basis in which Q is the identity.
     pub(crate) fn change(&self) -> Result<&Arc<ChangeOfBasis>> {
         match &self.form {
-            Form::Quadratic(form) => Ok(&self.standard(form)?.0),
+            Form::Quadratic(form) => form.change(),
             Form::Other(..) => Ok(&self.change),
         }
     }
 
     /// The standard form under it, for filters. It refuses an M with a negative diagonal.
     pub(crate) fn system(&self) -> Result<&Arc<System>> {
-        Ok(&self.standard(self.quadratic_form()?)?.1)
+        self.quadratic_form()?.system()
     }
 
-    fn standard<'a>(&self, form: &'a Quadratic) -> Result<&'a (Arc<ChangeOfBasis>, Arc<System>)> {
-        if let Some(standard) = form.standard.get() {
-            return Ok(standard);
-        }
-        if let Some(matrix) = form.pair.system.matrix.stored().filter(|_| form.pair.origin != Origin::Graph)
-            && let Some((_, _, variation)) = matrix.find(|i, j, entry| i == j && entry < 0.0)
-        {
-            return Err(Error::Indefinite { variation });
-        }
-        let standard = (self.change.factored()?, form.pair.standard_form()?);
-        Ok(form.standard.get_or_init(|| standard))
+    /// The bound of that system. Like the next method, it need not build it.
+    pub(crate) fn system_bound(&self) -> Result<Option<f64>> {
+        self.quadratic_form()?.bound()
+    }
+
+    /// Its matrix in slices, if it is stored and suits them.
+    pub(crate) fn sliced(&self) -> Result<Option<Arc<Sliced>>> {
+        self.quadratic_form()?.sliced()
     }
 
     pub(super) fn quadratic_form(&self) -> Result<&Quadratic> {
@@ -340,11 +335,15 @@ impl fmt::Debug for FourierSpace {
     }
 }
 
-/// (A + Aᵀ)/2.
-pub(super) fn undirected_part(graph: &Graph) -> Cow<'_, Csr> {
-    if graph.is_directed() {
-        Cow::Owned(graph.csr().combine_with_transpose(|forward, backward| 0.5 * forward + 0.5 * backward))
-    } else {
-        Cow::Borrowed(graph.csr())
-    }
+/// The change of basis on a graph, and its degrees. Neither they nor the weights wait for the order.
+fn change_of_basis(
+    graph: &Graph,
+    inner_product: InnerProduct,
+    order: &(dyn Fn() -> Ordering + Sync),
+) -> Result<(Arc<ChangeOfBasis>, Vec<f64>)> {
+    let (ordering, (resolved, degrees)) = rayon::join(order, || {
+        let degrees = graph.degrees();
+        (inner_product.resolve(degrees.len(), Some(&degrees)), degrees)
+    });
+    Ok((Arc::new(ChangeOfBasis::new(ordering, resolved?, None)?), degrees))
 }

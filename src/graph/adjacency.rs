@@ -1,5 +1,7 @@
 //! The graph type.
 
+use std::sync::Arc;
+
 use sprs::{CsMatViewI, TriMatI};
 
 use crate::linalg::csr::Csr;
@@ -21,7 +23,7 @@ const WEIGHT: &str = "the weight";
 #[derive(Debug, Clone)]
 pub struct Graph {
     /// Sorted rows; exactly symmetric unless `directed`.
-    adjacency: Csr,
+    adjacency: Arc<Csr>,
     directed: bool,
 }
 
@@ -35,7 +37,7 @@ impl Graph {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn new(adjacency: SparseMatrix) -> Result<Self> {
-        let arcs = Self::directed(adjacency)?.adjacency;
+        let arcs = Arc::unwrap_or_clone(Self::directed(adjacency)?.adjacency);
         Ok(Self::from_valid(arcs.into_symmetric("the adjacency matrix")?, false))
     }
 
@@ -83,7 +85,7 @@ impl Graph {
 
     /// Trusts that the rows are sorted, without self-loops, of positive finite weights, and symmetric unless `directed`.
     pub(crate) fn from_valid(adjacency: Csr, directed: bool) -> Self {
-        Self { adjacency, directed }
+        Self { adjacency: Arc::new(adjacency), directed }
     }
 
     /// The undirected graph in which each edge takes the larger of its two directions.
@@ -131,5 +133,14 @@ impl Graph {
 
     pub(crate) fn csr(&self) -> &Csr {
         &self.adjacency
+    }
+
+    /// (A + Aᵀ)/2, which an undirected graph shares with the caller.
+    pub(crate) fn undirected_part(&self) -> Arc<Csr> {
+        if self.directed {
+            Arc::new(self.adjacency.combine_with_transpose(|forward, backward| 0.5 * forward + 0.5 * backward))
+        } else {
+            self.adjacency.clone()
+        }
     }
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::memory;
 use super::parallel::{self, TASK_ROWS};
+use super::simd::{Real, convert};
 use crate::error::ensure_size;
 use crate::{Error, Result};
 
@@ -132,6 +133,13 @@ impl<T: Pod + Send + Sync> Block<T> {
         (self.rows, self.cols) = (rows, cols);
     }
 
+    /// The same, but frees the memory beyond the new shape.
+    pub(crate) fn shrink_to(&mut self, rows: usize, cols: usize) {
+        self.reshape(rows, cols);
+        self.storage.truncate(self.start + rows * cols + PADDING);
+        self.storage.shrink_to_fit();
+    }
+
     /// Calls `update(rows, their entries)` on fixed pieces of the block, in parallel.
     pub(crate) fn update_rows(&mut self, update: impl Fn(Range<usize>, &mut [T]) + Sync) {
         let cols = self.cols.max(1);
@@ -170,6 +178,18 @@ impl<T: Pod + Send + Sync> Block<T> {
             row.iter_mut().zip(columns).for_each(|(value, &column)| *value = source[column]);
         });
         selected
+    }
+}
+
+impl<F: Pod + Send + Sync> Block<F> {
+    /// A copy in another precision.
+    pub(crate) fn converted<T: Real>(&self) -> Block<T>
+    where
+        F: Real,
+    {
+        let mut copy = Block::zeros(self.rows, self.cols);
+        copy.update_rows(|rows, values| convert(self.span(rows), values));
+        copy
     }
 }
 

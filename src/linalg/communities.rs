@@ -1,6 +1,10 @@
 //! Rough communities of a network, by label propagation (Raghavan, Albert and Kumara 2007). They only steer a
 //! renumbering, so any labels are safe.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::csr::{Csr, scramble};
 use super::parallel::{self, TASK_ROWS};
 use super::simd::vectorized;
@@ -10,8 +14,34 @@ const VOTES: usize = 16;
 const ROUNDS: usize = 8;
 const NONE: u32 = u32::MAX;
 
+/// Sorts each component of a breadth-first `order` by communities, unless the order is banded.
+pub(super) fn group_by_communities(matrix: &Csr, order: &mut [u32], components: &[Range<usize>]) {
+    if !has_no_band(matrix, order) {
+        return;
+    }
+    let labels = communities(matrix);
+    for component in components {
+        let members = &mut order[component.clone()];
+        let mut keys = Vec::from_iter(members.iter().map(|&i| u64::from(labels[i as usize]) << 32 | u64::from(i)));
+        keys.par_sort_unstable();
+        members.iter_mut().zip(keys).for_each(|(vertex, key)| *vertex = key as u32);
+    }
+}
+
+/// Whether the neighbours of a typical vertex lie farther apart in this `order` than a cache reaches.
+fn has_no_band(matrix: &Csr, order: &[u32]) -> bool {
+    const CACHED_ROWS: usize = 1 << 17;
+    if order.len() <= CACHED_ROWS {
+        return false;
+    }
+    // Breadth-first, the band at a vertex ends with the last of those that it or an earlier one has found.
+    let (head, mut found) = (order.len() / 16, vec![false; order.len()]);
+    order[..head].iter().flat_map(|&i| matrix.row(i as usize).0).for_each(|&j| found[j as usize] = true);
+    found.iter().filter(|&&found| found).count() > (head + CACHED_ROWS).max(4 * head)
+}
+
 /// A label for each vertex, which it shares with many of its neighbours.
-pub(super) fn communities(matrix: &Csr) -> Vec<u32> {
+fn communities(matrix: &Csr) -> Vec<u32> {
     let n = matrix.rows();
     let degrees = parallel::tabulate(n, |i| matrix.row_len(i).min(u16::MAX.into()) as u16);
     // Following the nearest hub gives the votes something to agree on.

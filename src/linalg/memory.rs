@@ -1,7 +1,7 @@
 //! Large allocations, and the check that comes before them.
 
 use graphmodes_memory::Shortage;
-pub(crate) use graphmodes_memory::{with_capacity, zeroed};
+pub(crate) use graphmodes_memory::{release_freed, with_capacity, zeroed};
 
 use crate::{Error, Result};
 

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use faer::{Accum, MatRef};
+
 use super::csr::Csr;
 use super::parallel::{self, TASK_ROWS};
-use super::{Block, BlockRef, order, tall};
+use super::simd::{Real, convert};
+use super::{Block, BlockRef, order, tile};
 
 /// One unit vector a component, all stored in a single array of length n.
 #[derive(Debug, Clone, Default)]
@@ -69,21 +72,35 @@ impl NullSpace {
         self.vectors().map(|(support, vector)| (support.clone(), self.weighed.get(support).unwrap_or(vector)))
     }
 
-    /// Makes the columns of `block` orthogonal to the null space.
-    pub fn project_out(&self, block: &mut Block) {
-        let width = block.cols();
+    /// Makes the columns of `block` orthogonal to the null space. Returns the squared length that each has lost.
+    pub fn project_out<T: Real>(&self, block: &mut Block<T>) -> Vec<f64> {
+        /// Rows that are summed in the precision of the block.
+        const ROWS: usize = 256;
+        let (width, mut factors, mut lost) = (block.cols(), Vec::new(), vec![0.0; block.cols()]);
         for (support, vector) in self.vectors().filter(|_| width > 0) {
             let values = &mut block.as_mut_slice()[support.start * width..support.end * width];
             let weighed = self.weighed.get(support).unwrap_or(vector);
-            let overlaps = parallel::sum_rows(vector.len(), width, &|rows, sums| {
-                let part = BlockRef::of_width(width, values).part(rows.clone());
-                tall::add_gram(weighed[rows].into(), part, sums);
+            let overlaps = parallel::sum_rows(vector.len(), width, &|task, sums| {
+                let (mut weights, mut part) = ([T::zeroed(); ROWS], vec![T::zeroed(); width]);
+                for rows in parallel::pieces(task, ROWS) {
+                    convert(&weighed[rows.clone()], &mut weights);
+                    let across = MatRef::from_row_major_slice(&weights[..rows.len()], 1, rows.len());
+                    tile::multiply(&mut part, Accum::Replace, across, BlockRef::of_width(width, values).part(rows));
+                    sums.iter_mut().zip(&part).for_each(|(sum, &term)| *sum += term.into());
+                }
             });
+            lost.iter_mut().zip(&overlaps).for_each(|(lost, overlap)| *lost += overlap * overlap);
+            factors.clear();
+            factors.extend(overlaps.into_iter().map(|overlap| T::from_f64(-overlap)));
             parallel::for_chunks(values, TASK_ROWS * width, &|task, values| {
-                for (row, weight) in values.chunks_exact_mut(width).zip(&vector[task * TASK_ROWS..]) {
-                    row.iter_mut().zip(&overlaps).for_each(|(value, overlap)| *value -= weight * overlap);
+                let mut weights = [T::zeroed(); ROWS];
+                for (values, entries) in values.chunks_mut(ROWS * width).zip(vector[task * TASK_ROWS..].chunks(ROWS)) {
+                    convert(entries, &mut weights);
+                    let down = MatRef::from_row_major_slice(&weights[..entries.len()], entries.len(), 1);
+                    tile::multiply(values, Accum::Add, down, BlockRef::of_width(width, &factors));
                 }
             });
         }
+        lost
     }
 }

@@ -49,10 +49,13 @@ impl Trickle {
     /// As many entries as `values` has, from `lead` entries after their start, over `steps`.
     #[inline]
     pub fn new<T>(values: &[T], lead: usize, steps: usize) -> Self {
-        Self {
-            next: values.as_ptr().wrapping_add(lead).cast(),
-            stride: (size_of_val(values) as u32).div_ceil(steps.max(1) as u32) as usize,
-        }
+        Self::at(values.as_ptr().wrapping_add(lead), values.len(), steps)
+    }
+
+    /// `len` entries from `start` on, over `steps`.
+    #[inline]
+    pub fn at<T>(start: *const T, len: usize, steps: usize) -> Self {
+        Self { next: start.cast(), stride: ((len * size_of::<T>()) as u32).div_ceil(steps.max(1) as u32) as usize }
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! The hot kernel: sparse matrix × row-major block.
 //!
-//! A row of the result is accumulated in SIMD registers, whose last one may run past the end of the row. The surplus
-//! lanes read the next row (or the block's padding) and land in a small tile, where the next row overwrites them.
-//! Whatever follows the product then works on that tile while it is in the first-level cache.
+//! A row of the result is accumulated in SIMD registers. If it fills them exactly, the other terms of a recurrence are
+//! added there too. Otherwise the last register runs past the end of the row. The surplus lanes read the next row (or
+//! the block's padding) and land in a small tile, where the next row overwrites them. Whatever follows the product then
+//! works on that tile while it is in the first-level cache.
 
 use std::ops::Range;
 
@@ -10,7 +11,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::block::{CACHE_LINE, PADDING};
 use super::csr::Csr;
-use super::prefetch::{self, Trickle, prefetch};
+use super::prefetch::{self, Trickle};
 use super::simd::{Real, vectorized};
 use super::{Block, parallel};
 
@@ -23,6 +24,10 @@ const CACHED_BYTES: usize = 4 << 20;
 const LOOK_AHEAD: usize = 96;
 /// Entries by which the matrix itself is fetched early.
 const LEAD: usize = 400;
+/// Bytes by which the other terms are.
+const ROW_LEAD: usize = 1024;
+/// Rows of a call of the kernel that needs no tile.
+pub(super) const FUSED_ROWS: usize = 256;
 
 /// The weights in `y ← product·Ax + input·x + output·y + extra.0·extra.1`. A term of weight zero is not read.
 #[derive(Clone, Copy)]
@@ -72,17 +77,52 @@ impl<T: Real> Csr<T> {
 
     /// The product and the linear combination after it, in one threaded pass.
     pub fn apply_fused(&self, x: &Block<T>, y: &mut Block<T>, terms: Terms<T>) {
+        self.apply_fused_on(Arch::new(), x, y, terms);
+    }
+
+    fn apply_fused_on(&self, arch: Arch, x: &Block<T>, y: &mut Block<T>, terms: Terms<T>) {
         let width = x.cols();
-        assert_eq!((y.rows(), y.cols()), (self.rows(), width));
+        assert_eq!((x.rows(), y.rows(), y.cols()), (self.cols(), self.rows(), width));
         let tile_rows = 1 << (TILE_BYTES / size_of::<T>() / width.max(1)).max(1).ilog2();
+        let whole = fitting_set::<T>(arch, width);
         y.update_rows(|task, y| {
             let mut tile = Block::zeros(0, 0);
-            for (rows, y) in parallel::pieces(task, tile_rows).zip(y.chunks_mut(tile_rows * width)) {
-                let extra = terms.extra.map_or(&[][..], |extra| extra.1.span(rows.clone()));
-                self.multiply_rows(rows.clone(), x, &mut tile, [y, extra]);
-                terms.combine(rows, tile.as_slice(), x, y);
+            let size = if whole.is_some() { FUSED_ROWS } else { tile_rows };
+            for (rows, y) in parallel::pieces(task, size).zip(y.chunks_mut(size * width)) {
+                if let Some(arch) = whole {
+                    assert!(terms.input == 0.0 || rows.end <= x.rows());
+                    // SAFETY: `x` is borrowed whole and has the right shape, and `y` holds these rows.
+                    unsafe { self.fuse_rows(arch, rows, (x.as_slice().as_ptr(), width), y, terms, false) };
+                } else {
+                    let extra = terms.extra.map_or(&[][..], |extra| extra.1.span(rows.clone()));
+                    self.multiply_rows_on(arch, rows.clone(), x, &mut tile, [y, extra]);
+                    terms.combine(rows, tile.as_slice(), x, y);
+                }
             }
         });
+    }
+
+    /// Sets `y`, the given rows of a fused product, on the calling thread. `is_cached` says that nothing need be fetched.
+    ///
+    /// # Safety
+    /// `arch` is the [`fitting_set`] of the width. `x` leads to a row of that width for each column of the matrix, and
+    /// for each of `rows` if it is a term. Nobody writes those that are read.
+    pub(super) unsafe fn fuse_rows(
+        &self,
+        arch: Arch,
+        rows: Range<usize>,
+        (x, width): (*const T, usize),
+        y: &mut [T],
+        terms: Terms<T>,
+        is_cached: bool,
+    ) {
+        let (weight, extra) = terms.extra.map_or((0.0, &[][..]), |(weight, block)| (weight, block.span(rows.clone())));
+        assert!(y.len() == rows.len() * width && (weight == 0.0 || extra.len() == y.len()));
+        let streams = self.streams(rows.clone(), (x, width), [y, extra]).filter(|_| !is_cached);
+        let weights = [terms.product, terms.input, terms.output, weight].map(T::from_f64);
+        let fused = Some(Fused { weights, input: x.wrapping_add(rows.start * width), extra: extra.as_ptr() });
+        let offsets = &self.offsets()[rows.start..=rows.end];
+        arch.dispatch(Kernel { matrix: self, offsets, width, x, out: y.as_mut_ptr(), streams, fused });
     }
 
     /// Makes `tile` the given rows of `Ax`, on the calling thread. Meanwhile it fetches what the caller needs `next`.
@@ -93,32 +133,60 @@ impl<T: Real> Csr<T> {
     fn multiply_rows_on(&self, arch: Arch, rows: Range<usize>, x: &Block<T>, tile: &mut Block<T>, next: [&[T]; 2]) {
         assert_eq!(x.rows(), self.cols());
         tile.reshape(rows.len(), x.cols());
-        let (offsets, steps) = (&self.offsets()[rows.start..=rows.end], rows.len());
-        let entries = offsets[0]..offsets[steps];
-        let is_large = size_of_val(x.as_slice()).max(size_of_val(self.values())) > CACHED_BYTES;
-        let streams = (x.cols() > 1 && is_large).then(|| Streams {
-            frontier: Trickle::new(x.span(self.new_columns(rows)), 0, steps),
+        let (x, width, out) = (x.padded().as_ptr(), x.cols(), tile.padded_mut().as_mut_ptr());
+        let (offsets, streams) = (&self.offsets()[rows.start..=rows.end], self.streams(rows, (x, width), next));
+        let kernel = Kernel { matrix: self, offsets, width, x, out, streams, fused: None };
+        if width == 1 { pulp::Scalar::new().vectorize(kernel) } else { arch.dispatch(kernel) }
+    }
+
+    /// None where all is in cache.
+    fn streams(&self, rows: Range<usize>, (x, width): (*const T, usize), next: [&[T]; 2]) -> Option<Streams> {
+        let (entries, steps) = (self.offsets()[rows.start]..self.offsets()[rows.end], rows.len());
+        let is_large = size_of::<T>() * (self.cols() * width).max(self.nnz()) > CACHED_BYTES;
+        let columns = self.new_columns(rows);
+        (width > 1 && is_large).then(|| Streams {
+            frontier: Trickle::at(x.wrapping_add(columns.start * width), columns.len() * width, steps),
             others: [
                 Trickle::new(&self.indices()[entries.clone()], LEAD, steps),
                 Trickle::new(&self.values()[entries], LEAD, steps),
-                Trickle::new(next[0], 0, steps),
-                Trickle::new(next[1], 0, steps),
+                Trickle::new(next[0], ROW_LEAD / size_of::<T>(), steps),
+                Trickle::new(next[1], ROW_LEAD / size_of::<T>(), steps),
             ],
-        });
-        let kernel = Kernel { matrix: self, offsets, width: x.cols(), x: x.padded(), tile: tile.padded_mut(), streams };
-        if x.cols() == 1 { pulp::Scalar::new().vectorize(kernel) } else { arch.dispatch(kernel) }
+        })
     }
 }
 
-/// Invariant: `x` holds `matrix.cols()` rows and `tile` holds `offsets.len() - 1`, each followed by `PADDING` entries.
+/// The widest of the instruction sets up to `arch` whose vectors fill a row of `width` exactly.
+pub(super) fn fitting_set<T>(arch: Arch, width: usize) -> Option<Arch> {
+    let bytes = width * size_of::<T>();
+    match arch {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(simd) if bytes % 64 == 32 && bytes <= 32 * MAX_VECTORS => Some(Arch::V3(*simd)),
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(_) if !bytes.is_multiple_of(64) => None,
+        _ => (bytes > 0 && bytes.is_multiple_of(32)).then_some(arch),
+    }
+}
+
+/// Invariant: `x` holds `matrix.cols()` rows and `out` holds `offsets.len() - 1`. Either each is followed by `PADDING`
+/// entries, or vectors fill the rows exactly.
 struct Kernel<'a, T> {
     matrix: &'a Csr<T>,
     offsets: &'a [usize],
     width: usize,
-    x: &'a [T],
-    tile: &'a mut [T],
+    x: *const T,
+    out: *mut T,
     /// Absent where all is in cache.
     streams: Option<Streams>,
+    fused: Option<Fused<T>>,
+}
+
+/// The weights of [`Terms`], and the first row of two of them. Invariant: a term of nonzero weight has all the rows.
+#[derive(Clone, Copy)]
+struct Fused<T> {
+    weights: [T; 4],
+    input: *const T,
+    extra: *const T,
 }
 
 /// What is fetched along with each row.
@@ -134,7 +202,7 @@ impl<T: Real> WithSimd for Kernel<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let lanes = T::lanes::<S>();
-        assert!(lanes <= PADDING);
+        assert!(lanes <= PADDING && (self.fused.is_none() || self.width.is_multiple_of(lanes)));
         // The last panel goes first: its surplus lanes spill into columns that the earlier panels then write.
         let mut vectors_left = self.width.div_ceil(lanes);
         while vectors_left > 0 {
@@ -157,7 +225,8 @@ impl<T: Real> Kernel<'_, T> {
     /// `VECTORS` vectors of every row, from column `first` on.
     #[inline(always)]
     fn panel<S: Simd, const VECTORS: usize>(&mut self, simd: S, first: usize) {
-        if self.streams.is_some() {
+        let can_look_ahead = self.offsets[self.offsets.len() - 1] + LOOK_AHEAD <= self.matrix.nnz();
+        if self.streams.is_some() && can_look_ahead {
             self.accumulate::<S, VECTORS, true>(simd, first);
         } else {
             self.accumulate::<S, VECTORS, false>(simd, first);
@@ -166,38 +235,52 @@ impl<T: Real> Kernel<'_, T> {
 
     #[inline(always)]
     fn accumulate<S: Simd, const VECTORS: usize, const PREFETCH: bool>(&mut self, simd: S, first: usize) {
-        let (indices, values) = (self.matrix.indices(), self.matrix.values());
-        let (x, tile) = (self.x[first..].as_ptr(), self.tile[first..].as_mut_ptr());
-        let straddles = !(self.width * size_of::<T>()).is_multiple_of(CACHE_LINE);
+        let (indices, values, width) = (self.matrix.indices(), self.matrix.values(), self.width);
+        let (x, out, fused) = (self.x.wrapping_add(first), self.out, self.fused);
+        let straddles = !(width * size_of::<T>()).is_multiple_of(CACHE_LINE / 2);
         let idle = Streams { frontier: Trickle::NONE, others: [Trickle::NONE; 4] };
         let mut streams = if PREFETCH { self.streams.replace(idle) } else { None };
+        let zero = T::splat(simd, T::zeroed());
         for (row, span) in self.offsets.windows(2).enumerate() {
             if let Some(Streams { frontier, others }) = &mut streams {
                 frontier.step(prefetch::far);
                 others.iter_mut().for_each(|stream| stream.step(prefetch::near));
             }
-            let mut sums = [T::splat(simd, T::zeroed()); VECTORS];
-            // SAFETY: the matrix's invariant keeps `entry` and the column in range. A panel ends less than one vector
-            // past its row, which the kernel's invariant covers in both blocks.
+            let (mut sums, at) = ([zero; VECTORS], row * width + first);
+            // SAFETY: the matrix's invariant keeps `entry` and the column in range, and `panel` the entry looked ahead to.
+            // A panel ends less than one vector past its row, which the kernel's invariant covers in all blocks.
             unsafe {
                 for entry in span[0]..span[1] {
                     if PREFETCH {
-                        let later =
-                            *indices.get_unchecked((entry + LOOK_AHEAD).min(indices.len() - 1)) as usize * self.width;
+                        let later = x.wrapping_add(*indices.get_unchecked(entry + LOOK_AHEAD) as usize * width);
                         for line in 0..(VECTORS * size_of::<T::Vector<S>>()).div_ceil(CACHE_LINE) {
-                            prefetch(self.x, later + first + line * CACHE_LINE / size_of::<T>());
+                            prefetch::near(later.wrapping_byte_add(line * CACHE_LINE));
                         }
                         if straddles {
-                            prefetch(self.x, later + first + VECTORS * T::lanes::<S>() - 1);
+                            prefetch::near(later.wrapping_add(VECTORS * T::lanes::<S>() - 1));
                         }
                     }
                     let weight = T::splat(simd, *values.get_unchecked(entry));
-                    let source = x.add(*indices.get_unchecked(entry) as usize * self.width).cast::<T::Vector<S>>();
+                    let source = x.add(*indices.get_unchecked(entry) as usize * width).cast::<T::Vector<S>>();
                     for (vector, sum) in sums.iter_mut().enumerate() {
                         *sum = T::mul_add(simd, weight, source.add(vector).read_unaligned(), *sum);
                     }
                 }
-                tile.add(row * self.width).cast::<[T::Vector<S>; VECTORS]>().write_unaligned(sums);
+                if let Some(Fused { weights: [product, weights @ ..], input, extra }) = fused {
+                    let mut others = [zero; VECTORS];
+                    for (weight, term) in weights.into_iter().zip([input, out.cast_const(), extra]) {
+                        if weight != T::zeroed() {
+                            let (weight, term) = (T::splat(simd, weight), term.add(at).cast::<T::Vector<S>>());
+                            for (vector, sum) in others.iter_mut().enumerate() {
+                                *sum = T::mul_add(simd, weight, term.add(vector).read_unaligned(), *sum);
+                            }
+                        }
+                    }
+                    for (sum, other) in sums.iter_mut().zip(others) {
+                        *sum = T::mul_add(simd, T::splat(simd, product), *sum, other);
+                    }
+                }
+                out.add(at).cast::<[T::Vector<S>; VECTORS]>().write_unaligned(sums);
             }
         }
     }
@@ -251,12 +334,18 @@ mod tests {
     fn fused_terms_add_up_across_tasks() {
         let n = 5000;
         let matrix = ragged(n, n);
-        let [x, before, extra] = [1, 2, 3].map(|seed| random::uniform_block(n, 5, seed));
-        let mut y = before.clone();
-        matrix.apply_fused(&x, &mut y, Terms { product: 2.0, input: -3.0, output: 0.5, extra: Some((7.0, &extra)) });
-        for at @ (i, c) in (0..n).flat_map(|i| (0..5).map(move |c| (i, c))) {
-            let expected = 2.0 * by_definition(&matrix, &x, i, c) - 3.0 * x[at] + 0.5 * before[at] + 7.0 * extra[at];
-            assert!((y[at] - expected).abs() < 1e-13);
+        for (arch, width) in
+            simd::instruction_sets().into_iter().flat_map(|arch| [4, 5, 16, 28, 120].map(|w| (arch, w)))
+        {
+            let [x, before, extra] = [1, 2, 3].map(|seed| random::uniform_block(n, width, seed));
+            let (mut y, terms) =
+                (before.clone(), Terms { product: 2.0, input: -3.0, output: 0.5, extra: Some((7.0, &extra)) });
+            matrix.apply_fused_on(arch, &x, &mut y, terms);
+            for at @ (i, c) in (0..n).flat_map(|i| (0..width).map(move |c| (i, c))) {
+                let expected =
+                    2.0 * by_definition(&matrix, &x, i, c) - 3.0 * x[at] + 0.5 * before[at] + 7.0 * extra[at];
+                assert!((y[at] - expected).abs() < 1e-13, "{arch:?}, width {width}");
+            }
         }
     }
 }

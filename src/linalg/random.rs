@@ -4,6 +4,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::Block;
+use super::simd::{Real, vectorized};
 
 /// One of the independent streams that belong to `seed`. Give each parallel task a stream of its own.
 pub(crate) fn stream(seed: u64, index: u64) -> ChaCha8Rng {
@@ -27,16 +28,36 @@ pub(crate) fn uniform_block(rows: usize, cols: usize, seed: u64) -> Block {
     block(rows, cols, seed, |rng| f64::from(rng.random::<i32>()) / f64::from(i32::MAX))
 }
 
-/// Adds ±`size` to every entry.
-pub(crate) fn add_noise(block: &mut Block, size: f64, seed: u64) {
+/// The same in single precision, from sixteen bits a draw.
+pub(crate) fn rough_block(rows: usize, cols: usize, seed: u64) -> Block<f32> {
+    let mut block = Block::zeros(rows, cols);
+    block.update_rows(|range, values| {
+        let mut draws = vec![0i16; values.len()];
+        stream(seed, range.start as u64).fill(&mut draws[..]);
+        values.iter_mut().zip(draws).for_each(|(value, draw)| *value = f32::from(draw) / 32768.0);
+    });
+    block
+}
+
+/// Adds ±`size(row)` to every entry of a block whose width is a multiple of four.
+pub(crate) fn add_noise<T: Real>(block: &mut Block<T>, size: impl Fn(usize) -> f64 + Sync, seed: u64) {
+    let width = block.cols();
+    assert!(width.is_multiple_of(4));
+    let patterns: [[T; 4]; 16] =
+        std::array::from_fn(|bits| std::array::from_fn(|k| T::from_f64(if bits >> k & 1 == 0 { 1.0 } else { -1.0 })));
     block.update_rows(|rows, values| {
         let mut rng = stream(!seed, rows.start as u64);
-        for values in values.chunks_mut(64) {
-            let signs: u64 = rng.random();
-            values
-                .iter_mut()
-                .enumerate()
-                .for_each(|(bit, value)| *value += f64::from_bits(size.to_bits() ^ (signs >> bit << 63)));
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (row, values) in rows.zip(values.chunks_exact_mut(width)) {
+                    let (size, mut signs) = (T::from_f64(size(row)), 0u32);
+                    for (at, group) in values.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                        signs = if at % 8 == 0 { rng.random() } else { signs >> 4 };
+                        *group = std::array::from_fn(|k| group[k] + size * patterns[signs as usize % 16][k]);
+                    }
+                }
+            },
+        );
     });
 }

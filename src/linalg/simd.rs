@@ -16,6 +16,12 @@ pub(crate) trait Real:
     /// `a * b + c`, fused where the instruction set allows.
     fn mul_add<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>) -> Self::Vector<S>;
 
+    /// `a + b`.
+    #[inline(always)]
+    fn plus<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S> {
+        Self::mul_add(simd, a, Self::splat(simd, Self::from_f64(1.0)), b)
+    }
+
     #[inline(always)]
     fn lanes<S: Simd>() -> usize {
         size_of::<Self::Vector<S>>() / size_of::<Self>()
@@ -52,6 +58,15 @@ real!(f32, f32s, splat_f32s, mul_add_e_f32s);
 #[inline(always)]
 pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
+}
+
+/// `to ← from`, entry by entry, in another precision.
+#[inline]
+pub(crate) fn convert<F: Real, T: Real>(from: &[F], to: &mut [T]) {
+    vectorized(
+        #[inline(always)]
+        || to.iter_mut().zip(from).for_each(|(to, &from)| *to = T::from_f64(from.into())),
+    );
 }
 
 /// Every instruction set that this machine can run, the portable one first.

@@ -1,6 +1,7 @@
 //! Threaded products of tall blocks. A list of blocks stands for the matrix that has them side by side.
 
-use faer::{Accum, Mat, MatRef};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::parallel::{self, TASK_ROWS};
 use super::simd::vectorized;
@@ -16,10 +17,18 @@ pub(crate) fn total_width(blocks: &[&Block]) -> usize {
     blocks.iter().map(|block| block.cols()).sum()
 }
 
+/// A result of a few columns leaves no room for vectors along its rows, and faer finds them along the other factor.
+fn multiply_tile(out: &mut [f64], accum: Accum, a: MatRef<f64>, b: BlockRef) {
+    if b.cols() >= 4 {
+        return tile::multiply(out, accum, a, b);
+    }
+    matmul(MatMut::from_row_major_slice_mut(out, a.nrows(), b.cols()), accum, a, tile::view(b), 1.0, Par::Seq);
+}
+
 /// Adds `aᵀb` to the start of `sums`, row after row, and returns the rest of `sums`.
 pub(crate) fn add_gram<'a>(a: BlockRef, b: BlockRef, sums: &'a mut [f64]) -> &'a mut [f64] {
     let (own, rest) = sums.split_at_mut(a.cols() * b.cols());
-    tile::multiply(own, Accum::Add, tile::view(a).transpose(), b);
+    multiply_tile(own, Accum::Add, tile::view(a).transpose(), b);
     rest
 }
 
@@ -107,7 +116,7 @@ fn combine_tiles<'a>(tiles: impl IntoIterator<Item = BlockRef<'a>>, c: &Block, o
     let mut first = 0;
     for input in tiles.into_iter().filter(|input| input.cols() > 0) {
         let accum = if first == 0 { Accum::Replace } else { Accum::Add };
-        tile::multiply(out, accum, tile::view(input), c.view().part(first..first + input.cols()));
+        multiply_tile(out, accum, tile::view(input), c.view().part(first..first + input.cols()));
         first += input.cols();
     }
 }

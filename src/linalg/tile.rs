@@ -3,51 +3,63 @@
 //! faer packs its factors and plans each call, which pays only on tiles so large that fetching the next one and
 //! computing on this one no longer overlap. This kernel has no such cost, so its callers take a few rows at a time.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, MatRef};
 use pulp::{Arch, Simd, WithSimd};
 
+use super::simd::Real;
 use super::{BlockRef, prefetch};
 
 /// Most registers that hold one row of the result.
 const MAX_VECTORS: usize = 3;
 
 /// Writes or adds `a b` to the row-major `out`. `a` may have any strides, and what follows it in memory is fetched.
-pub(crate) fn multiply(out: &mut [f64], accum: Accum, a: MatRef<f64>, b: BlockRef) {
+pub(crate) fn multiply<T: Real>(out: &mut [T], accum: Accum, a: MatRef<T>, b: BlockRef<T>) {
     multiply_on(Arch::new(), out, accum, a, b);
 }
 
-fn multiply_on(arch: Arch, out: &mut [f64], accum: Accum, a: MatRef<f64>, b: BlockRef) {
+fn multiply_on<T: Real>(arch: Arch, out: &mut [T], accum: Accum, a: MatRef<T>, b: BlockRef<T>) {
     assert_eq!((out.len(), a.ncols()), (a.nrows() * b.cols(), b.rows()));
-    match (arch, b.cols()) {
-        (_, 0..4) => {
-            let out = MatMut::from_row_major_slice_mut(out, a.nrows(), b.cols());
-            matmul(out, accum, a, view(b), 1.0, Par::Seq);
-        }
+    let (row_bytes, kernel) = (b.cols() * size_of::<T>(), Kernel { out, accum, a, b });
+    // A vector must fit into a row.
+    match (arch, row_bytes) {
+        (_, ..16) => Simd::vectorize(pulp::Scalar::new(), kernel),
         #[cfg(target_arch = "x86_64")]
-        (Arch::V4(simd), 4..8) => Simd::vectorize(*simd, Kernel { out, accum, a, b }),
-        _ => arch.dispatch(Kernel { out, accum, a, b }),
+        (Arch::V4(simd), 32..64) => Simd::vectorize(*simd, kernel),
+        #[cfg(target_arch = "x86_64")]
+        (Arch::V4(simd), ..32) => on_halves(*simd, kernel),
+        #[cfg(target_arch = "x86_64")]
+        (Arch::V3(simd), ..32) => on_halves(simd, kernel),
+        _ => arch.dispatch(kernel),
     }
 }
 
-pub(crate) fn view(block: BlockRef<'_>) -> MatRef<'_, f64> {
+/// With the vectors of 128 bits, which pulp's own dispatch would widen again.
+#[cfg(target_arch = "x86_64")]
+fn on_halves<T: Real>(simd: pulp::x86::V3, kernel: Kernel<T>) {
+    simd.vectorize(
+        #[inline(always)]
+        || kernel.with_simd(pulp::x86::V3_128b(simd)),
+    );
+}
+
+pub(crate) fn view<T: Real>(block: BlockRef<'_, T>) -> MatRef<'_, T> {
     MatRef::from_row_major_slice(block.as_slice(), block.rows(), block.cols())
 }
 
 /// Invariant: the shapes agree.
-struct Kernel<'a> {
-    out: &'a mut [f64],
+struct Kernel<'a, T> {
+    out: &'a mut [T],
     accum: Accum,
-    a: MatRef<'a, f64>,
-    b: BlockRef<'a>,
+    a: MatRef<'a, T>,
+    b: BlockRef<'a, T>,
 }
 
-impl WithSimd for Kernel<'_> {
+impl<T: Real> WithSimd for Kernel<'_, T> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let (lanes, width) = (S::F64_LANES, self.b.cols());
+        let (lanes, width) = (T::lanes::<S>(), self.b.cols());
         assert!(width >= lanes);
         // A last vector that would pass the end of the row steps back, and computes some columns a second time.
         // Even panels keep it in one panel with the vector that it overlaps, so that nothing is added twice.
@@ -65,14 +77,14 @@ impl WithSimd for Kernel<'_> {
     }
 }
 
-impl Kernel<'_> {
+impl<T: Real> Kernel<'_, T> {
     /// The vectors that start at `columns`, in every row of the result.
     #[inline(always)]
     fn panel<S: Simd, const VECTORS: usize>(&mut self, simd: S, columns: [usize; VECTORS]) {
         let mut row = 0;
         while row < self.a.nrows() {
             row += match self.a.nrows() - row {
-                8.. if S::REGISTER_COUNT >= 32 => self.rows::<S, 8, VECTORS>(simd, row, columns),
+                8.. if S::REGISTER_COUNT >= 32 || VECTORS == 1 => self.rows::<S, 8, VECTORS>(simd, row, columns),
                 4.. => self.rows::<S, 4, VECTORS>(simd, row, columns),
                 _ => self.rows::<S, 1, VECTORS>(simd, row, columns),
             };
@@ -91,17 +103,17 @@ impl Kernel<'_> {
         let out = self.out[first * width..(first + ROWS) * width].as_mut_ptr();
         let (mut a, mut b) = (self.a.ptr_at(first, 0), self.b.as_slice().as_ptr());
         let mut ahead = self.a.as_ptr().wrapping_add((self.a.nrows() + first) * self.a.ncols());
-        let mut sums = [[simd.splat_f64s(0.0); VECTORS]; ROWS];
+        let mut sums = [[T::splat(simd, T::zeroed()); VECTORS]; ROWS];
         // SAFETY: the rows exist in `out`, as sliced above, and so in `a`. Each vector ends within its row.
         unsafe {
-            let target = |row: usize, vector: usize| out.add(row * width + columns[vector]).cast::<S::f64s>();
+            let target = |row: usize, vector: usize| out.add(row * width + columns[vector]).cast::<T::Vector<S>>();
             for _ in 0..self.b.rows() {
-                let right: [S::f64s; VECTORS] =
-                    std::array::from_fn(|vector| b.add(columns[vector]).cast::<S::f64s>().read_unaligned());
+                let right: [T::Vector<S>; VECTORS] =
+                    std::array::from_fn(|vector| b.add(columns[vector]).cast::<T::Vector<S>>().read_unaligned());
                 for (row, sums) in sums.iter_mut().enumerate() {
-                    let left = simd.splat_f64s(*a.offset(row as isize * down));
+                    let left = T::splat(simd, *a.offset(row as isize * down));
                     for (sum, &right) in sums.iter_mut().zip(&right) {
-                        *sum = simd.mul_add_e_f64s(left, right, *sum);
+                        *sum = T::mul_add(simd, left, right, *sum);
                     }
                 }
                 prefetch::near(ahead);
@@ -110,7 +122,7 @@ impl Kernel<'_> {
             for (row, sums) in sums.iter_mut().enumerate() {
                 if matches!(self.accum, Accum::Add) {
                     for (vector, sum) in sums.iter_mut().enumerate() {
-                        *sum = simd.add_f64s(*sum, target(row, vector).read_unaligned());
+                        *sum = T::plus(simd, *sum, target(row, vector).read_unaligned());
                     }
                 }
                 for (vector, &sum) in sums.iter().enumerate() {
@@ -129,15 +141,21 @@ mod tests {
 
     #[test]
     fn every_instruction_set_shape_and_stride_matches_the_definition() {
+        matches_the_definition::<f64>(1e-14);
+        matches_the_definition::<f32>(1e-5);
+    }
+
+    fn matches_the_definition<T: Real>(limit: f64) {
+        let uniform = |rows, cols, seed| random::uniform_block(rows, cols, seed).converted::<T>();
         for arch in simd::instruction_sets() {
             for (rows, width) in [1, 7, 21].into_iter().flat_map(|rows| (1..60).map(move |width| (rows, width))) {
-                let [a, turned] = [(rows, 5), (5, rows)].map(|(rows, cols)| random::uniform_block(rows, cols, 1));
-                let (b, mut out) = (random::uniform_block(5, width, 2), random::uniform_block(rows, width, 3));
+                let [a, turned] = [(rows, 5), (5, rows)].map(|(rows, cols)| uniform(rows, cols, 1));
+                let (b, mut out) = (uniform(5, width, 2), uniform(rows, width, 3));
                 multiply_on(arch, out.as_mut_slice(), Accum::Replace, view(a.view()), b.view());
                 multiply_on(arch, out.as_mut_slice(), Accum::Add, view(turned.view()).transpose(), b.view());
                 for (i, j) in (0..rows).flat_map(|i| (0..width).map(move |j| (i, j))) {
-                    let expected: f64 = (0..5).map(|k| (a[(i, k)] + turned[(k, i)]) * b[(k, j)]).sum();
-                    assert!((out[(i, j)] - expected).abs() < 1e-14, "{arch:?}, {rows} × {width}");
+                    let expected: f64 = (0..5).map(|k| ((a[(i, k)] + turned[(k, i)]) * b[(k, j)]).into()).sum();
+                    assert!((out[(i, j)].into() - expected).abs() < limit, "{arch:?}, {rows} × {width}");
                 }
             }
         }

@@ -50,11 +50,7 @@ impl Preconditioner {
                 operator.apply(&selected, block);
             }
             Self::Cycle { cycle, depth, work } => {
-                let scales = cycle.inverse_scales(*depth);
-                let mut sample = Vec::from_iter(scales.iter().step_by(scales.len().div_ceil(64) | 1).copied());
-                sample.retain(|&scale| scale > 0.0);
-                sample.sort_unstable_by(f64::total_cmp);
-                let unit = sample.get(sample.len() * 3 / 4).copied().unwrap_or(1.0);
+                let (scales, unit) = (cycle.inverse_scales(*depth), cycle.typical_inverse_scale(*depth));
                 let sizes: Vec<f64> =
                     columns.iter().map(|&c| if norms[c] > 0.0 { unit * norms[c] } else { 1.0 }).collect();
                 cycle.reserve(*depth, columns.len(), work);
@@ -67,10 +63,10 @@ impl Preconditioner {
     }
 
     /// Swaps the cycle, and keeps the work space.
-    pub fn set_cycle(&mut self, new: Cycle) {
+    pub fn set_cycle(&mut self, new: Arc<Cycle>) {
         match self {
-            Self::Cycle { cycle, .. } => *cycle = Arc::new(new),
-            _ => *self = Self::cycle(Arc::new(new), 0),
+            Self::Cycle { cycle, .. } => *cycle = new,
+            _ => *self = Self::cycle(new, 0),
         }
     }
 }

@@ -19,7 +19,7 @@ pub(crate) struct System {
     /// The part of the null space that is known beforehand.
     pub null_space: NullSpace,
     /// A vector of little or no variation, without zeros, that multigrid keeps on every level. Empty if matrix-free.
-    pub near_null: Vec<f64>,
+    pub near_null: Arc<Vec<f64>>,
     /// The preconditioner of a matrix-free S.
     pub preconditioner: Option<InverseFactory>,
     hierarchy: OnceLock<Arc<Hierarchy>>,
@@ -33,7 +33,7 @@ struct Departure {
 }
 
 impl System {
-    pub fn stored(matrix: Csr, bound: f64, near_null: Vec<f64>, null_space: NullSpace) -> Self {
+    pub fn stored(matrix: Csr, bound: f64, near_null: Arc<Vec<f64>>, null_space: NullSpace) -> Self {
         let matrix = Symmetric::Stored(Arc::new(matrix.with_diagonal()));
         Self { matrix, bound: Some(bound), null_space, near_null, preconditioner: None, hierarchy: OnceLock::new() }
     }
@@ -47,7 +47,7 @@ impl System {
             bound: operator.upper_bound(),
             matrix: Symmetric::Free(operator),
             null_space: NullSpace::default(),
-            near_null: Vec::new(),
+            near_null: Arc::default(),
             preconditioner,
             hierarchy: OnceLock::new(),
         }

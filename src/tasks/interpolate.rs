@@ -174,7 +174,7 @@ impl Gaps {
         let near_null =
             self.rows.iter().zip(&self.scales).map(|(&row, scale)| self.whole.near_null[row] / scale).collect();
         let bound = inner.largest_absolute_row_sum();
-        System::stored(inner, bound, near_null, NullSpace::default())
+        System::stored(inner, bound, Arc::new(near_null), NullSpace::default())
     }
 
     /// What the known values put on the unknown rows, with each column divided by the size returned.

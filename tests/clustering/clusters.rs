@@ -98,7 +98,11 @@ fn behind_a_wide_gap_the_needed_frequencies_are_exact_and_the_others_bounds() {
     let exact = space.modes_with(7, &ModeOptions::new().solver(Solver::ShiftInvert)).unwrap().frequencies().to_vec();
     assert!((found.frequencies[2] / exact[2] - 1.0).abs() < 1e-3);
     assert!((3..7).all(|mode| (0.999999..1.5).contains(&(found.frequencies[mode] / exact[mode]))));
-    assert!(found.convergence.residuals.len() == 3 && found.convergence.converged());
+    // Only modes that have converged are reported. Those behind the gap may converge along with the needed ones.
+    let record = &found.convergence;
+    assert!(record.converged() && record.residuals.len() >= 3 && record.residuals.len() == record.converged_modes);
+    assert!(record.residuals.iter().all(|&residual| residual <= record.threshold), "{record:?}");
+    assert!((0..record.residuals.len()).all(|mode| (found.frequencies[mode] - exact[mode]).abs() <= record.threshold));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Graphs of neighbours against their definitions.
 
+use std::collections::BTreeSet;
+
 use graphmodes::geometry::neighbors::Neighbors;
 use graphmodes::graph::proximity::{Knn, Weights};
 use graphmodes::{BlockRef, Graph};
@@ -33,6 +35,29 @@ fn edges_and_weights_follow_their_definitions() {
             (lists(i, j) && lists(j, i)).then(|| (-d * d / 8.0).exp())
         });
         check(Knn::within(3.5).weights(Weights::Unit), &|_, _, d| (d <= 3.5).then_some(1.0));
+    }
+}
+
+#[test]
+fn a_large_graph_is_the_union_or_the_intersection_of_its_lists() {
+    for (n, dimension, k) in [(9000, 2, 10), (5000, 3, 40), (4500, 9, 17)] {
+        let distinct = gaussian(n - 300, dimension, 5);
+        let cloud = points(n, dimension, |i, j| distinct.point(i % (n - 300))[j]);
+        let lists = Neighbors::find(&cloud, k, &Default::default()).unwrap();
+        let arcs = (0..n).flat_map(|i| lists.of(i).map(move |(j, _)| (i, j)));
+        let arcs = BTreeSet::from_iter(arcs);
+        let turned = BTreeSet::from_iter(arcs.iter().map(|&(i, j)| (j, i)));
+        for (mutual, expected) in [(false, &arcs | &turned), (true, &arcs & &turned)] {
+            let graph = Graph::knn(&cloud, Knn::new(k).mutual(mutual).sigma(1.0)).unwrap();
+            assert_valid(&graph);
+            assert_eq!(graph.adjacency().nnz(), expected.len());
+            for ((weight, (i, j)), pair) in graph.adjacency().iter().zip(expected) {
+                assert_eq!((i as usize, j as usize), pair);
+                assert!(
+                    (weight - (-0.5 * euclidean(cloud.point(pair.0), cloud.point(pair.1)).powi(2)).exp()).abs() < 1e-12
+                );
+            }
+        }
     }
 }
 

@@ -156,6 +156,39 @@ fn the_estimated_recall_is_the_true_one() {
 }
 
 #[test]
+fn the_recall_holds_whether_or_not_a_few_components_rank_the_neighbors() {
+    let (n, hidden, mixing, noise) = (3000, gaussian(3000, 6, 9), gaussian(40, 6, 10), gaussian(3000, 40, 11));
+    let flat = |i: usize, j: usize| hidden.point(i).iter().zip(mixing.point(j)).map(|(a, b)| a * b).sum::<f64>();
+    let clouds = [
+        points(n, 40, |i, j| flat(i, j) + 0.1 * noise.point(i)[j]),
+        points(n, 40, |i, j| 1e100 * flat(i, j)),
+        points(n, 40, |i, j| if i == 0 { 1e30 } else { flat(i, j) }),
+        points(n, 40, |i, j| 1e7 * flat(i % 3, j) + noise.point(i)[j]),
+        noise.clone(),
+    ];
+    for (case, cloud) in clouds.iter().enumerate() {
+        let options = NeighborOptions::new().search(Search::Approximate);
+        let [found, again] =
+            [1, 3].map(|threads| on_threads(threads, || Neighbors::find(cloud, 10, &options).unwrap()));
+        assert!((0..n).all(|i| found.of(i).eq(again.of(i))));
+        let mut shared = 0;
+        for i in (1..n).step_by(5) {
+            let truth = brute_force(cloud, i, euclidean);
+            shared += found.of(i).filter(|entry| truth[..10].iter().any(|other| other.0 == entry.0)).count();
+            assert!(found.of(i).all(|(j, d)| (d - euclidean(cloud.point(i), cloud.point(j))).abs() <= 1e-12 * d));
+            assert!(found.of(i).map(|entry| entry.1).is_sorted());
+        }
+        assert!(shared as f64 >= 0.975 * 6000.0, "case {case} found {shared} of 6000");
+    }
+}
+
+#[test]
+fn a_few_ties_among_many_scattered_points_match_brute_force() {
+    let scattered = gaussian(20_000, 2, 12);
+    check(&points(20_000, 2, |i, j| (300.0 * scattered.point(i)[j]).round()), 10, 300);
+}
+
+#[test]
 fn ties_fall_the_same_way_on_any_number_of_threads() {
     for (n, dimension, values) in [(30_000, 2, 200), (3000, 12, 3)] {
         let mut rng = rng(8);

@@ -8,6 +8,7 @@ mod elements;
 mod hard_spectra;
 mod limits;
 mod matrices;
+mod mixed_precision;
 mod operators;
 mod oracle;
 mod pairs;

@@ -121,6 +121,45 @@ fn a_low_pass_of_order_100_removes_the_highest_frequency() {
 }
 
 #[test]
+fn a_fixed_order_far_past_rounding_keeps_every_digit() {
+    let space = laplacian(&Graph::ring(64).unwrap(), InnerProduct::Degree);
+    let angle = |mode: usize| std::f64::consts::TAU * mode as f64 / 64.0;
+    let waves = Block::from_fn(64, 33, |i, mode| angle(i * mode % 64).cos());
+    for order in [50, 400] {
+        let mut filter = space.prepare_filter(Kernel::heat(30.0), &FilterOptions::new().order(order)).unwrap();
+        let (filtered, approximation) = (filter.apply(&waves).unwrap(), filter.approximation());
+        assert!(approximation.order == order && approximation.error_bound < 1e-14, "{approximation:?}");
+        let expected = Block::from_fn(64, 33, |i, mode| (30.0 * (angle(mode).cos() - 1.0)).exp() * waves[(i, mode)]);
+        assert!(rms(&filtered, &expected) <= approximation.error_bound);
+    }
+}
+
+#[test]
+fn a_space_filters_alike_before_and_after_its_modes_and_without_its_graph() {
+    for variation in [Variation::Laplacian, Variation::NormalizedLaplacian] {
+        let space = || FourierSpace::new(&sensors(3001, 1).1, variation, InnerProduct::IdentityPlusDegree).unwrap();
+        let (x, first, second) = (gaussian(3001, 3, 1), space(), space());
+        let filtered = first.filter(Kernel::heat(5.0), &x).unwrap();
+        assert_eq!(first.modes(3).unwrap().frequencies(), second.modes(3).unwrap().frequencies());
+        assert!([first, second].iter().all(|space| space.filter(Kernel::heat(5.0), &x).unwrap() == filtered));
+    }
+}
+
+#[test]
+fn a_full_inner_product_takes_any_number_of_signals() {
+    let mut mass = graphmodes::sprs::TriMatI::<f64, u32>::new((40, 40));
+    for i in 0..40 {
+        [(39, 0.2), (0, 1.0), (1, 0.2)].into_iter().for_each(|(step, q)| mass.add_triplet(i, (i + step) % 40, q));
+    }
+    let space = laplacian(&Graph::path(40).unwrap(), InnerProduct::Matrix(mass.to_csr()));
+    let (basis, kernel) = (space.modes(40).unwrap(), Kernel::heat(2.0));
+    for x in [1, 3, 19].map(|columns| gaussian(40, columns, 1)) {
+        let expected = basis.filter(|at| kernel.response(at), &x).unwrap();
+        assert!(rms(&space.filter(kernel.clone(), &x).unwrap(), &expected) < 2e-6);
+    }
+}
+
+#[test]
 fn damping_removes_the_overshoot() {
     let overshoot = |damping| {
         let series =

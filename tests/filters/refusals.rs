@@ -42,6 +42,8 @@ fn a_tolerance_that_no_affordable_order_reaches() {
 fn a_signal_that_is_not_finite_or_has_the_wrong_length() {
     let gap = [1.0, f64::NAN, 3.0];
     assert!(matches!(path().filter(Kernel::heat(1.0), &gap), Err(Error::NotFinite { row: 1, .. })));
+    let late = graphmodes::Block::from_fn(3, 20, |i, signal| if signal == 18 { gap[i] } else { X[i] });
+    assert!(matches!(path().filter(Kernel::heat(1.0), &late), Err(Error::NotFinite { row: 1, column: 18, .. })));
     assert!(matches!(path().denoise(&gap), Err(Error::NotFinite { row: 1, .. })));
     assert!(matches!(path().power_spectrum(&gap, &SpectrumOptions::new()), Err(Error::NotFinite { row: 1, .. })));
     assert!(matches!(denoise_image(&gap, 3, &DenoiseOptions::new()), Err(Error::NotFinite { row: 1, .. })));

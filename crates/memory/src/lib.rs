@@ -20,7 +20,7 @@ pub struct Shortage {
 
 /// A vector of zeros, on huge pages where the system grants them.
 pub fn zeroed<T: Zeroable + Clone>(len: usize) -> Vec<T> {
-    let mut values = vec![T::zeroed(); len];
+    let mut values = bytemuck::zeroed_vec(len);
     prefer_huge_pages(&mut values);
     values
 }
@@ -47,6 +47,15 @@ fn prefer_huge_pages<T>(values: &mut Vec<T>) {
 
 #[cfg(not(target_os = "linux"))]
 fn prefer_huge_pages<T>(_: &mut Vec<T>) {}
+
+/// Gives back to the system what the allocator has kept of many freed pieces. A large block could not reuse them.
+pub fn release_freed() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
 
 /// Refuses a job of `bytes` that the process cannot hold. Sizes are floats, so that products cannot overflow.
 pub fn ensure_room(what: &'static str, bytes: f64, remedy: &'static str) -> Result<(), Shortage> {

@@ -8,7 +8,7 @@ use crate::cli::basis::{AnySpace, Values};
 use crate::cli::{Input, Job, JobArgs, Session, SolverArgs, Stage, summary, values, with_array};
 use crate::eigen::{self, Target};
 use crate::io::{self, Array, Columns, Format};
-use crate::{Block, ModeOptions, SparseMatrix, plot};
+use crate::{Block, ModeOptions, plot};
 
 const EXAMPLES: &str = "\
 An .npz holds `frequencies`, `modes` and `residuals`. Any other file holds the modes, a row a vertex. Standard output \
@@ -70,9 +70,8 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     let options = read_near_null(&args, &job.input, session)?.into_iter().fold(options, ModeOptions::near_null);
     let options = args.solver.options(options, session);
     let space = AnySpace::build(&job)?;
-    if let Some(matrix) = job.input.matrix.as_mut().filter(|_| args.job.output.plot.is_none()) {
-        // The space has its own copy, and only a picture would need this one.
-        (matrix.real, matrix.imaginary) = (SparseMatrix::zero(matrix.real.shape()), None);
+    if args.job.output.plot.is_none() {
+        job.input.drop_entries();
     }
     let basis = space.modes(args.k.unwrap_or_default(), &options, session)?;
     let (frequencies, residuals) = (basis.frequencies().to_vec(), basis.convergence().residuals.clone());

@@ -77,6 +77,7 @@ impl SourceArgs {
             source: None,
             matrix: None,
             graph_ids: None,
+            dropped_vertices: 0,
             graph: OnceCell::new(),
             mesh: OnceCell::new(),
             proximity: self.proximity.clone(),

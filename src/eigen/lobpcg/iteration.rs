@@ -4,11 +4,11 @@
 //! eigenproblem. So an iteration needs only the products of the new block W, and no product with A or B is ever stored.
 //! Memory is three blocks of n × width, and an iteration passes over each about three times.
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 
+use super::small_problem::{NextBasis, diagonal, inverse_root, orthonormal_basis};
 use crate::eigen::phases::Phases;
-use crate::eigen::subspace::{Complement, Projection, Ritz, orthonormalize, starting_pairs};
-use crate::linalg::dense::{multiply, symmetric_eigen};
+use crate::eigen::subspace::{Projection, Ritz, orthonormalize, starting_pairs};
 use crate::linalg::{Pencil, tall};
 use crate::solve::Preconditioner;
 use crate::{Block, Result};
@@ -66,30 +66,17 @@ impl<'a> Lobpcg<'a> {
         phases.time("preconditioning", || preconditioner.apply(&mut self.search, active, norms));
         phases.time("deflating", || self.pencil.null_space.project_out(&mut self.search));
         let Some((projection, basis)) = phases.time("projecting", || self.project())? else { return Ok(()) };
-        let (values, vectors) = projection.eigen(basis.as_ref())?;
-
-        // The new X, then the new P, in terms of the orthonormal basis; then in terms of [X P W].
         let (width, steps) = (self.pairs.values.len(), self.search.cols());
-        let rest = vectors.subcols(width, values.len() - width);
-        let within_rest = step_directions(rest, active, steps);
-        let momentum = multiply(rest, within_rest.as_ref());
-        let kept = Mat::from_fn(values.len(), width + steps, |i, j| {
-            if j < width { vectors[(i, j)] } else { momentum[(i, j - width)] }
-        });
-        let coefficients = multiply(basis.as_ref(), kept.as_ref());
+        let NextBasis { values, coefficients, stiffness } = NextBasis::new(&projection, &basis, width, active, steps)?;
         let (x, p, w) = (&mut self.pairs.vectors, &self.momentum, &mut self.search);
         phases.time("updating", || tall::combine_in_place(x, p, w, coefficients.as_ref()));
         std::mem::swap(&mut self.momentum, &mut self.search);
 
-        let stretched = Mat::from_fn(within_rest.nrows(), steps, |i, j| values[width + i] * within_rest[(i, j)]);
-        let on_momentum = multiply(within_rest.transpose(), stretched.as_ref());
-        self.stiffness = diagonal(&values[..width + steps]);
-        self.stiffness.submatrix_mut(width, width, steps, steps).copy_from(on_momentum);
         let growth = |j: usize| {
             (0..coefficients.nrows()).map(|i| coefficients[(i, j)].powi(2) * projection.gram[(i, i)]).sum::<f64>()
         };
         self.drift = (self.drift + f64::EPSILON) * (0..width + steps).map(growth).fold(1.0, f64::max);
-        self.pairs.values = values[..width].to_vec();
+        (self.pairs.values, self.stiffness) = (values, stiffness);
         Ok(())
     }
 
@@ -137,17 +124,8 @@ impl<'a> Lobpcg<'a> {
         let (x, p) = (&self.pairs.vectors, &self.momentum);
         for _ in 0..2 {
             let last = Projection::onto_last(self.pencil, &[x, p, &self.search]);
-            let mut gram = last.gram.clone();
-            gram.subrows_mut(0, old).copy_from(multiply(correction.as_ref(), last.gram.subrows(0, old)));
-            let Complement { coefficients, independence, .. } = Complement::new(gram.as_ref(), -1.0)?;
+            let (basis, independence) = orthonormal_basis(&correction, &last.gram, -1.0)?;
             if independence > self.tightness.powi(2).clamp(LEAST_INDEPENDENCE, 0.1) {
-                let (size, on_old) = (gram.nrows(), multiply(correction.as_ref(), coefficients.subrows(0, old)));
-                let basis = Mat::from_fn(size, size, |i, j| match (i < old, j < old) {
-                    (true, true) => correction[(i, j)],
-                    (true, false) => on_old[(i, j - old)],
-                    (false, true) => 0.0,
-                    (false, false) => coefficients[(i, j - old)],
-                });
                 return Ok(Some((known.bordered(&last), basis)));
             }
             let search = std::mem::replace(&mut self.search, Block::zeros(0, 0));
@@ -159,40 +137,4 @@ impl<'a> Lobpcg<'a> {
         self.drift = f64::INFINITY;
         Ok(None)
     }
-}
-
-fn diagonal(values: &[f64]) -> Mat<f64> {
-    Mat::from_fn(values.len(), values.len(), |i, j| if i == j { values[i] } else { 0.0 })
-}
-
-/// G^-1/2, the orthonormalisation that moves a nearly orthonormal basis least.
-fn inverse_root(gram: MatRef<f64>) -> Result<Mat<f64>> {
-    let (values, vectors) = symmetric_eigen(gram)?;
-    let scaled = Mat::from_fn(values.len(), values.len(), |i, j| vectors[(i, j)] / values[j].sqrt());
-    Ok(multiply(scaled.as_ref(), vectors.transpose()))
-}
-
-/// `count` orthonormal combinations of the discarded Ritz vectors `rest`, spanning what the `active` old vectors have
-/// in them. With the new X they span the old one, as the classical P does, but without its cancellation.
-fn step_directions(rest: MatRef<f64>, active: &[usize], count: usize) -> Mat<f64> {
-    let size = rest.ncols();
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let wanted = active.iter().map(|&old| rest.row(old).iter().copied().collect::<Vec<f64>>());
-    let fillers = (0..size).map(|axis| (0..size).map(|i| f64::from(i == axis)).collect());
-    let mut directions: Vec<Vec<f64>> = Vec::new();
-    for mut candidate in wanted.chain(fillers) {
-        if directions.len() == count {
-            break;
-        }
-        let before = dot(&candidate, &candidate).sqrt();
-        for direction in directions.iter().chain(&directions) {
-            let overlap = dot(direction, &candidate);
-            candidate.iter_mut().zip(direction).for_each(|(value, along)| *value -= overlap * along);
-        }
-        let after = dot(&candidate, &candidate).sqrt();
-        if after > 1e-8 * before && after > 1e-100 {
-            directions.push(candidate.iter().map(|value| value / after).collect());
-        }
-    }
-    Mat::from_fn(size, count, |i, j| directions[j][i])
 }

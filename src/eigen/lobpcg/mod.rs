@@ -2,16 +2,18 @@
 
 mod coarse_start;
 mod driver;
-mod filtering;
 mod iteration;
 mod jacobi;
+mod mixed;
 mod multigrid;
 mod polishing;
+mod small_problem;
 
 use self::driver::iterate;
-use self::filtering::SubspaceFilter;
 use self::iteration::Lobpcg;
 use self::jacobi::jacobi_polynomial;
+use self::mixed::Ending;
+use self::mixed::filtering::SubspaceFilter;
 use super::cost;
 use super::outcome::{Outcome, UsedPreconditioner};
 use super::problem::Problem;
@@ -118,20 +120,18 @@ fn with_polynomials(
     /// The polynomial is made anew when the block's highest frequency has fallen by this factor.
     const RETUNE: f64 = 1.2;
     let (pencil, wanted, seed) = (problem.pencil, problem.wanted, stopping.options.seed);
-    let mut filter = pencil.mass.is_none().then(|| SubspaceFilter::new(matrix, problem.top)).flatten();
-    let mut guess = problem.random_block(seed);
-    stopping.phases.time("filtering", || filter.iter_mut().for_each(|filter| filter.apply_unguided(&mut guess)));
-    let pairs = stopping.phases.time("projecting", || problem.start(start, Some(guess), seed))?;
+    let explained = |outcome| Ok(Outcome { explanation: "LOBPCG with Chebyshev polynomials".into(), ..outcome });
+    let guess = match stopping.phases.time("filtering", || SubspaceFilter::new(problem, matrix, seed)) {
+        Some(filter) if start.is_none() => match filter.solve(problem, stopping)? {
+            Ending::Finished(outcome) => return explained(outcome),
+            Ending::HandedOver(block) => Some(block),
+        },
+        filter => filter.map(|filter| filter.into_block(problem)),
+    };
+    let pairs = stopping.phases.time("projecting", || problem.start(start, guess, seed))?;
     let (mut preconditioner, mut tuned_for) = (Preconditioner::Identity, f64::INFINITY);
     let outcome = iterate(problem, Lobpcg::new(pencil, pairs), stopping, |solver, active, assessed, stopping| {
         let values = &solver.pairs.values;
-        if let Some(filter) = &mut filter
-            && let Some(pass) = filter.plan(values, wanted, assessed.worst_norm(), assessed.least_limit())
-        {
-            stopping.phases.time("filtering", || filter.apply(&mut solver.pairs.vectors, pass));
-            return stopping.phases.time("projecting", || solver.restart());
-        }
-        filter = None;
         let highest = values[values.len() - 1].abs();
         if RETUNE * highest < tuned_for {
             let (polynomial, degree) = jacobi_polynomial(matrix, &problem.source.system.near_null, &solver.pairs);
@@ -139,10 +139,10 @@ fn with_polynomials(
                 stopping.prefer_another_method();
             }
             stopping.iteration_cost = cost::iteration(problem.source, wanted, degree as f64);
-            preconditioner.set_cycle(polynomial);
+            preconditioner.set_cycle(polynomial.into());
             tuned_for = highest;
         }
         solver.step(&mut preconditioner, &active, &assessed.norms, &mut stopping.phases)
     })?;
-    Ok(Outcome { explanation: "LOBPCG with Chebyshev polynomials".into(), ..outcome })
+    explained(outcome)
 }

@@ -3,36 +3,26 @@
 
 use std::sync::Arc;
 
-use super::coarse_start::{SHIFT_SHARE, coarse_start};
+use super::coarse_start::{NOISE, ShiftedCycle, coarse_start, prolong};
 use super::driver::iterate;
 use super::iteration::Lobpcg;
-use super::polishing::Polishing;
+use super::mixed::{self, Ending};
+use super::polishing::{Polishing, is_tied};
 use crate::eigen::cost;
 use crate::eigen::outcome::{Outcome, UsedPreconditioner};
-use crate::eigen::problem::{Problem, Residuals};
-use crate::eigen::required::has_wide_gap;
+use crate::eigen::problem::Problem;
 use crate::eigen::stopping::StoppingTest;
 use crate::eigen::subspace::Ritz;
 use crate::linalg::csr::Csr;
 use crate::linalg::{random, tall};
-use crate::solve::multigrid::{Cycle, Hierarchy, NearNull};
+use crate::solve::multigrid::{Hierarchy, NearNull};
 use crate::solve::{Preconditioner, Signs};
 use crate::{Block, Result};
 
-/// How the cycle follows the block.
-struct Tracking {
-    /// The size of each entry of the noise in the first residuals, relative to the block's highest frequency. A mode
-    /// that the coarse levels cannot show is all but absent from their guess; noise gives it a share.
-    noise: f64,
-    /// The least shift of the cycle, as a share of the matrix's scale.
-    least_shift: f64,
-    /// The cycle is made anew when the fitting shift leaves this range of multiples of its own.
-    shift_range: std::ops::Range<f64>,
-    /// Below this share of the diagonal energy, the whole block lies in a null space that is wider still. The shift is
-    /// then the second share, or the cycle's rounding would fill the search directions with more null vectors.
-    null: f64,
-    null_shift: f64,
-}
+/// Below this share of the diagonal energy, the whole block lies in a null space that is wider still. The shift is then
+/// the second share, or the cycle's rounding would fill the search directions with more null vectors.
+const NULL: f64 = 1e-11;
+const NULL_SHIFT: f64 = 1e-6;
 
 /// When a guard vector gets no more search directions. It still narrows the gap from within the block.
 struct Resting {
@@ -53,8 +43,6 @@ struct Rebuilding {
     vectors: usize,
 }
 
-const TRACKING: Tracking =
-    Tracking { noise: 3e-3, least_shift: 1e-13, shift_range: 0.2..100.0, null: 1e-11, null_shift: 1e-6 };
 const RESTING: Resting = Resting { settled: 1.05, apart: 1.1 };
 const REBUILDING: Rebuilding = Rebuilding { patience: 8, worth: 40.0, most: 2, vectors: 15 };
 
@@ -81,19 +69,41 @@ pub(super) fn solve(
         })
     };
     let mut hierarchy = build(stopping, start.as_ref().filter(|_| problem.near_null.is_none()))?;
-    let least_shift = TRACKING.least_shift * problem.scale;
     let (width, nulls) = (problem.width(), problem.pencil.null_space.dimension());
-    let (cycle, mut shift, guess) =
-        stopping.phases.time("starting", || coarse_start(&hierarchy, width, nulls, least_shift, options.seed))?;
-    let (mut preconditioner, is_guessed) = (Preconditioner::cycle(cycle, 0), guess.is_some());
+    let is_mixed = system_matrix.is_none() && start.is_none() && mixed::multigrid::may_apply(problem, &hierarchy);
+    let columns = if is_mixed { mixed::widths(wanted) } else { (width, 0) };
+    let mut cycle = stopping.phases.time("starting", || ShiftedCycle::new(&hierarchy, width + nulls, problem.scale));
+    let coarse = stopping.phases.time("starting", || {
+        coarse_start(&hierarchy, &cycle.cycle, (columns.0 + columns.1, nulls), is_mixed, options.seed)
+    })?;
+    let mut needs_noise = coarse.is_some();
+    let finish = |outcome: Outcome, hierarchy: &Hierarchy, preconditioner, shift| {
+        let preconditioned_by =
+            Some(UsedPreconditioner { preconditioner, shift, may_be_uniform: system_matrix.is_none() });
+        Ok(Outcome { explanation: format!("LOBPCG with {hierarchy}"), preconditioned_by, ..outcome })
+    };
+    let guess = match coarse {
+        Some(coarse) if is_mixed && mixed::multigrid::resolves(&coarse, &hierarchy) => {
+            match mixed::multigrid::solve(problem, &hierarchy, coarse, &mut cycle, stopping)? {
+                Ending::Finished(outcome) => {
+                    return finish(outcome, &hierarchy, Preconditioner::cycle(cycle.cycle, 0), cycle.shift);
+                }
+                Ending::HandedOver(block) => {
+                    needs_noise = false;
+                    Some(block)
+                }
+            }
+        }
+        _ => stopping.phases.time("starting", || coarse.map(|coarse| prolong(&hierarchy, 1, &coarse.pairs.vectors))),
+    };
+    let mut preconditioner = Preconditioner::cycle(cycle.cycle.clone(), 0);
     let pairs = stopping.phases.time("starting", || problem.start(start, guess, options.seed))?;
     let (mut polishing, mut age, mut rebuilds) = (Polishing::default(), 0, 0);
     let outcome =
         iterate(problem, Lobpcg::new(problem.pencil, pairs), stopping, |solver, mut active, assessed, stopping| {
             let highest = solver.pairs.values[width - 1];
-            let is_null = problem.source.origin.signs() == Signs::Any && highest < TRACKING.null * problem.energy;
-            let fitting_shift =
-                if is_null { TRACKING.null_shift * problem.energy } else { (SHIFT_SHARE * highest).max(least_shift) };
+            let is_null = problem.source.origin.signs() == Signs::Any && highest < NULL * problem.energy;
+            let fitting_shift = if is_null { NULL_SHIFT * problem.energy } else { cycle.fitting_shift(highest) };
             let may_rebuild = system_matrix.is_some() && age >= REBUILDING.patience && rebuilds < REBUILDING.most;
             let is_rebuilt = may_rebuild && stopping.remaining().is_none_or(|remaining| remaining > REBUILDING.worth);
             if is_rebuilt {
@@ -101,14 +111,14 @@ pub(super) fn solve(
                 stopping.forget_rate();
             }
             age += 1;
-            if is_rebuilt || !TRACKING.shift_range.contains(&(fitting_shift / shift)) {
-                shift = fitting_shift;
-                preconditioner.set_cycle(Cycle::new(&hierarchy, shift));
+            if is_rebuilt || !cycle.serves_for(fitting_shift) {
+                cycle.rebuild(&hierarchy, fitting_shift);
+                preconditioner.set_cycle(cycle.cycle.clone());
             }
-            if solver.earlier.is_empty() && is_guessed {
-                random::add_noise(&mut solver.search, TRACKING.noise * highest, options.seed);
+            if solver.earlier.is_empty() && needs_noise {
+                random::add_noise(&mut solver.search, |_| NOISE * highest, options.seed);
             }
-            if let Some(steps) = polishing.steps(assessed.excess(), is_tied(problem, &solver.pairs, assessed)) {
+            if let Some(steps) = polishing.steps(assessed.excess(), is_tied(problem, &solver.pairs.values, assessed)) {
                 active.retain(|&pair| pair < wanted);
                 return stopping
                     .phases
@@ -122,14 +132,7 @@ pub(super) fn solve(
             });
             solver.step(&mut preconditioner, &active, &assessed.norms, &mut stopping.phases)
         })?;
-    let preconditioned_by = Some(UsedPreconditioner { preconditioner, shift, may_be_uniform: system_matrix.is_none() });
-    Ok(Outcome { explanation: format!("LOBPCG with {hierarchy}"), preconditioned_by, ..outcome })
-}
-
-/// Whether the last pair that must converge cannot be told from the next.
-fn is_tied(problem: &Problem, pairs: &Ritz, assessed: &Residuals) -> bool {
-    let (values, last) = (&pairs.values, problem.wanted - 1);
-    !has_wide_gap(&values[..=last], problem.required) && values[last + 1] - values[last] < assessed.limits[last]
+    finish(outcome, &hierarchy, preconditioner, cycle.shift)
 }
 
 /// The lowest of some vectors, with the null vectors that they were kept orthogonal to.

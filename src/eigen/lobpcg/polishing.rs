@@ -1,7 +1,10 @@
 //! When smoothing, rather than another iteration, should close the last of the distance to the threshold.
 
+use crate::eigen::problem::{Problem, Residuals};
+use crate::eigen::required::has_wide_gap;
+
 /// Smoothing shrinks a residual by about its number of steps. Up to this factor that is cheaper than iterating.
-const GAIN: f64 = 25.0;
+pub(super) const GAIN: f64 = 25.0;
 /// The same where the last wanted frequency is tied with the next. Iterations then turn the block within their
 /// eigenspace, which the tolerance does not ask for, and each turn stirs up the residuals again.
 const GAIN_AT_A_TIE: f64 = 100.0;
@@ -27,4 +30,10 @@ impl Polishing {
         (self.passes, self.last) = (self.passes + 1, Some((excess, steps)));
         Some(steps)
     }
+}
+
+/// Whether the last pair that must converge cannot be told from the next.
+pub(super) fn is_tied(problem: &Problem, values: &[f64], assessed: &Residuals) -> bool {
+    let last = problem.wanted - 1;
+    !has_wide_gap(&values[..=last], problem.required) && values[last + 1] - values[last] < assessed.limits[last]
 }

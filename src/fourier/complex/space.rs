@@ -8,7 +8,6 @@ use super::HermitianBasis;
 use super::basis::{complex_modes, overlaps};
 use super::signals::{stack, unstack};
 use crate::eigen::{self, Stop};
-use crate::fourier::space::undirected_part;
 use crate::linalg::csr::Csr;
 use crate::linalg::order;
 use crate::{Block, BlockRef, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Result};
@@ -70,7 +69,7 @@ impl HermitianSpace {
         if !(-0.5..=0.5).contains(&charge) {
             return Err(Error::option("the charge", charge, "between −0.5 and 0.5"));
         }
-        let (n, degrees) = (graph.vertex_count(), undirected_part(graph).row_sums());
+        let (n, degrees) = (graph.vertex_count(), graph.undirected_part().row_sums());
         let entry = |forward: f64, backward: f64| {
             Complex64::from_polar(
                 -0.5 * (forward + backward),
@@ -147,7 +146,7 @@ impl HermitianSpace {
 
     /// The frequency and the residual of each mode, from their real form.
     fn measure(&self, stacked: &Block) -> Result<(Vec<f64>, Vec<f64>)> {
-        eigen::measure(&self.real_form.quadratic_form()?.pair, self.real_form.scaling().enter(stacked.view()))
+        eigen::measure(self.real_form.quadratic_form()?.pair(), self.real_form.scaling().enter(stacked.view()))
     }
 
     /// Δ(x) of each signal.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::curve::bounds;
 use super::{Metric, NeighborOptions};
 use crate::linalg::parallel;
 use crate::{Block, Error, Points, Result};
@@ -68,8 +69,7 @@ impl Metric {
 }
 
 fn ensure_squarable(coordinates: &Block) -> Result<()> {
-    let largest_of = |piece: &[f64]| piece.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
-    let largest = largest_of(&parallel::map(coordinates.as_slice().chunks(1 << 16), largest_of));
+    let largest = bounds(coordinates).iter().fold(0.0, |most: f64, (low, high)| most.max(-low).max(*high));
     if largest == 0.0 || (LARGEST.recip()..LARGEST).contains(&largest) {
         return Ok(());
     }

@@ -1,11 +1,11 @@
 //! The neighbours of every point.
 
-use super::request::ensure_room_for_edges;
-use super::search::Found;
-use super::{Chart, NeighborOptions, Reach, Sites, search, squared_distance};
+use super::rows::Rows;
+use super::search::{Found, find};
+use super::twins::with_twins;
+use super::{Arcs, Chart, Metric, NeighborOptions, Reach, Sites, squared_distance};
 use crate::error::ensure_size;
-use crate::linalg::csr::Csr;
-use crate::linalg::memory;
+use crate::linalg::{memory, parallel};
 use crate::{Block, BlockRef, Error, Points, Result};
 
 /// For each point, other points and their distances, nearest first.
@@ -19,22 +19,49 @@ use crate::{Block, BlockRef, Error, Points, Result};
 /// ```
 #[derive(Debug, Clone)]
 pub struct Neighbors {
-    /// Distances, with rows and columns in the order of the search. No row holds its own point, or a point twice.
-    pub(crate) found: Found,
-    /// The caller's number of each row, and the inverse.
-    pub(crate) original: Vec<u32>,
-    pub(crate) position: Vec<u32>,
+    pub(crate) searched: Searched,
+    /// The row of each of the caller's points.
+    position: Vec<u32>,
+}
+
+/// The neighbours of every point, with rows and indices in the order of the search.
+#[derive(Debug, Clone)]
+pub(crate) struct Searched {
+    /// No row holds its own point, or a point twice.
+    pub found: Found,
+    /// The charted point of each row; empty if the distances are stored.
+    places: Block,
+    /// The caller's number of each row.
+    pub original: Vec<u32>,
+}
+
+impl Searched {
+    pub fn among(points: &Points, reach: Reach, options: &NeighborOptions) -> Result<Self> {
+        let mut sites = Sites::new(&*Chart::fit(points, options)?.apply(points)?);
+        let mut found = find(&sites.coordinates, None, reach, options)?;
+        if !found.lists.distances.is_empty() {
+            sites.coordinates = Block::zeros(0, 0);
+        }
+        if sites.has_twins() {
+            (found.lists, sites.coordinates) = with_twins(&found.lists, &sites, reach)?;
+        }
+        Ok(Self { found, places: sites.coordinates, original: sites.order })
+    }
+
+    pub fn arcs(&self) -> Arcs<'_> {
+        self.found.arcs(&self.places)
+    }
 }
 
 impl Neighbors {
     /// The `count` nearest others of each point, or all the others if they are fewer.
     pub fn find(points: &Points, count: usize, options: &NeighborOptions) -> Result<Self> {
-        Self::among(points, Reach::Nearest(count), options)
+        Searched::among(points, Reach::Nearest(count), options).map(Self::new)
     }
 
     /// All others at a distance of at most `radius`.
     pub fn within(points: &Points, radius: f64, options: &NeighborOptions) -> Result<Self> {
-        Self::among(points, Reach::Within(radius), options)
+        Searched::among(points, Reach::Within(radius), options).map(Self::new)
     }
 
     /// Takes the result of another search: two matrices with a row a point, in any order within a row.
@@ -60,16 +87,23 @@ impl Neighbors {
         for row in 0..n {
             listed(row).try_for_each(|(column, (&index, &distance))| check_entry(n, (row, column), index, distance))?;
         }
-        let fill = |_: &mut (), i: usize, row: &mut Vec<(u32, f64)>| {
-            row.extend(
-                listed(i).map(|(_, (&j, &distance))| (j as u32, distance)).filter(|entry| entry.0 as usize != i),
-            );
-            row.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-            row.dedup_by_key(|entry| entry.0);
-            row.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
-        };
-        let found = Found { lists: Csr::from_rows((n, n), || (), fill), method: "given", recall: None };
-        Ok(Self::new(found, (0..n as u32).collect()))
+        let parts = parallel::map_rows(n, |points| {
+            let (mut part, mut row) = (Rows::new(), Vec::new());
+            for i in points {
+                row.clear();
+                row.extend(
+                    listed(i).map(|(_, (&j, &distance))| (distance, j as u32)).filter(|hit| hit.1 as usize != i),
+                );
+                row.sort_unstable_by(|a, b| a.1.cmp(&b.1).then(a.0.total_cmp(&b.0)));
+                row.dedup_by_key(|hit| hit.1);
+                row.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+                part.push(&row, true);
+            }
+            part
+        });
+        let lists = Rows::concatenate(parts);
+        let found = Found { lists, metric: Metric::Euclidean, symmetric: false, method: "given", recall: None };
+        Ok(Self::new(Searched { found, places: Block::zeros(0, 0), original: (0..n as u32).collect() }))
     }
 
     /// The same from the indices alone, with the distances measured between the points.
@@ -94,35 +128,24 @@ impl Neighbors {
 
     /// The number of points.
     pub fn point_count(&self) -> usize {
-        self.found.lists.rows()
+        self.position.len()
     }
 
     /// The `(index, distance)` of each neighbour of a point, nearest first. Panics if it is out of range.
     pub fn of(&self, point: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
-        self.found
-            .lists
-            .entries(self.position[point] as usize)
-            .map(|(j, distance)| (self.original[j] as usize, distance))
+        let arcs = self.searched.arcs().of(self.position[point] as usize);
+        arcs.map(|(j, distance)| (self.searched.original[j] as usize, distance))
     }
 
     /// After an approximate search, the share of the true neighbours that it found for a sample of the points.
     pub fn recall(&self) -> Option<f64> {
-        self.found.recall
+        self.searched.found.recall
     }
 
-    pub(crate) fn among(points: &Points, reach: Reach, options: &NeighborOptions) -> Result<Self> {
-        let sites = Sites::new(&*Chart::fit(points, options)?.apply(points)?);
-        let mut found = search(&sites.coordinates, None, reach, options)?;
-        if sites.has_twins() {
-            found.lists = with_twins(&found.lists, &sites, reach)?;
-        }
-        Ok(Self::new(found, sites.order))
-    }
-
-    fn new(found: Found, original: Vec<u32>) -> Self {
-        let mut position = memory::zeroed(original.len());
-        original.iter().enumerate().for_each(|(row, &point)| position[point as usize] = row as u32);
-        Self { found, original, position }
+    fn new(searched: Searched) -> Self {
+        let mut position = memory::zeroed(searched.original.len());
+        searched.original.iter().enumerate().for_each(|(row, &point)| position[point as usize] = row as u32);
+        Self { searched, position }
     }
 }
 
@@ -139,23 +162,4 @@ fn check_entry(points: usize, (row, column): (usize, usize), index: i64, value: 
         return Err(Error::input(cause, "give distances, not similarities"));
     }
     Ok(())
-}
-
-/// The lists of points from those of their sites: first the point's twins, then the points of each site in turn.
-/// All twins choose the same few, since a chain of them would have low frequencies of its own.
-fn with_twins(lists: &Csr, sites: &Sites, reach: Reach) -> Result<Csr> {
-    let n = sites.order.len();
-    let site_of: Vec<usize> = (0..sites.count()).flat_map(|site| sites.members(site).map(move |_| site)).collect();
-    let most = if let Reach::Nearest(count) = reach { count } else { n };
-    let around = |site: usize| std::iter::once((site, 0.0)).chain(lists.entries(site));
-    let length = |site: usize| (around(site).map(|(other, _)| sites.members(other).len()).sum::<usize>() - 1).min(most);
-    let lengths: Vec<usize> = (0..sites.count()).map(length).collect();
-    ensure_room_for_edges(site_of.iter().map(|&site| lengths[site] as f64).sum())?;
-    Ok(Csr::from_lengths(n, site_of.iter().map(|&site| lengths[site]), |point, indices, distances| {
-        let others = around(site_of[point]).flat_map(|(site, d)| sites.members(site).map(move |j| (j as u32, d)));
-        let slots = indices.iter_mut().zip(distances);
-        slots
-            .zip(others.filter(|other| other.0 as usize != point))
-            .for_each(|(slot, other)| (*slot.0, *slot.1) = other);
-    }))
 }

@@ -1,21 +1,39 @@
 //! The nearest neighbours of points, in any dimension.
 //!
-//! Up to eight dimensions a k-d tree finds them. Above that, a blocked scan compares all pairs or, for large inputs,
-//! only the pairs in nearby cells. Identical points are merged before any search, so that they cannot slow it down.
+//! Up to eight dimensions a tree finds them. Above that, a blocked scan compares all pairs or, for large inputs, only
+//! the pairs in nearby cells, by their principal components. Identical points are merged before any search, so that
+//! they cannot slow it down.
 
+mod arcs;
+pub(crate) mod buckets;
 mod cells;
+mod centers;
 mod chart;
+mod curve;
+pub(crate) mod lanes;
 mod lists;
 mod options;
+mod packets;
+mod panels;
+mod radix_tree;
 mod request;
+mod rows;
 mod scan;
 mod search;
+mod shortlists;
 mod sites;
+mod sketch;
+#[cfg(test)]
+mod tests;
 mod tree;
+mod twins;
 
+pub(crate) use arcs::Arcs;
 pub(crate) use chart::Chart;
 pub use lists::Neighbors;
+pub(crate) use lists::Searched;
 pub use options::{Metric, NeighborOptions, Search};
 pub(crate) use request::{Reach, squared_distance};
-pub(crate) use search::{Found, search};
+pub(crate) use rows::Rows;
+pub(crate) use search::{Found, find, search};
 pub(crate) use sites::Sites;

@@ -1,16 +1,16 @@
-//! What every search is asked, and the lists in which it answers.
+//! What every search is asked, and how its answers are gathered.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::rows::{Rows, ensure_room_for_edges};
 use crate::error::ensure_positive;
-use crate::linalg::csr::running_totals;
-use crate::linalg::{memory, parallel};
+use crate::linalg::parallel;
 use crate::{Block, Error, Monitor, Result};
 
 pub(super) const STAGE: &str = "finding neighbours";
 /// Queries that one task answers.
-const TASK_QUERIES: usize = 1024;
+pub(super) const TASK_QUERIES: usize = 1024;
 
 /// Which points count as neighbours.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,81 +48,55 @@ pub(super) fn sort_hits(hits: &mut [Hit]) {
     hits.sort_unstable_by_key(|hit| u128::from(hit.0.to_bits()) << 32 | u128::from(hit.1));
 }
 
-/// Lists of neighbours, one after another.
-#[derive(Default)]
-pub(super) struct Rows {
-    pub offsets: Vec<usize>,
-    pub indices: Vec<u32>,
-    pub squared: Vec<f64>,
-}
+/// Emits the neighbours of each of some queries in turn.
+type Answer<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(&[Hit])) -> Result<()> + Sync + 'a;
 
-impl Rows {
-    pub fn row(&self, row: usize) -> (&[u32], &[f64]) {
-        let span = self.offsets[row]..self.offsets[row + 1];
-        (&self.indices[span.clone()], &self.squared[span])
+impl Request<'_> {
+    /// Adds to the queries that are `done`, and reports them.
+    pub fn advance(self, done: &AtomicUsize, queries: usize) -> Result<()> {
+        let done = done.fetch_add(queries, Ordering::Relaxed) + queries;
+        self.monitor.report(STAGE, done, done as f64 / self.queries.rows() as f64)
     }
 
-    /// Gathers, in parallel, what `answer(queries, emit)` emits for each of its queries in turn.
-    pub fn collect(request: Request, answer: &Answer<Range<usize>>) -> Result<Self> {
-        let (total, done) = (request.queries.rows(), AtomicUsize::new(0));
-        let run = |task: usize, emit: &mut dyn FnMut(&[Hit])| {
-            let queries = task * TASK_QUERIES..total.min((task + 1) * TASK_QUERIES);
-            answer(queries.clone(), emit)?;
-            let done = done.fetch_add(queries.len(), Ordering::Relaxed) + queries.len();
-            request.monitor.report(STAGE, done, done as f64 / total as f64)
-        };
-        match request.reach {
-            Reach::Nearest(0) => Ok(Self { offsets: vec![0; total + 1], ..Self::default() }),
-            Reach::Nearest(count) => Self::of_equal_length(total, count, &run),
-            Reach::Within(_) => Self::of_any_length(total, &run),
-        }
-    }
-
-    fn of_equal_length(total: usize, count: usize, run: &Answer<usize>) -> Result<Self> {
-        ensure_room_for_edges(total as f64 * count as f64)?;
-        let (mut indices, mut squared) = (memory::zeroed(total * count), memory::zeroed(total * count));
-        let tasks = indices.chunks_mut(TASK_QUERIES * count).zip(squared.chunks_mut(TASK_QUERIES * count));
-        parallel::try_map(tasks.enumerate(), |(task, (indices, squared))| {
-            let mut slots = squared.iter_mut().zip(indices);
-            run(task, &mut |hits| hits.iter().zip(&mut slots).for_each(|(&hit, slot)| (*slot.0, *slot.1) = hit))
-        })?;
-        Ok(Self { offsets: running_totals(std::iter::repeat_n(count, total)), indices, squared })
-    }
-
-    fn of_any_length(total: usize, run: &Answer<usize>) -> Result<Self> {
-        let (stored, answered) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let gather = |task: usize| {
-            let (mut lengths, mut found) = (Vec::new(), Vec::new());
-            run(task, &mut |hits| {
-                lengths.push(hits.len());
-                found.extend_from_slice(hits);
+    /// Gathers the answers to all queries in parallel, with their squared distances if those are to be `stored`.
+    pub fn collect(self, stored: bool, answer: &Answer) -> Result<Rows> {
+        let (total, done) = (self.queries.rows(), AtomicUsize::new(0));
+        if let Reach::Nearest(count) = self.reach {
+            let mut rows = Rows::of_equal_length(total, count, stored)?;
+            parallel::try_map(rows.pieces(TASK_QUERIES), |(queries, indices, squared)| {
+                let (mut indices, mut squared) = (indices.iter_mut(), squared.iter_mut());
+                answer(queries.clone(), &mut |hits| {
+                    hits.iter().zip(&mut indices).for_each(|(hit, index)| *index = hit.1);
+                    hits.iter().zip(&mut squared).for_each(|(hit, squared)| *squared = hit.0);
+                })?;
+                self.advance(&done, queries.len())
             })?;
-            let stored = stored.fetch_add(found.len(), Ordering::Relaxed) + found.len();
+            return Ok(rows);
+        }
+        let (held, answered) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let parts = parallel::try_map(parallel::pieces(0..total, TASK_QUERIES), |queries| {
+            let mut part = Rows::new();
+            answer(queries.clone(), &mut |hits| part.push(hits, stored))?;
+            let held = held.fetch_add(part.indices.len(), Ordering::Relaxed) + part.indices.len();
             // A radius that is far too large is refused while the lists are still small.
-            if found.len() > 1 << 18 || answered.fetch_add(1, Ordering::Relaxed) % 64 == 63 {
-                ensure_room_for_edges(stored as f64)?;
+            if part.indices.len() > 1 << 18 || answered.fetch_add(1, Ordering::Relaxed) % 64 == 63 {
+                ensure_room_for_edges(held as f64)?;
             }
-            Ok((lengths, found))
-        };
-        let parts: Vec<_> = parallel::try_map(0..total.div_ceil(TASK_QUERIES), gather)?;
-        let lengths: Vec<usize> = parts.iter().flat_map(|part| &part.0).copied().collect();
-        let (squared, indices) = parts.into_iter().flat_map(|part| part.1).unzip();
-        Ok(Self { offsets: running_totals(lengths.into_iter()), indices, squared })
+            self.advance(&done, queries.len()).map(|()| part)
+        })?;
+        Ok(Rows::concatenate(parts))
     }
-}
-
-/// Emits the neighbours of each query of a piece of work.
-type Answer<'a, Work> = dyn Fn(Work, &mut dyn FnMut(&[Hit])) -> Result<()> + Sync + 'a;
-
-/// Room for the lists and for the graph that is made of them.
-pub(super) fn ensure_room_for_edges(count: f64) -> Result<()> {
-    memory::ensure_room("the graph of neighbours", 30.0 * count, "ask for fewer neighbours or a smaller radius")
 }
 
 /// The same bits for (a, b) as for (b, a), on any instruction set.
 #[inline(always)]
 pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     const LANES: usize = 16;
+    match (a, b) {
+        (&[a, b], &[x, y]) => return (a - x) * (a - x) + (b - y) * (b - y),
+        (&[a, b, c], &[x, y, z]) => return (a - x) * (a - x) + (b - y) * (b - y) + (c - z) * (c - z),
+        _ => {}
+    }
     let ((wide_a, rest_a), (wide_b, rest_b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let rest: f64 = rest_a.iter().zip(rest_b).map(|(a, b)| (a - b) * (a - b)).sum();
     if wide_a.is_empty() {

@@ -1,7 +1,10 @@
 //! The choice of search.
 
-use super::request::{Reach, Request, Rows};
-use super::{NeighborOptions, Search, cells, scan, tree};
+use super::arcs::Arcs;
+use super::curve::MAX_DIMENSION;
+use super::request::{Reach, Request};
+use super::rows::Rows;
+use super::{Metric, NeighborOptions, Search, cells, scan, tree};
 use crate::linalg::csr::Csr;
 use crate::linalg::parallel;
 use crate::{Block, Result};
@@ -13,16 +16,43 @@ const FEW_QUERIES: usize = 4000;
 
 /// The result of a search.
 #[derive(Debug, Clone)]
-pub(crate) struct Found {
-    /// A row a query, of distances to sites in rising order.
-    pub lists: Csr,
+pub(crate) struct Found<L = Rows> {
+    /// A row a query, of sites by rising distance.
+    pub lists: L,
+    pub metric: Metric,
+    /// Each point is listed by all that it lists, as within a radius.
+    pub symmetric: bool,
     pub method: &'static str,
     /// Estimated on a sample; absent after an exact search.
     pub recall: Option<f64>,
 }
 
+impl Found {
+    /// The lists with their distances, given the charted point of each row.
+    pub fn arcs<'a>(&'a self, places: &'a Block) -> Arcs<'a> {
+        Arcs { rows: &self.lists, from: places, to: places, metric: self.metric }
+    }
+}
+
+/// [`find`], with the lists as a matrix of distances.
+pub(crate) fn search(
+    data: &Block,
+    queries: Option<&Block>,
+    reach: Reach,
+    options: &NeighborOptions,
+) -> Result<Found<Csr>> {
+    let Found { lists, metric, symmetric, method, recall } = find(data, queries, reach, options)?;
+    let arcs = Arcs { rows: &lists, from: queries.unwrap_or(data), to: data, metric };
+    let lengths = (0..lists.count()).map(|query| lists.span(query).len());
+    let lists = Csr::from_lengths(data.rows(), lengths, |query, indices, distances| {
+        indices.copy_from_slice(lists.row(query));
+        distances.iter_mut().zip(arcs.of(query)).for_each(|(distance, arc)| *distance = arc.1);
+    });
+    Ok(Found { lists, metric, symmetric, method, recall })
+}
+
 /// The neighbours among the distinct, charted points `data` of each query, or of each of `data` itself.
-pub(crate) fn search(data: &Block, queries: Option<&Block>, reach: Reach, options: &NeighborOptions) -> Result<Found> {
+pub(crate) fn find(data: &Block, queries: Option<&Block>, reach: Reach, options: &NeighborOptions) -> Result<Found> {
     options.validate()?;
     reach.validate()?;
     let (among_themselves, queries) = (queries.is_none(), queries.unwrap_or(data));
@@ -37,17 +67,21 @@ pub(crate) fn search(data: &Block, queries: Option<&Block>, reach: Reach, option
         Search::Auto => work > AFFORDABLE_SCAN && queries.rows() >= FEW_QUERIES,
         chosen => chosen == Search::Approximate,
     };
-    let (rows, method, recall) = match reach {
-        _ if data.cols() <= tree::MAX_DIMENSION => (tree::search(request)?, "k-d tree", None),
-        Reach::Nearest(count) if approximate && count > 0 => {
+    let is_low = data.cols() <= MAX_DIMENSION;
+    let (mut lists, method, recall) = match reach {
+        Reach::Nearest(0) => {
+            (Rows::of_equal_length(queries.rows(), 0, false)?, if is_low { "k-d tree" } else { "exact scan" }, None)
+        }
+        _ if is_low => (tree::search(request)?, "k-d tree", None),
+        Reach::Nearest(count) if approximate => {
             let (rows, recall) = cells::search(request, count, options)?;
             (rows, "approximate", Some(recall))
         }
         _ => (scan::search(request)?, "exact scan", None),
     };
-    let Rows { offsets, indices, mut squared } = rows;
-    parallel::for_chunks(&mut squared, 1 << 14, &|_, piece| {
+    parallel::for_chunks(&mut lists.distances, 1 << 14, &|_, piece| {
         piece.iter_mut().for_each(|value| *value = options.metric.of_squared_chord(*value));
     });
-    Ok(Found { lists: Csr::from_parts(data.rows(), offsets, indices, squared), method, recall })
+    let symmetric = among_themselves && matches!(reach, Reach::Within(_));
+    Ok(Found { lists, metric: options.metric, symmetric, method, recall })
 }

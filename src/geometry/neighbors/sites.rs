@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::tree;
+use super::buckets::{Buckets, cut};
+use super::curve::{Curve, MAX_DIMENSION};
 use crate::Block;
-use crate::linalg::prefetch::prefetch;
-use crate::linalg::{memory, parallel};
+use crate::linalg::parallel::{self, TASK_ROWS};
+use crate::linalg::{memory, prefetch::prefetch};
 
 /// Distinct positions, along a Z-order curve in low dimension. The order does not depend on that of the points.
 pub(crate) struct Sites {
@@ -16,43 +17,38 @@ pub(crate) struct Sites {
     pub coordinates: Block,
     /// The caller's number of each point, site after site.
     pub order: Vec<u32>,
-    /// Where each site starts in `order`, and then the end.
+    /// Where each site starts in `order`, and then the end; empty if each site has one point.
     starts: Vec<u32>,
 }
 
 impl Sites {
     pub fn new(points: &Block) -> Self {
-        let mut keys = sort_keys(points);
-        let row = |&(_, point): &(u64, u32)| points.row(point as usize);
-        keys.par_sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0).then_with(|| row(a).partial_cmp(row(b)).unwrap_or(Ordering::Equal).then(a.1.cmp(&b.1)))
-        });
-        let is_new = |&at: &usize| at == 0 || keys[at].0 != keys[at - 1].0 || row(&keys[at]) != row(&keys[at - 1]);
-        let starts: Vec<u32> = (0..keys.len()).filter(is_new).chain([keys.len()]).map(|at| at as u32).collect();
-        let mut order = memory::with_capacity(keys.len());
-        order.extend(keys.into_iter().map(|key| key.1));
-        let mut coordinates = Block::zeros(starts.len() - 1, points.cols());
+        let (order, starts) = Sorting::new(points).run();
+        let mut sites = Self { coordinates: Block::zeros(0, 0), order, starts };
+        let mut coordinates = Block::zeros(sites.count(), points.cols());
         coordinates.update_each_row(|site, row| {
-            if let Some(&ahead) = order.get(starts[site] as usize + 16) {
+            if let Some(&ahead) = sites.order.get(sites.members(site).start + 24) {
                 prefetch(points.as_slice(), ahead as usize * row.len());
             }
-            row.copy_from_slice(points.row(order[starts[site] as usize] as usize));
+            row.copy_from_slice(points.row(sites.first_point(site)));
         });
-        Self { coordinates, order, starts }
+        sites.coordinates = coordinates;
+        sites
     }
 
     pub fn count(&self) -> usize {
-        self.starts.len() - 1
+        if self.has_twins() { self.starts.len() - 1 } else { self.order.len() }
     }
 
+    #[inline]
     pub fn has_twins(&self) -> bool {
-        self.count() < self.order.len()
+        !self.starts.is_empty()
     }
 
     /// The places in `order` of the points at a site.
     #[inline]
     pub fn members(&self, site: usize) -> Range<usize> {
-        self.starts[site] as usize..self.starts[site + 1] as usize
+        if self.has_twins() { self.starts[site] as usize..self.starts[site + 1] as usize } else { site..site + 1 }
     }
 
     /// The area of each site, divided among its points, in the caller's order.
@@ -66,8 +62,9 @@ impl Sites {
     }
 
     /// The caller's lowest number among the points at a site.
+    #[inline]
     pub fn first_point(&self, site: usize) -> usize {
-        self.order[self.starts[site] as usize] as usize
+        self.order[self.members(site).start] as usize
     }
 
     /// The site of each point, in the caller's order.
@@ -80,11 +77,81 @@ impl Sites {
     }
 }
 
-/// `(key, point)`, with equal keys for equal points.
-fn sort_keys(points: &Block) -> Vec<(u64, u32)> {
-    let curve = (points.cols() <= tree::MAX_DIMENSION).then(|| Curve::around(points));
-    let key = |i: usize| curve.as_ref().map_or_else(|| hash(points.row(i)), |curve| curve.key(points.row(i)));
-    parallel::tabulate(points.rows(), |i| (key(i), i as u32))
+/// Orders points by key, then by coordinates, then by number. Equal points have equal keys.
+struct Sorting<'a> {
+    points: &'a Block,
+    curve: Option<Curve>,
+    /// The low bits of an entry, which hold the number of a point. The others hold the head of its key.
+    number_mask: u64,
+}
+
+impl<'a> Sorting<'a> {
+    fn new(points: &'a Block) -> Self {
+        let curve = (points.cols() <= MAX_DIMENSION).then(|| Curve::around(points));
+        Self { points, curve, number_mask: points.rows().next_power_of_two() as u64 - 1 }
+    }
+
+    #[inline]
+    fn key(&self, point: usize) -> u64 {
+        let point = self.points.row(point);
+        self.curve.as_ref().map_or_else(|| hash(point), |curve| curve.key(point))
+    }
+
+    /// The `order` and the `starts` of [`Sites`].
+    fn run(&self) -> (Vec<u32>, Vec<u32>) {
+        let n = self.points.rows();
+        let count = (n / TASK_ROWS).next_power_of_two().min(2048);
+        let buckets = Buckets::new(n, count, |points| {
+            let entries = points.map(|point| self.key(point) & !self.number_mask | point as u64);
+            entries.map(|entry| ((((entry >> 32) * count as u64) >> 32) as u32, entry)).collect()
+        });
+        let lengths = parallel::map(0..count, |bucket| buckets.len_of(bucket));
+        let mut order = memory::zeroed(n);
+        let pieces = cut(&mut order, lengths.iter().copied()).enumerate();
+        let repeats = parallel::map(pieces, |(bucket, order)| self.sort(buckets.items(bucket), order));
+        let sites = n - repeats.iter().map(Vec::len).sum::<usize>();
+        if sites == n {
+            return (order, Vec::new());
+        }
+        let mut starts = memory::zeroed(sites + 1);
+        let firsts = lengths.iter().scan(0, |first, length| Some(std::mem::replace(first, *first + length)));
+        let pieces = cut(&mut starts, lengths.iter().zip(&repeats).map(|(length, repeats)| length - repeats.len()));
+        parallel::map(pieces.zip(firsts).zip(&repeats), |((starts, first), repeats)| {
+            let mut repeats = repeats.iter().peekable();
+            let places = (0..).filter(|place| repeats.next_if_eq(&place).is_none());
+            starts.iter_mut().zip(places).for_each(|(start, place)| *start = first as u32 + place);
+        });
+        starts[sites] = n as u32;
+        (order, starts)
+    }
+
+    /// Writes the order of one bucket, and returns its places whose point equals the one before.
+    fn sort(&self, mut entries: Vec<u64>, order: &mut [u32]) -> Vec<u32> {
+        if entries.len() > 32 * TASK_ROWS {
+            entries.par_sort_unstable();
+        } else {
+            entries.sort_unstable();
+        }
+        order.iter_mut().zip(&entries).for_each(|(point, entry)| *point = (entry & self.number_mask) as u32);
+        let (mut repeats, mut keyed, mut end) = (Vec::new(), Vec::new(), 0);
+        let row = |&(_, point): &(u64, u32)| self.points.row(point as usize);
+        for run in entries.chunk_by(|a, b| a ^ b <= self.number_mask) {
+            let start = end;
+            end += run.len();
+            if run.len() == 1 {
+                continue;
+            }
+            keyed.clear();
+            keyed.extend(order[start..end].iter().map(|&point| (self.key(point as usize), point)));
+            keyed.par_sort_unstable_by(|a, b| {
+                a.0.cmp(&b.0).then_with(|| row(a).partial_cmp(row(b)).unwrap_or(Ordering::Equal).then(a.1.cmp(&b.1)))
+            });
+            order[start..end].iter_mut().zip(&keyed).for_each(|(point, keyed)| *point = keyed.1);
+            let twins = (1..keyed.len()).filter(|&at| row(&keyed[at]) == row(&keyed[at - 1]));
+            repeats.extend(twins.map(|at| (start + at) as u32));
+        }
+        repeats
+    }
 }
 
 fn hash(point: &[f64]) -> u64 {
@@ -92,53 +159,4 @@ fn hash(point: &[f64]) -> u64 {
     point
         .iter()
         .fold(0, |hash: u64, x| (hash.rotate_left(23) ^ (x + 0.0).to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15))
-}
-
-/// The least and the greatest value of each column.
-pub(super) fn bounds(points: &Block) -> Vec<(f64, f64)> {
-    let empty = vec![(f64::INFINITY, f64::NEG_INFINITY); points.cols()];
-    let widen = |range: &mut (f64, f64), (low, high): (f64, f64)| *range = (range.0.min(low), range.1.max(high));
-    let parts = parallel::map_rows(points.rows(), |rows| {
-        let mut bounds = empty.clone();
-        rows.for_each(|i| bounds.iter_mut().zip(points.row(i)).for_each(|(range, &x)| widen(range, (x, x))));
-        bounds
-    });
-    parts.into_iter().fold(empty, |mut bounds, part| {
-        bounds.iter_mut().zip(part).for_each(|(range, other)| widen(range, other));
-        bounds
-    })
-}
-
-/// The Z-order curve through a cube.
-struct Curve {
-    corner: Vec<f64>,
-    cells_per_unit: f64,
-    /// Bytes of each coordinate in a key.
-    bytes: usize,
-    /// Each byte with its bits moved apart, to leave room for the other coordinates.
-    spread: [u64; 256],
-}
-
-impl Curve {
-    fn around(points: &Block) -> Self {
-        let (bounds, dimension) = (bounds(points), points.cols());
-        let side = bounds.iter().fold(f64::MIN_POSITIVE, |side, (low, high)| side.max(high - low));
-        let bytes = (8 / dimension).min(4);
-        Self {
-            corner: bounds.iter().map(|range| range.0).collect(),
-            cells_per_unit: (((1u64 << (8 * bytes)) - 1) as f64 / side).min(f64::MAX),
-            bytes,
-            spread: std::array::from_fn(|byte| (0..8).map(|bit| (byte as u64 >> bit & 1) << (bit * dimension)).sum()),
-        }
-    }
-
-    #[inline]
-    fn key(&self, point: &[f64]) -> u64 {
-        let mut key = 0;
-        for (axis, (x, low)) in point.iter().zip(&self.corner).enumerate() {
-            let cell = (((x - low) * self.cells_per_unit) as u32).to_le_bytes();
-            (0..self.bytes).for_each(|at| key |= self.spread[cell[at] as usize] << (8 * at * point.len() + axis));
-        }
-        key
-    }
 }

@@ -3,19 +3,26 @@
 //! Queries come along a space-filling curve, so a packet visits much the same leaves as each of its members would, and
 //! one SIMD lane serves one query. With the `kiddo` crate in its place, the graph of ten neighbours of a million points
 //! took 1.6 times as long, in 2-D and in 3-D, and that of a hundred neighbours 1.2 to 1.4 times.
+//!
+//! The nearest neighbours of the points themselves are first sought by `packets`, which needs no medians. The k-d tree
+//! is built only if that leaves a packet open, and so it alone decides how ties fall.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
 
-use super::request::{Hit, Reach, Request, Rows, sort_hits};
+use super::curve::MAX_DIMENSION;
+use super::lanes::LANES;
+use super::packets;
+use super::radix_tree::RadixTree;
+use super::request::{Hit, Reach, Request, TASK_QUERIES, sort_hits};
+use super::rows::Rows;
 use crate::Result;
 use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::simd::vectorized;
 
-pub(super) const MAX_DIMENSION: usize = 8;
 /// Lists up to this length are kept sorted, without a branch. Each insertion touches all of one, so longer ones pool.
 const SHORT_LIST: usize = 48;
-const LANES: usize = 16;
 const LEAF: usize = 16;
 
 type Lanes = [f64; LANES];
@@ -35,48 +42,35 @@ pub(super) fn search(request: Request) -> Result<Rows> {
 }
 
 fn search_in<const K: usize>(request: Request) -> Result<Rows> {
-    let tree = Tree::<K>::new(request);
-    let (count, limit) = match request.reach {
-        Reach::Nearest(count) => (count, f64::INFINITY),
-        Reach::Within(limit) => (usize::MAX, limit.next_up()),
+    let (Reach::Nearest(count @ 1..=packets::MAX_COUNT), true) = (request.reach, request.among_themselves) else {
+        let tree = Tree::<K>::new(request);
+        return request.collect(false, &|queries, emit| {
+            tree.answer(request, queries, emit);
+            Ok(())
+        });
     };
-    Rows::collect(request, &|queries, emit| {
-        let (mut hits, mut stack) = (Vec::<Hit>::new(), Vec::new());
-        let mut pools = (count > SHORT_LIST).then(|| Pools { count, hits: Default::default() });
-        let mut best = vec![([0.0; LANES], [0; LANES]); if pools.is_some() { 1 } else { count }];
-        for members in parallel::pieces(queries, LANES) {
-            let row = |lane: usize| (members.start + lane).min(members.end - 1);
-            let at = |axis: usize, lane: usize| request.queries.row(row(lane)).get(axis).copied().unwrap_or(0.0);
-            best.fill(([limit; LANES], [0; LANES]));
-            let mut packet = Packet {
-                axes: std::array::from_fn(|axis| std::array::from_fn(|lane| at(axis, lane))),
-                selves: std::array::from_fn(|lane| if request.among_themselves { row(lane) as u64 } else { u64::MAX }),
-                best: &mut best,
-                pools: pools.as_mut(),
-            };
-            packet.pools.iter_mut().flat_map(|pools| &mut pools.hits).for_each(Vec::clear);
-            vectorized(
-                #[inline(always)]
-                || match count {
-                    ..=SHORT_LIST => tree.walk::<false>(&mut packet, &mut stack),
-                    _ => tree.walk::<true>(&mut packet, &mut stack),
-                },
-            );
-            for lane in 0..members.len() {
-                hits.clear();
-                match &mut pools {
-                    Some(pools) => {
-                        hits.append(&mut pools.hits[lane]);
-                        sort_hits(&mut hits);
-                        hits.truncate(count);
-                    }
-                    None => hits.extend(best.iter().map(|(squared, points)| (squared[lane], points[lane] as u32))),
-                }
-                emit(&hits);
+    let (mut rows, done) = (Rows::of_equal_length(request.data.rows(), count, false)?, AtomicUsize::new(0));
+    let radix_tree = RadixTree::new(request.data);
+    let open = parallel::try_map(rows.pieces(TASK_QUERIES), |(queries, indices, _)| {
+        let open = match &radix_tree {
+            Some(tree) => packets::answer(pulp::Arch::new(), tree, queries.clone(), indices),
+            None => vec![queries.clone()],
+        };
+        request.advance(&done, queries.len() - open.iter().map(Range::len).sum::<usize>()).map(|()| open)
+    })?;
+    drop(radix_tree);
+    if open.iter().any(|open| !open.is_empty()) {
+        let tree = Tree::<K>::new(request);
+        parallel::try_map(rows.pieces(TASK_QUERIES).zip(open), |((all, indices, _), open)| {
+            for queries in &open {
+                let mut slots = indices[(queries.start - all.start) * count..].iter_mut();
+                let mut emit = |hits: &[Hit]| hits.iter().zip(&mut slots).for_each(|(hit, slot)| *slot = hit.1);
+                tree.answer(request, queries.clone(), &mut emit);
             }
-        }
-        Ok(())
-    })
+            request.advance(&done, open.iter().map(Range::len).sum())
+        })?;
+    }
+    Ok(rows)
 }
 
 struct Tree<const K: usize> {
@@ -98,6 +92,48 @@ impl<const K: usize> Tree<K> {
         let mut bounds = vec![[[0.0; K]; 2]; 2 * n.div_ceil(LEAF) - 1];
         Self::split(&mut entries, &mut bounds);
         Self { entries, bounds }
+    }
+
+    /// Emits the neighbours of each query in turn.
+    fn answer(&self, request: Request, queries: Range<usize>, emit: &mut dyn FnMut(&[Hit])) {
+        let (count, limit) = match request.reach {
+            Reach::Nearest(count) => (count, f64::INFINITY),
+            Reach::Within(limit) => (usize::MAX, limit.next_up()),
+        };
+        let (mut hits, mut stack) = (Vec::<Hit>::new(), Vec::new());
+        let mut pools = (count > SHORT_LIST).then(|| Pools { count, hits: Default::default() });
+        let mut best = vec![([0.0; LANES], [0; LANES]); if pools.is_some() { 1 } else { count }];
+        for members in parallel::pieces(queries, LANES) {
+            let row = |lane: usize| (members.start + lane).min(members.end - 1);
+            let at = |axis: usize, lane: usize| request.queries.row(row(lane)).get(axis).copied().unwrap_or(0.0);
+            best.fill(([limit; LANES], [0; LANES]));
+            let mut packet = Packet {
+                axes: std::array::from_fn(|axis| std::array::from_fn(|lane| at(axis, lane))),
+                selves: std::array::from_fn(|lane| if request.among_themselves { row(lane) as u64 } else { u64::MAX }),
+                best: &mut best,
+                pools: pools.as_mut(),
+            };
+            packet.pools.iter_mut().flat_map(|pools| &mut pools.hits).for_each(Vec::clear);
+            vectorized(
+                #[inline(always)]
+                || match count {
+                    ..=SHORT_LIST => self.walk::<false>(&mut packet, &mut stack),
+                    _ => self.walk::<true>(&mut packet, &mut stack),
+                },
+            );
+            for lane in 0..members.len() {
+                hits.clear();
+                match &mut pools {
+                    Some(pools) => {
+                        hits.append(&mut pools.hits[lane]);
+                        sort_hits(&mut hits);
+                        hits.truncate(count);
+                    }
+                    None => hits.extend(best.iter().map(|(squared, points)| (squared[lane], points[lane] as u32))),
+                }
+                emit(&hits);
+            }
+        }
     }
 
     /// Halves the entries across their widest axis, so that constant or tied columns cost nothing.

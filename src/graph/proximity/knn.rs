@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use super::edges::{Joining, pick_rows};
+use super::edges::Joining;
 use super::weights::{Weigher, Weights};
-use crate::geometry::neighbors::{Found, NeighborOptions, Neighbors, Reach, Sites, search};
-use crate::linalg::csr::Csr;
+use crate::geometry::neighbors::{Arcs, Found, NeighborOptions, Neighbors, Reach, Searched, Sites, find};
+use crate::linalg::parallel;
 use crate::{Graph, Monitor, Points, Result};
 
 /// How to join points into an undirected graph: which pairs, and with what weights.
@@ -115,56 +115,50 @@ impl Knn {
     pub fn build(&self, points: &Points) -> Result<(Graph, KnnReport)> {
         self.weights.validate()?;
         let began = Instant::now();
-        let Neighbors { found, original, position } = Neighbors::among(points, self.reach, &self.search)?;
-        let (rows, report) = self.join(&found, Some(&original), 1.0, |_| 1.0);
-        drop(found);
-        Ok(finish(pick_rows(&rows, &position), report, began))
+        Ok(self.join_points(&Searched::among(points, self.reach, &self.search)?, began))
     }
 
     /// The graph of neighbours that are known already. All of them count, whatever this recipe's count or radius.
     pub fn connect(&self, neighbors: &Neighbors) -> Result<(Graph, KnnReport)> {
         self.weights.validate()?;
-        let began = Instant::now();
-        let (rows, report) = self.join(&neighbors.found, Some(&neighbors.original), 1.0, |_| 1.0);
-        Ok(finish(pick_rows(&rows, &neighbors.position), report, began))
+        Ok(self.join_points(&neighbors.searched, Instant::now()))
     }
 
     /// The neighbours of the distinct positions, in their own order.
     pub(crate) fn search_sites(&self, sites: &Sites) -> Result<Found> {
         self.weights.validate()?;
-        search(&sites.coordinates, None, self.reach, &self.search)
+        find(&sites.coordinates, None, self.reach, &self.search)
     }
 
     /// The graph of those. An edge counts √(mᵢmⱼ) times for m points at a site, and density weights fall `focus` times
     /// as fast as usual.
     pub(crate) fn join_sites(&self, sites: &Sites, found: &Found, focus: f64, began: Instant) -> (Graph, KnnReport) {
-        let (rows, report) = match sites.has_twins() {
-            true => self.join(found, None, focus, |site| (sites.members(site).len() as f64).sqrt()),
-            false => self.join(found, None, focus, |_| 1.0),
-        };
-        finish(rows, report, began)
+        let factor = |site: usize| (sites.members(site).len() as f64).sqrt();
+        let factors = parallel::tabulate(if sites.has_twins() { sites.count() } else { 0 }, factor);
+        let arcs = found.arcs(&sites.coordinates);
+        self.join(found, arcs, None, &Weigher::new(self.weights, focus, arcs, factors), began)
     }
 
-    /// The rows of the graph in the order of the search, with `names` as columns and each end's `factor` applied.
+    fn join_points(&self, searched: &Searched, began: Instant) -> (Graph, KnnReport) {
+        let weigher = Weigher::new(self.weights, 1.0, searched.arcs(), Vec::new());
+        self.join(&searched.found, searched.arcs(), Some(&searched.original), &weigher, began)
+    }
+
     fn join(
         &self,
         found: &Found,
+        arcs: Arcs,
         names: Option<&[u32]>,
-        focus: f64,
-        factor: impl Fn(usize) -> f64 + Sync,
-    ) -> (Csr, KnnReport) {
-        let (lists, search) = (&found.lists, found.method);
-        let weigher = Weigher::new(self.weights, focus, lists);
-        let weight = |i, j, distance, mutual| weigher.weight(i, j, distance, mutual) * (factor(i) * factor(j));
+        weigher: &Weigher,
+        began: Instant,
+    ) -> (Graph, KnnReport) {
+        let Found { symmetric, method: search, recall, .. } = *found;
         let (rows, lost_edges) =
-            Joining { lists, mutual: self.mutual, lopsided: search == "given", names, weight }.adjacency();
-        let isolated = (0..rows.rows()).filter(|&i| rows.row_len(i) == 0).count();
-        (rows, KnnReport { search, recall: found.recall, lost_edges, isolated, time: Duration::ZERO })
+            Joining { arcs, mutual: self.mutual, symmetric, lopsided: search == "given", names, weigher }.adjacency();
+        let isolated = parallel::map_rows(rows.rows(), |some| some.filter(|&i| rows.row_len(i) == 0).count());
+        let report = KnnReport { search, recall, lost_edges, isolated: isolated.iter().sum(), time: began.elapsed() };
+        (Graph::from_valid(rows, false), report)
     }
-}
-
-fn finish(adjacency: Csr, report: KnnReport, began: Instant) -> (Graph, KnnReport) {
-    (Graph::from_valid(adjacency, false), KnnReport { time: began.elapsed(), ..report })
 }
 
 impl Graph {

@@ -1,7 +1,9 @@
 //! Graphs that join each point to its neighbours.
 
 mod edges;
+mod incoming;
 mod knn;
+mod scatter;
 mod weights;
 
 pub use knn::{Knn, KnnReport};

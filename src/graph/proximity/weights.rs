@@ -2,7 +2,8 @@
 
 use crate::Result;
 use crate::error::ensure_positive;
-use crate::linalg::csr::Csr;
+use crate::geometry::neighbors::Arcs;
+use crate::linalg::{order, parallel};
 
 /// The constants of [`Weights::Density`], chosen on labelled data. The floor and the range bound the conditioning.
 const SHARPNESS: f64 = 4.0;
@@ -39,48 +40,98 @@ pub(super) struct Weigher {
     rule: Weights,
     /// A factor on the sharpness of [`Weights::Density`].
     focus: f64,
+    /// s and ρ; each is empty unless the rule needs it.
     widths: Vec<f64>,
-    /// ρ; empty unless the rule needs it.
     densities: Vec<f64>,
+    /// A factor on the edges of each point; empty for 1.
+    factors: Vec<f64>,
 }
 
 impl Weigher {
-    pub fn new(rule: Weights, focus: f64, lists: &Csr) -> Self {
-        let widths = lists.per_row(|i| lists.row(i).1.last().copied().unwrap_or(0.0));
-        Self { rule, focus, widths, densities: if rule == Weights::Density { densities(lists) } else { Vec::new() } }
+    pub fn new(rule: Weights, focus: f64, arcs: Arcs, factors: Vec<f64>) -> Self {
+        let has_widths = matches!(rule, Weights::Adaptive | Weights::Density);
+        let width = |i: usize| {
+            arcs.prefetch(i + 128);
+            arcs.of(i).next_back().map_or(0.0, |arc| arc.1)
+        };
+        let widths = parallel::tabulate(if has_widths { arcs.rows.count() } else { 0 }, width);
+        let densities = if rule == Weights::Density { densities(arcs) } else { Vec::new() };
+        Self { rule, focus, widths, densities, factors }
     }
 
-    /// Swapping i and j leaves the bits of the result as they are.
-    #[inline]
-    pub fn weight(&self, i: usize, j: usize, distance: f64, mutual: bool) -> f64 {
+    pub fn asks_if_returned(&self) -> bool {
+        self.rule == Weights::Density
+    }
+
+    /// Turns the distances between `points` and `others` into weights. Swapping the two leaves their bits as they are.
+    /// `meanwhile` is called before every few dozen exponentials.
+    #[inline(always)]
+    pub fn weigh(
+        &self,
+        points: &[u32],
+        others: &[u32],
+        returned: &[bool],
+        values: &mut [f64],
+        meanwhile: impl FnMut(),
+    ) {
+        let ends = || points.iter().zip(others).map(|(&i, &j)| (i as usize, j as usize));
         match self.rule {
-            Weights::Adaptive => (-self.relative(i, j, distance)).exp(),
-            Weights::Density => {
-                let kernel = (-SHARPNESS * self.focus * self.relative(i, j, distance)).exp().max(FLOOR);
-                kernel * (self.densities[i] * self.densities[j]) * if mutual { 1.0 } else { ONE_WAY }
+            Weights::Adaptive => {
+                self.relate(points, others, values);
+                exponentiate(values, -1.0, meanwhile);
             }
-            Weights::Gaussian(sigma) => (-0.5 * (distance / sigma).powi(2)).exp(),
-            Weights::Unit => 1.0,
+            Weights::Density => {
+                self.relate(points, others, values);
+                exponentiate(values, -SHARPNESS * self.focus, meanwhile);
+                for ((value, (i, j)), &returned) in values.iter_mut().zip(ends()).zip(returned) {
+                    let share = std::hint::select_unpredictable(returned, 1.0, ONE_WAY);
+                    *value = value.max(FLOOR) * (self.densities[i] * self.densities[j]) * share;
+                }
+            }
+            Weights::Gaussian(sigma) => {
+                values.iter_mut().for_each(|value| *value = (*value / sigma).powi(2));
+                exponentiate(values, -0.5, meanwhile);
+            }
+            Weights::Unit => values.fill(1.0),
+        }
+        if !self.factors.is_empty() {
+            values.iter_mut().zip(ends()).for_each(|(value, (i, j))| *value *= self.factors[i] * self.factors[j]);
         }
     }
 
-    /// d²/sᵢsⱼ.
-    #[inline]
-    fn relative(&self, i: usize, j: usize, distance: f64) -> f64 {
-        let (a, b) = (self.widths[i], self.widths[j]);
-        let (a, b) = if a > 0.0 && b > 0.0 { (a, b) } else { (a + b, a + b) };
-        if distance == 0.0 { 0.0 } else { (distance / a) * (distance / b) }
+    /// Turns each d into d²/sᵢsⱼ. The widths are gathered first, so that the divisions are vectorised.
+    #[inline(always)]
+    fn relate(&self, points: &[u32], others: &[u32], values: &mut [f64]) {
+        const CHUNK: usize = 128;
+        let mut widths = [[0.0; CHUNK]; 2];
+        for ((values, points), others) in values.chunks_mut(CHUNK).zip(points.chunks(CHUNK)).zip(others.chunks(CHUNK)) {
+            let [own, other] = &mut widths;
+            for ((a, b), (&i, &j)) in own.iter_mut().zip(other.iter_mut()).zip(points.iter().zip(others)) {
+                (*a, *b) = (self.widths[i as usize], self.widths[j as usize]);
+            }
+            for ((value, &a), &b) in values.iter_mut().zip(&*own).zip(&*other) {
+                let (a, b) = if a > 0.0 && b > 0.0 { (a, b) } else { (a + b, a + b) };
+                let relative = (*value / a) * (*value / b);
+                *value = if *value == 0.0 { 0.0 } else { relative };
+            }
+        }
+    }
+}
+
+fn exponentiate(values: &mut [f64], rate: f64, mut meanwhile: impl FnMut()) {
+    for values in values.chunks_mut(32) {
+        meanwhile();
+        values.iter_mut().for_each(|value| *value = (rate * *value).exp());
     }
 }
 
 /// The spacing around a point is the root mean square of the distances that it lists.
-fn densities(lists: &Csr) -> Vec<f64> {
-    let squares = |i: usize| lists.row(i).1.iter().map(|distance| distance * distance).sum::<f64>();
-    let mut values = lists.per_row(|i| (squares(i) / lists.row_len(i).max(1) as f64).sqrt());
-    let mut positive: Vec<f64> = values.iter().copied().filter(|&spacing| spacing > 0.0).collect();
-    let middle = positive.len() / 2;
-    let median = if positive.is_empty() { 1.0 } else { *positive.select_nth_unstable_by(middle, f64::total_cmp).1 };
-    let median = median.min(f64::MAX);
-    values.iter_mut().for_each(|value| *value = (median / *value).clamp(DENSITY_RANGE.recip(), DENSITY_RANGE));
+fn densities(arcs: Arcs) -> Vec<f64> {
+    let squares = |i: usize| arcs.of(i).map(|(_, distance)| distance * distance).sum::<f64>();
+    let mut values = parallel::tabulate(arcs.rows.count(), |i| (squares(i) / arcs.of(i).len().max(1) as f64).sqrt());
+    let median = order::positive_quantile(values.iter().copied(), 2).unwrap_or(1.0).min(f64::MAX);
+    parallel::for_chunks(&mut values, 1 << 14, &|_, values| {
+        values.iter_mut().for_each(|value| *value = (median / *value).clamp(DENSITY_RANGE.recip(), DENSITY_RANGE));
+    });
     values
 }

@@ -2,9 +2,9 @@
 
 use pulp::{Arch, Simd};
 
-use super::sliced::{Chunk, Entries, Offset};
+use super::sliced::{Chunk, Entries};
 use super::{SLICE, Step};
-use crate::linalg::prefetch::{self, prefetch};
+use crate::linalg::prefetch;
 
 /// The first row of a chunk in each of the blocks of a step. `previous` may be `next`.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub(super) struct Rows {
     pub previous: *const f64,
     pub input: *const f64,
     pub next: *mut f64,
+    /// Whether they come from memory rather than from a cache.
+    pub are_cold: bool,
 }
 
 /// The least width that the kernels take and that holds `columns`.
@@ -29,6 +31,8 @@ pub(super) fn padded_width(columns: usize) -> usize {
 /// The blocks have the rows of the chunk's matrix and a padded width. No other thread writes the rows that the chunk
 /// reads, or uses those of `next` that it writes.
 pub(super) unsafe fn step(arch: Arch, chunk: Chunk, rows: Rows, step: Step) {
+    // An input that does not count is not read.
+    let rows = Rows { input: if step.input == 0.0 { rows.current } else { rows.input }, ..rows };
     match chunk {
         Chunk::Near(entries) => Kernel { entries, rows, step }.dispatch(arch),
         Chunk::Far(entries) => Kernel { entries, rows, step }.dispatch(arch),
@@ -36,30 +40,45 @@ pub(super) unsafe fn step(arch: Arch, chunk: Chunk, rows: Rows, step: Step) {
 }
 
 /// Invariant: the conditions of [`step`] hold.
-struct Kernel<'a, O> {
-    entries: Entries<'a, O>,
+struct Kernel<'a, const WORDS: usize> {
+    entries: Entries<'a, WORDS>,
     rows: Rows,
     step: Step,
 }
 
 /// Eight rows.
-struct Slice<'a, O> {
+struct Slice<'a, const WORDS: usize> {
     /// Counted from the chunk's first.
     first_row: usize,
     diagonal: &'a [f64; SLICE],
     values: &'a [[f64; SLICE]],
-    offsets: &'a [[O; SLICE]],
+    offsets: &'a [[u64; WORDS]],
     /// The offsets of the rest of the chunk.
-    later: &'a [[O; SLICE]],
+    later: &'a [[u64; WORDS]],
 }
 
-impl<O> Slice<'_, O> {
-    /// The streams are short, since the steps take turns, and the hardware is slow to pick them up.
-    #[inline(always)]
-    fn prefetch_values(&self) {
-        const AHEAD: usize = 40;
-        (0..=self.values.len()).for_each(|line| prefetch(self.values, AHEAD + line));
+/// The offsets of `ROWS` rows, from a `first` that is a multiple of it. The kernels are bound by their loads, so these
+/// come a word at a time.
+#[inline(always)]
+fn unpack<const ROWS: usize, const WORDS: usize>(words: &[u64; WORDS], first: usize) -> [usize; ROWS] {
+    let (in_word, bits) = (SLICE / WORDS, 64 * WORDS / SLICE);
+    let (mut offsets, mut word) = ([0; ROWS], 0);
+    for (row, offset) in offsets.iter_mut().enumerate() {
+        if row % in_word == 0 {
+            // SAFETY: a reference is valid to read. A plain read would be split into one for each offset.
+            word = u64::from_le(unsafe { std::ptr::read_volatile(&words[(first + row) / in_word % WORDS]) });
+            word >>= if ROWS < in_word { first % in_word * bits } else { 0 };
+        }
+        *offset = (word >> (row % in_word * bits) & ((1 << bits) - 1)) as usize;
     }
+    offsets
+}
+
+/// The streams are short, since the steps take turns, and the hardware is slow to pick them up.
+#[inline(always)]
+fn prefetch_values(values: &[f64; SLICE]) {
+    const LINES_AHEAD: usize = 40;
+    prefetch::near(std::ptr::from_ref(values).wrapping_add(LINES_AHEAD));
 }
 
 /// Entries in a cache line.
@@ -76,7 +95,7 @@ macro_rules! on {
     };
 }
 
-impl<'a, O: Offset> Kernel<'a, O> {
+impl<'a, const WORDS: usize> Kernel<'a, WORDS> {
     /// The usual widths are constants, which turns a multiplication for each entry into a shift.
     fn dispatch(self, arch: Arch) {
         match (arch, self.rows.width) {
@@ -101,27 +120,36 @@ impl<'a, O: Offset> Kernel<'a, O> {
     }
 
     #[inline(always)]
-    fn slices(&self) -> impl Iterator<Item = Slice<'a, O>> {
-        let Entries { lengths, mut values, mut offsets } = self.entries;
+    fn slices(&self) -> impl Iterator<Item = Slice<'a, WORDS>> {
+        let Entries { lengths, mut values, mut offsets, .. } = self.entries;
         lengths.iter().enumerate().map(move |(slice, &length)| {
             let (own_values, own_offsets);
-            (own_values, values) = values.split_at(1 + length as usize);
-            (own_offsets, offsets) = offsets.split_at(length as usize);
+            // SAFETY: the lengths add up to those of the arrays.
+            unsafe {
+                (own_values, values) = values.split_at_unchecked(1 + length as usize);
+                (own_offsets, offsets) = offsets.split_at_unchecked(length as usize);
+            }
             let (first_row, diagonal) = (slice * SLICE, &own_values[0]);
             Slice { first_row, diagonal, values: &own_values[1..], offsets: own_offsets, later: offsets }
         })
     }
 
+    /// The row of the current term that an offset of zero leads to.
+    #[inline(always)]
+    fn origin(&self, width: usize) -> *const f64 {
+        self.rows.current.wrapping_sub(self.entries.lead * width)
+    }
+
     /// Asks for the rows that the slice after next will read.
     #[inline(always)]
-    fn prefetch_rows(&self, slice: &Slice<O>, width: usize) {
+    fn prefetch_rows(&self, slice: &Slice<WORDS>, width: usize) {
         for at in ((slice.first_row + 2 * SLICE) * width..(slice.first_row + 3 * SLICE) * width).step_by(LINE) {
             prefetch::far(self.rows.previous.wrapping_add(at));
             prefetch::far(self.rows.input.wrapping_add(at));
         }
-        for offsets in slice.later.iter().skip(slice.offsets.len()).take(slice.offsets.len()) {
-            for offset in offsets {
-                let row = self.rows.current.wrapping_offset(offset.widen() * width as isize);
+        for words in slice.later.iter().skip(slice.offsets.len()).take(slice.offsets.len()) {
+            for offset in unpack::<SLICE, WORDS>(words, 0) {
+                let row = self.origin(width).wrapping_add(offset * width);
                 (0..width / LINE).for_each(|line| prefetch::far(row.wrapping_add(line * LINE)));
             }
         }
@@ -134,16 +162,13 @@ impl<'a, O: Offset> Kernel<'a, O> {
     #[inline(always)]
     unsafe fn finish<S: Simd>(&self, simd: S, at: usize, diagonal: S::f64s, product: S::f64s) {
         let (rows, step) = (self.rows, self.step);
+        let own = simd.mul_add_e_f64s(simd.splat_f64s(step.product), diagonal, simd.splat_f64s(step.current));
         // SAFETY: by the caller's promise and the kernel's invariant.
         unsafe {
-            let [current, previous, input] = [rows.current, rows.previous, rows.input].map(|block| block.add(at));
-            let current = current.cast::<S::f64s>().read_unaligned();
-            let mut next = simd.mul_f64s(simd.splat_f64s(step.previous), previous.cast::<S::f64s>().read_unaligned());
-            if step.input != 0.0 {
-                next = simd.mul_add_e_f64s(simd.splat_f64s(step.input), input.cast::<S::f64s>().read_unaligned(), next);
-            }
-            next = simd.mul_add_e_f64s(simd.splat_f64s(step.current), current, next);
-            let product = simd.mul_add_e_f64s(diagonal, current, product);
+            let load = |block: *const f64| block.add(at).cast::<S::f64s>().read_unaligned();
+            let mut next = simd.mul_f64s(simd.splat_f64s(step.previous), load(rows.previous));
+            next = simd.mul_add_e_f64s(simd.splat_f64s(step.input), load(rows.input), next);
+            next = simd.mul_add_e_f64s(own, load(rows.current), next);
             next = simd.mul_add_e_f64s(simd.splat_f64s(step.product), product, next);
             rows.next.add(at).cast::<S::f64s>().write_unaligned(next);
         }
@@ -151,35 +176,36 @@ impl<'a, O: Offset> Kernel<'a, O> {
 
     /// Sums `ROWS` rows of `VECTORS` vectors at a time, in registers.
     #[inline(always)]
-    fn block<S: Simd, const ROWS: usize, const VECTORS: usize>(&self, simd: S, width: usize) {
+    fn block<S: Simd, const ROWS: usize, const VECTORS: usize>(self, simd: S, width: usize) {
         let lanes = S::F64_LANES;
         assert!(width.is_multiple_of(VECTORS * lanes) && SLICE.is_multiple_of(ROWS));
         for slice in self.slices() {
-            slice.prefetch_values();
-            if width >= LINE {
+            if self.rows.are_cold && width >= LINE {
                 self.prefetch_rows(&slice, width);
             }
+            slice.values.iter().for_each(prefetch_values);
             for column in (0..width).step_by(VECTORS * lanes) {
-                for group in (0..SLICE).step_by(ROWS) {
+                let origin = self.origin(width).wrapping_add(column);
+                for group in (0..SLICE / ROWS).map(|group| group * ROWS) {
                     let mut sums = [[simd.splat_f64s(0.0); VECTORS]; ROWS];
-                    for (values, offsets) in slice.values.iter().zip(slice.offsets) {
+                    for (values, words) in slice.values.iter().zip(slice.offsets) {
+                        let offsets = unpack::<ROWS, WORDS>(words, group);
                         for (row, sums) in sums.iter_mut().enumerate() {
                             let weight = simd.splat_f64s(values[group + row]);
-                            let at = offsets[group + row].widen() * width as isize + column as isize;
+                            let source = origin.wrapping_add(offsets[row] * width).cast::<S::f64s>();
                             for (vector, sum) in sums.iter_mut().enumerate() {
                                 // SAFETY: an offset leads to a row of the block, and the vectors end within that row.
-                                let x = unsafe {
-                                    self.rows.current.offset(at).cast::<S::f64s>().add(vector).read_unaligned()
-                                };
-                                *sum = simd.mul_add_e_f64s(weight, x, *sum);
+                                *sum =
+                                    simd.mul_add_e_f64s(weight, unsafe { source.add(vector).read_unaligned() }, *sum);
                             }
                         }
                     }
                     for (row, sums) in (group..).zip(sums) {
+                        let diagonal = simd.splat_f64s(slice.diagonal[row]);
                         for (vector, sum) in sums.into_iter().enumerate() {
                             let at = (slice.first_row + row) * width + column + vector * lanes;
                             // SAFETY: the row is one of the slice's, and the vector ends within it.
-                            unsafe { self.finish(simd, at, simd.splat_f64s(slice.diagonal[row]), sum) };
+                            unsafe { self.finish(simd, at, diagonal, sum) };
                         }
                     }
                 }
@@ -187,23 +213,23 @@ impl<'a, O: Offset> Kernel<'a, O> {
         }
     }
 
-    /// One signal, a row a lane. Paired loads measured twice as fast as the gather instruction on Zen 5.
+    /// One signal, a row a lane. Paired loads measured twice as fast as the gather instruction on Zen 4 and 5.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn single_avx(&self, simd: pulp::x86::V3) {
+    fn single_avx(self, simd: pulp::x86::V3) {
         use std::arch::x86_64::{_mm_load_sd, _mm_loadh_pd, _mm256_set_m128d};
 
         use pulp::{cast, f64x4};
+        let origin = self.origin(1);
         for slice in self.slices() {
-            slice.prefetch_values();
             let mut sums = [simd.splat_f64s(0.0); 2];
-            for (values, offsets) in slice.values.iter().zip(slice.offsets) {
+            for (values, words) in slice.values.iter().zip(slice.offsets) {
+                prefetch_values(values);
                 let values: [f64x4; 2] = cast(*values);
                 for half in 0..2 {
                     // SAFETY: `simd` proves AVX, and an offset leads to a row of the block.
                     let x = unsafe {
-                        let [a, b, c, d] =
-                            [0, 1, 2, 3].map(|lane| self.rows.current.offset(offsets[4 * half + lane].widen()));
+                        let [a, b, c, d] = unpack(words, 4 * half).map(|offset| origin.add(offset));
                         _mm256_set_m128d(_mm_loadh_pd(_mm_load_sd(c), d), _mm_loadh_pd(_mm_load_sd(a), b))
                     };
                     sums[half] = simd.mul_add_e_f64s(values[half], cast(x), sums[half]);

@@ -5,12 +5,12 @@
 //! instructions whatever the schedule, so the bits do not depend on the number of threads.
 
 mod kernel;
-mod schedule;
 mod sequence;
 mod sliced;
 mod wavefront;
 
 pub(crate) use sequence::{Observer, Sequence, Step, Tile};
+pub(crate) use sliced::Sliced;
 pub(crate) use wavefront::Sweep;
 
 /// Rows that are stored side by side.

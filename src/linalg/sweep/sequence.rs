@@ -33,12 +33,6 @@ pub(crate) struct Observer<'a> {
     pub visit: &'a (dyn Fn(Tile) + Sync),
 }
 
-impl Observer<'_> {
-    pub fn none() -> Self {
-        Self { memory: &mut [], visit: &|_| () }
-    }
-}
-
 /// v₀, and the last two terms after it.
 pub(crate) struct Sequence {
     pub(super) input: Block,

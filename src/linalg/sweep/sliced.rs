@@ -7,175 +7,192 @@
 use std::ops::Range;
 
 use super::{CHUNK, SLICE};
-use crate::linalg::csr::Csr;
-use crate::linalg::{memory, parallel};
+use crate::linalg::csr::{Csr, running_totals};
+use crate::linalg::parallel::{self, TASK_ROWS};
+use crate::linalg::simd::vectorized;
+use crate::linalg::{Block, memory};
 
-/// A column, less the first row of its chunk.
-pub(super) trait Offset: bytemuck::Pod {
-    fn narrow(offset: isize) -> Self;
-    fn widen(self) -> isize;
-}
-
-macro_rules! offset {
-    ($($integer:ty),*) => {$(
-        impl Offset for $integer {
-            fn narrow(offset: isize) -> Self {
-                offset as Self
-            }
-
-            #[inline(always)]
-            fn widen(self) -> isize {
-                self as isize
-            }
-        }
-    )*};
-}
-
-offset!(i16, i32);
+/// The little-endian words that hold one offset of each row of a slice: 16 bits each, or else 32.
+pub(super) const NEAR: usize = 2;
+pub(super) const FAR: usize = 4;
 
 /// The entries of `CHUNK` rows, or of fewer at the end.
-pub(super) struct Entries<'a, O> {
+pub(super) struct Entries<'a, const WORDS: usize> {
     /// The length of the longest row of each slice, its diagonal not counted.
     pub lengths: &'a [u32],
     /// For each slice the diagonal, then `length` entries of each row.
     pub values: &'a [[f64; SLICE]],
     /// For each slice `length` offsets of each row. Padding has the value zero and points to its own row.
-    pub offsets: &'a [[O; SLICE]],
+    pub offsets: &'a [[u64; WORDS]],
+    /// The rows by which an offset of zero lies before the chunk.
+    pub lead: usize,
 }
 
 pub(super) enum Chunk<'a> {
-    Near(Entries<'a, i16>),
-    Far(Entries<'a, i32>),
+    Near(Entries<'a, NEAR>),
+    Far(Entries<'a, FAR>),
 }
 
-struct Layout {
-    values: Range<usize>,
-    offsets: Range<usize>,
-    is_near: bool,
-}
-
-/// Invariant, on which the kernels' safety rests: every offset leads to one of the `rows()` rows, within `reach`.
-pub(super) struct Sliced {
+/// A square matrix, laid out for long recurrences.
+///
+/// Invariant, on which the kernels' safety rests: every offset leads to one of the `rows()` rows, within `columns`.
+pub(crate) struct Sliced {
     lengths: Vec<u32>,
-    values: Vec<f64>,
-    /// Pairs of `i16` in the chunks that are near.
-    offsets: Vec<i32>,
-    layouts: Vec<Layout>,
-    /// For each chunk, the chunks from the first to the last that its rows read, itself included.
-    pub reach: Vec<Range<usize>>,
+    /// The sum of the lengths before each chunk.
+    starts: Vec<usize>,
+    /// A block, for its alignment.
+    values: Block,
+    /// Each chunk uses its part of one of these two. The pages of the other stay untouched.
+    near: Vec<u64>,
+    far: Vec<u64>,
+    /// For each chunk, the span of its rows and of the columns that they use.
+    columns: Vec<Range<usize>>,
 }
 
 impl Sliced {
-    /// `None` if the padding would outweigh the gain, or if there is no room for a second copy of the matrix.
-    pub fn new(matrix: &Csr) -> Option<Self> {
-        let n = matrix.rows();
-        if n > i32::MAX as usize {
-            return None;
-        }
-        let mut lengths = vec![0; n.div_ceil(SLICE)];
-        let survey = |(chunk, lengths)| survey(matrix, chunk * CHUNK, lengths);
-        let columns: Vec<_> = parallel::map(lengths.chunks_mut(CHUNK / SLICE).enumerate(), survey);
-        let layouts = lay_out(&lengths, &columns);
-        let (value_count, offset_count) = layouts.last().map(|last| (last.values.end, last.offsets.end))?;
-        if value_count > 2 * (matrix.nnz() + n) + 65_536 {
-            return None;
-        }
-        memory::ensure_room("the sliced matrix", 2.0 * (8 * value_count + 4 * offset_count) as f64, "").ok()?;
-        let (mut values, mut offsets) = (memory::zeroed(value_count + SLICE), memory::zeroed(offset_count));
-        let (mut values_left, mut offsets_left) = (aligned_mut(&mut values), &mut offsets[..]);
-        let cut = |layout: &Layout| {
-            let values = values_left.split_off_mut(..layout.values.len())?;
-            Some((layout.is_near, values, offsets_left.split_off_mut(..layout.offsets.len())?))
+    /// `None` if the padding would outweigh the gain, or if there is no room.
+    pub fn of(matrix: &Csr) -> Option<Self> {
+        let length = |row| matrix.row(row).0.iter().filter(|&&column| column as usize != row).count();
+        let split = |row| {
+            let diagonal = matrix.entries(row).filter(|entry| entry.0 == row).map(|entry| entry.1).sum();
+            (diagonal, matrix.entries(row).filter(move |entry| entry.0 != row))
         };
-        let parts: Vec<_> = layouts.iter().map(cut).collect::<Option<_>>()?;
-        let tasks = parts.into_iter().zip(lengths.chunks(CHUNK / SLICE)).enumerate();
-        parallel::map(tasks, |(chunk, ((is_near, values, offsets), lengths))| match is_near {
-            true => fill::<i16>(matrix, chunk * CHUNK, lengths, values, bytemuck::cast_slice_mut(offsets)),
-            false => fill::<i32>(matrix, chunk * CHUNK, lengths, values, offsets),
-        });
-        let reach = columns.iter().map(|columns| columns.start / CHUNK..columns.end.div_ceil(CHUNK)).collect();
-        Some(Self { lengths, values, offsets, layouts, reach })
+        Self::new(matrix.rows(), length, |rows| rows.map(split))
+    }
+
+    /// The same for `n` rows that need not be stored. `rows` gives the diagonal entry of some rows, each with its
+    /// other `(column, value)`, which `length` counts.
+    pub fn new<Rows: Iterator<Item = (f64, Others)>, Others: Iterator<Item = (usize, f64)>>(
+        n: usize,
+        length: impl Fn(usize) -> usize + Sync,
+        rows: impl Fn(Range<usize>) -> Rows + Sync,
+    ) -> Option<Self> {
+        let mut lengths = vec![0; n.div_ceil(SLICE)];
+        let measure = |(task, lengths): (usize, &mut [u32])| {
+            let rows = task * TASK_ROWS..n.min((task + 1) * TASK_ROWS);
+            let own = Vec::from_iter(rows.map(|row| length(row) as u32));
+            lengths
+                .iter_mut()
+                .zip(own.chunks(SLICE))
+                .for_each(|(most, own)| *most = own.iter().fold(0, |a, &b| b.max(a)));
+            own.iter().map(|&length| length as usize).sum::<usize>()
+        };
+        let entries: usize = parallel::map(lengths.chunks_mut(TASK_ROWS / SLICE).enumerate(), measure).iter().sum();
+        let of_chunk = |lengths: &[u32]| lengths.iter().map(|&length| length as usize).sum();
+        let starts = running_totals(lengths.chunks(CHUNK / SLICE).map(of_chunk));
+        let total = starts[starts.len() - 1];
+        if n > i32::MAX as usize || SLICE * total > 2 * entries + 3 * n + 65_536 {
+            return None;
+        }
+        memory::ensure_room("the sliced matrix", 24.0 * (SLICE * total + n) as f64, "").ok()?;
+        let mut values = Block::zeros(total + lengths.len(), SLICE);
+        let (mut near, mut far) = (memory::zeroed(NEAR * total), memory::zeroed(FAR * total));
+        let mut left = (values.as_mut_slice().as_chunks_mut().0, near.as_chunks_mut().0, far.as_chunks_mut().0);
+        let cut = |(chunk, lengths): (usize, _)| {
+            let (lengths, size): (&[u32], _) = (lengths, starts[chunk + 1] - starts[chunk]);
+            let values = left.0.split_off_mut(..size + lengths.len())?;
+            let (near, far) = (left.1.split_off_mut(..size)?, left.2.split_off_mut(..size)?);
+            Some(Blank { rows: chunk * CHUNK..n.min((chunk + 1) * CHUNK), lengths, values, near, far })
+        };
+        let mut blanks: Vec<_> = lengths.chunks(CHUNK / SLICE).enumerate().map(cut).collect::<Option<_>>()?;
+        let fill = |blanks: &mut [Blank]| {
+            let (mut rows, mut scratch) = (rows(blanks[0].rows.start..blanks[blanks.len() - 1].rows.end), Vec::new());
+            Vec::from_iter(blanks.iter_mut().map(|blank| blank.fill(&mut rows, &mut scratch)))
+        };
+        let columns = parallel::map(blanks.chunks_mut(TASK_ROWS / CHUNK), fill).concat();
+        assert!(columns.iter().all(|columns| columns.end <= lengths.len() * SLICE));
+        Some(Self { lengths, starts, values, near, far, columns })
     }
 
     /// The rows of the matrix, and the empty ones that fill its last slice.
-    pub fn rows(&self) -> usize {
+    pub(super) fn rows(&self) -> usize {
         self.lengths.len() * SLICE
     }
 
+    /// For each chunk, the chunks from the first to the last that its rows read, itself included.
+    pub(super) fn reach(&self) -> Vec<Range<usize>> {
+        self.columns.iter().map(|columns| columns.start / CHUNK..columns.end.div_ceil(CHUNK)).collect()
+    }
+
     /// The bytes that a step reads of each chunk.
-    pub fn chunk_bytes(&self) -> impl Iterator<Item = usize> {
-        self.layouts.iter().map(|layout| 8 * layout.values.len() + 4 * layout.offsets.len())
+    pub(super) fn chunk_bytes(&self) -> impl Iterator<Item = usize> {
+        (0..self.columns.len()).map(|chunk| match self.chunk(chunk) {
+            Chunk::Near(entries) => size_of_val(entries.values) + size_of_val(entries.offsets),
+            Chunk::Far(entries) => size_of_val(entries.values) + size_of_val(entries.offsets),
+        })
     }
 
     #[inline]
-    pub fn chunk(&self, chunk: usize) -> Chunk<'_> {
-        let layout = &self.layouts[chunk];
-        let first = chunk * (CHUNK / SLICE);
-        let lengths = &self.lengths[first..(first + CHUNK / SLICE).min(self.lengths.len())];
-        let values = self.values[misalignment(&self.values)..][layout.values.clone()].as_chunks().0;
-        let offsets = &self.offsets[layout.offsets.clone()];
-        match layout.is_near {
-            true => Chunk::Near(Entries { lengths, values, offsets: bytemuck::cast_slice(offsets) }),
-            false => Chunk::Far(Entries { lengths, values, offsets: offsets.as_chunks().0 }),
+    pub(super) fn chunk(&self, chunk: usize) -> Chunk<'_> {
+        let slices = chunk * (CHUNK / SLICE)..((chunk + 1) * (CHUNK / SLICE)).min(self.lengths.len());
+        let (span, columns) = (self.starts[chunk]..self.starts[chunk + 1], &self.columns[chunk]);
+        let values = self.values.span(span.start + slices.start..span.end + slices.end).as_chunks().0;
+        let (lengths, lead) = (&self.lengths[slices], chunk * CHUNK - columns.start);
+        match is_near(columns) {
+            true => Chunk::Near(Entries { lengths, values, offsets: &self.near.as_chunks().0[span], lead }),
+            false => Chunk::Far(Entries { lengths, values, offsets: &self.far.as_chunks().0[span], lead }),
         }
     }
 }
 
-/// The entries before the first cache line.
-fn misalignment(values: &[f64]) -> usize {
-    values.as_ptr().addr().wrapping_neg() % size_of::<[f64; SLICE]>() / size_of::<f64>()
+fn is_near(columns: &Range<usize>) -> bool {
+    columns.len() <= 1 << 16
 }
 
-fn aligned_mut(values: &mut [f64]) -> &mut [f64] {
-    let skipped = misalignment(values);
-    &mut values[skipped..]
+/// The zeroed arrays of one chunk.
+struct Blank<'a> {
+    rows: Range<usize>,
+    lengths: &'a [u32],
+    values: &'a mut [[f64; SLICE]],
+    near: &'a mut [[u64; NEAR]],
+    far: &'a mut [[u64; FAR]],
 }
 
-/// Writes the lengths of the slices of the chunk at row `first`, and gives the span of its rows and columns.
-fn survey(matrix: &Csr, first: usize, lengths: &mut [u32]) -> Range<usize> {
-    let end = (first + CHUNK).min(matrix.rows());
-    for row in first..end {
-        let columns = matrix.row(row).0;
-        let length = &mut lengths[(row - first) / SLICE];
-        *length = (*length).max(columns.len() as u32 - u32::from(columns.iter().any(|&j| j as usize == row)));
-    }
-    let columns = &matrix.indices()[matrix.offsets()[first]..matrix.offsets()[end]];
-    let (low, high) = columns.iter().fold((first as u32, end as u32 - 1), |(low, high), &j| (low.min(j), high.max(j)));
-    low as usize..high as usize + 1
-}
-
-fn lay_out(lengths: &[u32], columns: &[Range<usize>]) -> Vec<Layout> {
-    let (mut values, mut offsets) = (0..0, 0..0);
-    let place = |(chunk, (lengths, columns)): (usize, (&[u32], &Range<usize>))| {
-        let is_near = (chunk * CHUNK - columns.start).max(columns.end - chunk * CHUNK) <= i16::MAX as usize;
-        let entries = SLICE * lengths.iter().map(|&length| length as usize).sum::<usize>();
-        values = values.end..values.end + entries + SLICE * lengths.len();
-        offsets = offsets.end..offsets.end + if is_near { entries / 2 } else { entries };
-        Layout { values: values.clone(), offsets: offsets.clone(), is_near }
-    };
-    lengths.chunks(CHUNK / SLICE).zip(columns).enumerate().map(place).collect()
-}
-
-/// Copies the chunk at row `first` to its zeroed arrays.
-fn fill<O: Offset>(matrix: &Csr, first: usize, lengths: &[u32], values: &mut [f64], offsets: &mut [O]) {
-    let (mut values, mut offsets) = (values.as_chunks_mut::<SLICE>().0, offsets.as_chunks_mut::<SLICE>().0);
-    for (slice, &length) in lengths.iter().enumerate() {
-        let (diagonal, slice_values, slice_offsets);
-        (diagonal, values) = values.split_at_mut(1);
-        (slice_values, values) = values.split_at_mut(length as usize);
-        (slice_offsets, offsets) = offsets.split_at_mut(length as usize);
-        slice_offsets.fill(std::array::from_fn(|lane| O::narrow((slice * SLICE + lane) as isize)));
-        for (lane, row) in (first + slice * SLICE..matrix.rows()).take(SLICE).enumerate() {
-            let mut filled = 0;
-            for (column, value) in matrix.entries(row) {
-                if column == row {
-                    diagonal[0][lane] += value;
-                } else {
-                    slice_values[filled][lane] = value;
-                    slice_offsets[filled][lane] = O::narrow(column as isize - first as isize);
-                    filled += 1;
+impl Blank<'_> {
+    /// Takes the chunk's rows from `rows`, and gives the span of its rows and columns.
+    #[inline(never)]
+    fn fill(
+        &mut self,
+        rows: &mut impl Iterator<Item = (f64, impl Iterator<Item = (usize, f64)>)>,
+        columns: &mut Vec<[u32; SLICE]>,
+    ) -> Range<usize> {
+        let mut values = &mut self.values[..];
+        columns.clear();
+        for (slice, &length) in parallel::pieces(self.rows.clone(), SLICE).zip(self.lengths) {
+            let (diagonal, others, first);
+            (diagonal, values) = values.split_at_mut(1);
+            (others, values) = values.split_at_mut(length as usize);
+            first = columns.len();
+            columns.resize(first + others.len(), std::array::from_fn(|lane| (slice.start + lane) as u32));
+            let columns = &mut columns[first..first + others.len()];
+            for lane in 0..slice.len().min(SLICE) {
+                let (own, entries) = rows.next().expect("every row is given");
+                diagonal[0][lane] = own;
+                for ((values, columns), (column, value)) in others.iter_mut().zip(&mut *columns).zip(entries) {
+                    (values[lane], columns[lane]) = (value, column as u32);
                 }
             }
         }
+        self.pack(columns)
+    }
+
+    fn pack(&mut self, columns: &[[u32; SLICE]]) -> Range<usize> {
+        vectorized(
+            #[inline(always)]
+            || {
+                let own = (self.rows.start as u32, self.rows.end as u32 - 1);
+                let (low, high) = columns.as_flattened().iter().fold(own, |(low, high), &j| (low.min(j), high.max(j)));
+                let span = low as usize..high as usize + 1;
+                let offsets = columns.as_flattened().iter().map(|column| column - low);
+                if is_near(&span) {
+                    let targets = bytemuck::cast_slice_mut::<_, u16>(self.near).iter_mut();
+                    targets.zip(offsets).for_each(|(target, offset)| *target = (offset as u16).to_le());
+                } else {
+                    let targets = bytemuck::cast_slice_mut::<_, u32>(self.far).iter_mut();
+                    targets.zip(offsets).for_each(|(target, offset)| *target = offset.to_le());
+                }
+                span
+            },
+        )
     }
 }

@@ -1,26 +1,29 @@
 //! Runs a schedule on the sliced matrix.
 
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use pulp::Arch;
 use rayon::prelude::*;
 
 use super::kernel::{self, Rows};
-use super::schedule::{MAX_DEPTH, Schedule, TASK_CHUNKS};
 use super::sliced::Sliced;
 use super::{CHUNK, Observer, Sequence, Step, Tile};
-use crate::linalg::csr::Csr;
+use crate::linalg::schedule::{MAX_DEPTH, Schedule, TASK_CHUNKS};
 
-/// A square matrix, laid out for long recurrences.
+/// A sliced matrix, with the schedules that it has needed.
 pub(crate) struct Sweep {
-    matrix: Sliced,
+    matrix: Arc<Sliced>,
     arch: Arch,
     /// By the bytes of a chunk's vectors and the number of threads.
     schedules: Vec<((usize, usize), Schedule)>,
 }
 
 impl Sweep {
-    /// `None` where the plain product serves better.
-    pub fn new(matrix: &Csr) -> Option<Self> {
-        Some(Self { matrix: Sliced::new(matrix)?, arch: Arch::new(), schedules: Vec::new() })
+    pub fn new(matrix: Arc<Sliced>) -> Self {
+        Self { matrix, arch: Arch::new(), schedules: Vec::new() }
     }
 
     /// The shape of a sequence that holds `columns` signals. What is beyond them should be zero.
@@ -55,9 +58,11 @@ impl Sweep {
         };
         let run = |()| {
             schedule.slabs.par_iter().for_each(|slab| {
-                let wanted = slab.iter().filter(|&&(_, step)| usize::from(step) < depth);
-                // SAFETY: the slabs share no rows, and each keeps to the order that its own rows need.
-                wanted.for_each(|&(chunk, step)| unsafe { pass.take(chunk as usize, step.into()) });
+                let rounds = slab.chunks(schedule.depth()).map(|round| &round[..depth]);
+                // SAFETY: the slabs share no rows, and each keeps to the order that its own rows need. In a relay,
+                // the early steps need none of the late ones, and the chunks of one step do not need each other.
+                let take = |chunk: u32, step| unsafe { pass.take(chunk as usize, step) };
+                if schedule.is_paired { relay(rounds, &take) } else { rounds.for_each(|round| walk(round, 0, &take)) }
             });
             for (step, gap) in schedule.gaps[..depth].iter().enumerate() {
                 // SAFETY: every chunk has taken the step before, and this one writes another block than it reads.
@@ -77,10 +82,46 @@ impl Sweep {
         let key = (vector_bytes, rayon::current_num_threads());
         self.schedules.iter().position(|known| known.0 == key).unwrap_or_else(|| {
             let bytes: Vec<usize> = self.matrix.chunk_bytes().map(|bytes| bytes + vector_bytes).collect();
-            self.schedules.push((key, Schedule::new(&self.matrix.reach, &bytes, key.1)));
+            self.schedules.push((key, Schedule::new(&self.matrix.reach(), &bytes, key.1, true)));
             self.schedules.len() - 1
         })
     }
+}
+
+/// Takes the steps of a round from `first` on.
+fn walk(round: &[Range<u32>], first: usize, take: &impl Fn(u32, usize)) {
+    round.iter().zip(0..).skip(first).for_each(|(chunks, step)| chunks.clone().for_each(|chunk| take(chunk, step)));
+}
+
+/// Takes the early steps of each round beside the late ones of the round before. The step between them goes to
+/// whichever thread has the time.
+fn relay<'a>(rounds: impl Iterator<Item = &'a [Range<u32>]>, take: &(impl Fn(u32, usize) + Sync)) {
+    let finish = |round: &[Range<u32>], shared: usize, left: Range<u32>| {
+        left.for_each(|chunk| take(chunk, shared));
+        walk(round, shared + 1, take);
+    };
+    let mut last: (&[Range<u32>], usize, Range<u32>) = (&[], 0, 0..0);
+    for round in rounds {
+        // The early steps are the fewer, since the first of them waits for memory.
+        let shared = round.len().saturating_sub(2) / 2;
+        let (mut left, is_finished) = (round[shared].clone(), AtomicBool::new(false));
+        rayon::join(
+            || {
+                walk(&round[..shared], 0, take);
+                while !is_finished.load(Relaxed)
+                    && let Some(chunk) = left.next()
+                {
+                    take(chunk, shared);
+                }
+            },
+            || {
+                finish(last.0, last.1, last.2.clone());
+                is_finished.store(true, Relaxed);
+            },
+        );
+        last = (round, shared, left);
+    }
+    finish(last.0, last.1, last.2);
 }
 
 /// Invariant: the pointers are those of a sequence of the sweep's shape and of an observer, both borrowed for the pass.
@@ -112,7 +153,7 @@ impl Pass<'_> {
         unsafe {
             let [current, previous, input] = [earlier(1), earlier(2), self.input].map(|block| block.add(start));
             let next = self.terms[term % 2].add(start);
-            let blocks = Rows { width: self.width, current, previous, input, next };
+            let blocks = Rows { width: self.width, current, previous, input, next, are_cold: step == 0 };
             kernel::step(self.sweep.arch, matrix.chunk(chunk), blocks, self.steps[step]);
             let (new, last) = (std::slice::from_raw_parts_mut(next, len), std::slice::from_raw_parts(current, len));
             let memory = std::slice::from_raw_parts_mut(self.memory.0.add(chunk * self.memory.1), self.memory.1);
@@ -127,6 +168,7 @@ mod tests {
 
     use super::*;
     use crate::Block;
+    use crate::linalg::csr::Csr;
     use crate::linalg::{random, simd};
 
     /// Ragged rows, some empty and some without a diagonal, whose columns lie within `spread` of the row.
@@ -159,22 +201,36 @@ mod tests {
     }
 
     fn swept(matrix: &Csr, x: &Block, steps: usize, arch: Arch, threads: usize) -> Vec<f64> {
-        let mut sweep = Sweep { arch, ..Sweep::new(matrix).unwrap() };
+        let mut sweep = Sweep { arch, ..Sweep::new(Sliced::of(matrix).unwrap().into()) };
         let (mut sequence, (rows, width)) = (Sequence::new(), sweep.shape(x.cols()));
         sequence.restart(rows, width).as_mut_slice()[..x.as_slice().len()].copy_from_slice(x.as_slice());
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             while sequence.length() < steps {
-                sweep.pass(&mut sequence, steps, &step, &mut Observer::none());
+                sweep.pass(&mut sequence, steps, &step, &mut Observer { memory: &mut [], visit: &|_| () });
             }
         });
         sequence.last().span(0..x.rows()).to_vec()
     }
 
     #[test]
+    fn a_relay_gives_the_bits_of_one_thread() {
+        let (n, width) = (100_003, 16);
+        let (matrix, x) = (banded(n, 3000), random::uniform_block(n, width, 2));
+        let mut sweep = Sweep::new(Sliced::of(&matrix).unwrap().into());
+        let alone = swept(&matrix, &x, 11, sweep.arch, 1);
+        for threads in [2, 4] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let schedule = pool.install(|| sweep.schedule_for(8 * 3 * CHUNK * width));
+            assert!(sweep.schedules[schedule].1.is_paired);
+            assert!(alone == swept(&matrix, &x, 11, sweep.arch, threads));
+        }
+    }
+
+    #[test]
     fn every_instruction_set_width_and_thread_count_matches_the_definition() {
         let narrow = [1, 4, 8, 16, 24].map(|width| (20_003, 300, width));
         for (n, spread, width) in
-            narrow.into_iter().chain([(1, 1, 1), (13, 13, 4), (40_001, 40_001, 1), (40_001, 40_001, 8)])
+            narrow.into_iter().chain([(1, 1, 1), (13, 13, 4), (70_001, 70_001, 1), (70_001, 70_001, 16)])
         {
             let (matrix, x) = (banded(n, spread), random::uniform_block(n, width, 2));
             let expected = by_definition(&matrix, &x, 11);

@@ -1,7 +1,7 @@
 //! Fill-reducing orderings: approximate minimum fill (Rothberg and Eisenstat 1998), nested dissection, and a band.
 //!
 //! Minimum fill costs a quarter more than minimum degree, and saves 5 to 55% of a factorisation's work. Nested
-//! dissection costs five to twenty times as much, and saves more only on large solids; `docs/benchmarks.md` has the table.
+//! dissection costs five to twenty times as much, and saves more only on large solids; `docs/benchmarks.md` has the figures.
 
 use std::sync::{Arc, mpsc};
 use std::time::Duration;

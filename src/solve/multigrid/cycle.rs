@@ -1,9 +1,12 @@
 //! One multigrid cycle on a whole block, in single precision: a symmetric positive approximation of (S + σI)⁻¹.
 
+use std::sync::Arc;
+
 use faer::Mat;
 
-use super::hierarchy::Smoothing;
-use super::{Hierarchy, Smoother};
+use super::emphasis::Emphasis;
+use super::hierarchy::Hierarchy;
+use super::smoother::{Smoother, Smoothing, Vectors};
 use crate::Block;
 use crate::linalg::csr::Csr;
 use crate::linalg::dense;
@@ -21,18 +24,11 @@ struct Stage {
 
 enum Correction {
     /// From the next stage, `visits` times.
-    Recursive { restriction: Csr<f32>, prolongation: Csr<f32>, visits: usize },
+    Recursive { restriction: Csr<f32>, prolongation: Arc<Csr<f32>>, visits: usize },
     /// The exact solution, as a matrix on the scaled right-hand side.
     Direct(Mat<f64>),
     /// The smoother is all there is.
     Absent,
-}
-
-/// The right-hand side, solution and spare block of one stage.
-pub(crate) struct Vectors {
-    pub b: Block<f32>,
-    pub x: Block<f32>,
-    spare: Block<f32>,
 }
 
 pub(crate) struct Cycle {
@@ -85,8 +81,22 @@ impl Cycle {
         Self { stages: vec![Stage { smoother, coarse: Correction::Absent, smoothing: Smoothing { steps, low } }] }
     }
 
+    /// The smoother of the finest level.
+    pub fn smoother(&self) -> &Smoother {
+        &self.stages[0].smoother
+    }
+
     pub fn inverse_scales(&self, depth: usize) -> &[f64] {
         self.stages[depth].smoother.inverse_scales()
+    }
+
+    /// The third quartile of a sample of them.
+    pub fn typical_inverse_scale(&self, depth: usize) -> f64 {
+        let scales = self.inverse_scales(depth);
+        let mut sample = Vec::from_iter(scales.iter().step_by(scales.len().div_ceil(64) | 1).copied());
+        sample.retain(|&scale| scale > 0.0);
+        sample.sort_unstable_by(f64::total_cmp);
+        sample.get(sample.len() * 3 / 4).copied().unwrap_or(1.0)
     }
 
     /// Shapes `work`, a set of vectors for each stage from `depth` on, for blocks of at least `width` columns.
@@ -94,7 +104,11 @@ impl Cycle {
         // Rows that fill whole cache lines are faster: when they nearly do anyway, or are fetched from all over memory.
         let spare_columns = if self.stages.len() == 1 && width > 8 { 15 } else { 5 };
         let whole = width.next_multiple_of(if (6..=8).contains(&width) { 8 } else { 16 });
-        let width = if whole - width <= spare_columns { whole } else { width };
+        self.reserve_exactly(depth, if whole - width <= spare_columns { whole } else { width }, work);
+    }
+
+    /// The same without spare columns.
+    pub fn reserve_exactly(&self, depth: usize, width: usize, work: &mut Vec<Vectors>) {
         let empty = || Block::zeros(0, 0);
         work.resize_with(self.stages.len() - depth, || Vectors { b: empty(), x: empty(), spare: empty() });
         for (stage, Vectors { b, x, spare }) in self.stages[depth..].iter().zip(work) {
@@ -104,35 +118,57 @@ impl Cycle {
 
     /// Sets `work[0].x` from `work[0].b`, on the level at `depth`.
     pub fn run(&self, depth: usize, work: &mut [Vectors]) {
-        self.visit(depth, work, true);
+        self.visit(depth, work, true, (self.stages[depth].smoothing, None));
+    }
+
+    /// The same on the finest level, with another smoothing there. An emphasis makes the cycle slightly asymmetric.
+    pub fn run_with(&self, work: &mut [Vectors], smoothing: Smoothing, emphasis: Option<&Emphasis>) {
+        self.visit(0, work, true, (smoothing, emphasis));
     }
 
     /// The same by `steps` of that level's smoother, on the interval that shrinks the residual most.
     pub fn smooth(&self, depth: usize, work: &mut [Vectors], steps: usize) {
-        let Vectors { b, x, spare } = &mut work[0];
-        self.stages[depth].smoother.solve(b, x, spare, (2.0 / steps as f64).powi(2), steps);
+        self.stages[depth].smoother.solve(&mut work[0], Smoothing { steps, low: (2.0 / steps as f64).powi(2) }, false);
     }
 
-    fn visit(&self, depth: usize, work: &mut [Vectors], from_zero: bool) {
-        let Stage { smoother, coarse, smoothing: Smoothing { steps, low } } = &self.stages[depth];
-        let [Vectors { b, x, spare }, below @ ..] = work else { return };
+    fn visit(&self, depth: usize, work: &mut [Vectors], from_zero: bool, manner: (Smoothing, Option<&Emphasis>)) {
+        let (Stage { smoother, coarse, .. }, (smoothing, emphasis)) = (&self.stages[depth], manner);
+        let [own, below @ ..] = work else { return };
         if let Correction::Direct(inverse) = coarse {
-            let rhs = Mat::from_fn(b.rows(), b.cols(), |i, j| f64::from(b[(i, j)]));
+            let rhs = Mat::from_fn(own.b.rows(), own.b.cols(), |i, j| f64::from(own.b[(i, j)]));
             let solution = dense::multiply(inverse.as_ref(), rhs.as_ref());
-            *x = Block::from_fn(b.rows(), b.cols(), |i, j| solution[(i, j)] as f32);
+            own.x = Block::from_fn(own.b.rows(), own.b.cols(), |i, j| solution[(i, j)] as f32);
             return;
         }
+        let goes_on = matches!(coarse, Correction::Recursive { .. });
         if from_zero {
-            smoother.solve(b, x, spare, *low, *steps);
+            smoother.solve(own, smoothing, goes_on);
         } else {
-            smoother.improve(Some(b), x, spare, *low, *steps);
+            smoother.improve(own, smoothing, goes_on);
         }
         if let Correction::Recursive { restriction, prolongation, visits } = coarse {
-            smoother.residual(b, x, spare);
-            restriction.apply(spare, &mut below[0].b);
-            (0..*visits).for_each(|visit| self.visit(depth + 1, below, visit == 0));
-            prolongation.apply_fused(&below[0].x, x, Terms { output: 1.0, ..Terms::PRODUCT });
-            smoother.improve(Some(b), x, spare, *low, *steps);
+            restriction.apply(&own.spare, &mut below[0].b);
+            if let Some(emphasis) = emphasis {
+                self.find_extra(depth + 1, below, emphasis);
+                emphasis.add_extra(&mut below[0], self.inverse_scales(depth + 1));
+            }
+            let manner = (self.stages[depth + 1].smoothing, None);
+            (0..*visits).for_each(|visit| self.visit(depth + 1, below, visit == 0, manner));
+            prolongation.apply_fused(&below[0].x, &mut own.x, Terms { output: 1.0, ..Terms::PRODUCT });
+            smoother.improve(own, smoothing, false);
+        }
+    }
+
+    /// Sets `work[0].x` to what the emphasis adds to `work[0].b`, by way of the level that has its modes.
+    fn find_extra(&self, depth: usize, work: &mut [Vectors], emphasis: &Emphasis) {
+        let [own, below @ ..] = work else { return };
+        match &self.stages[depth].coarse {
+            Correction::Recursive { restriction, prolongation, .. } if depth < emphasis.depth() => {
+                restriction.apply(&own.b, &mut below[0].b);
+                self.find_extra(depth + 1, below, emphasis);
+                prolongation.apply(&below[0].x, &mut own.x);
+            }
+            _ => emphasis.find_extra(own, self.inverse_scales(depth)),
         }
     }
 }

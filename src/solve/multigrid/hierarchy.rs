@@ -1,13 +1,15 @@
 //! The levels, from the given matrix down to one that is solved densely.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use faer::Mat;
 
 use super::aggregation::{Weights, aggregate};
-use super::smoother::row_sum_bounds;
-use super::transfer::{Galerkin, coarse_near_null, prolongation};
+use super::galerkin::Galerkin;
+use super::smoother::Smoothing;
+use super::transfer::{coarse_near_null, compressed, prolongation};
 use crate::Result;
 use crate::linalg::csr::Csr;
 use crate::linalg::dense;
@@ -20,13 +22,6 @@ const DAMPING: f64 = 0.9;
 const STRONG: f64 = 0.25;
 const SMOOTHING: Smoothing = Smoothing { steps: 2, low: 0.15 };
 
-/// The Chebyshev steps before and after each coarse correction, which damp the spectrum from `low` to its bound, 1.
-#[derive(Clone, Copy)]
-pub(super) struct Smoothing {
-    pub steps: usize,
-    pub low: f64,
-}
-
 pub(crate) struct Level {
     pub matrix: Arc<Csr>,
     /// A diagonal that bounds the matrix.
@@ -35,7 +30,7 @@ pub(crate) struct Level {
 
 /// The maps between a level and the next coarser. They only steer iterations, so single precision serves.
 pub(crate) struct Transfer {
-    pub prolongation: Csr<f32>,
+    pub prolongation: Arc<Csr<f32>>,
     pub restriction: Csr<f32>,
 }
 
@@ -46,21 +41,23 @@ pub(crate) struct Hierarchy {
     pub transfers: Vec<Transfer>,
     /// The eigenpairs of the last level, unless coarsening failed while it was still large.
     pub spectrum: Option<(Vec<f64>, Mat<f64>)>,
+    /// Before and after each coarse correction.
     pub(super) smoothing: Smoothing,
 }
 
 impl Hierarchy {
     /// The levels that keep one near-null vector, which has no zeros.
     pub fn new(mut matrix: Arc<Csr>, near_null: &[f64]) -> Result<Self> {
-        let (mut levels, mut transfers, mut near_null) = (Vec::new(), Vec::new(), near_null.to_vec());
+        let (mut levels, mut transfers, mut near_null) = (Vec::new(), Vec::new(), Cow::Borrowed(near_null));
         loop {
-            let coarser = (matrix.rows() > DENSE_SIZE).then(|| coarsen(&matrix, &near_null)).flatten();
-            levels.push(Level { bounds: row_sum_bounds(&matrix, &near_null), matrix });
+            let weights = Weights::new(&matrix, &near_null);
+            let coarser = (matrix.rows() > DENSE_SIZE).then(|| coarsen(&weights)).flatten();
+            levels.push(Level { bounds: weights.bounds, matrix });
             let Some((transfer, coarse, kept)) = coarser else {
                 return Self::from_levels(levels, transfers, SMOOTHING);
             };
             transfers.push(transfer);
-            (matrix, near_null) = (Arc::new(coarse), kept);
+            (matrix, near_null) = (Arc::new(coarse), Cow::Owned(kept));
         }
     }
 
@@ -74,24 +71,22 @@ impl Hierarchy {
 
 /// The next level and its near-null vector. Where smoothing the prolongation would fill it in, as it does around hubs,
 /// plain aggregates serve.
-fn coarsen(matrix: &Csr, near_null: &[f64]) -> Option<(Transfer, Csr, Vec<f64>)> {
-    let weights = Weights::new(matrix, near_null);
-    let (aggregates, count) = aggregate(&weights, STRONG);
+fn coarsen(weights: &Weights) -> Option<(Transfer, Csr, Vec<f64>)> {
+    let (matrix, (aggregates, count)) = (weights.matrix, aggregate(weights, STRONG));
     if count == 0 || 10 * count > 8 * matrix.rows() {
         return None;
     }
-    let coarse_vector = coarse_near_null(near_null, &aggregates, count);
+    let coarse_vector = coarse_near_null(weights.near_null, &aggregates, count);
     let affordable = (matrix.nnz() + matrix.nnz() / 4).max(DENSE_SIZE * DENSE_SIZE);
-    [DAMPING, 0.0].into_iter().find_map(|damping| {
-        let prolongation = prolongation(&weights, &aggregates, &coarse_vector, damping);
+    let (transfer, coarse) = [DAMPING, 0.0].into_iter().find_map(|damping| {
+        let shares = prolongation(weights, &aggregates, &coarse_vector, damping);
+        let prolongation = compressed(&shares, count);
         let restriction = prolongation.transpose();
-        let galerkin = Galerkin { restriction: &restriction, matrix, prolongation: &prolongation };
-        (damping == 0.0 || galerkin.estimated_entries() <= affordable).then(|| {
-            let single = |map: &Csr| map.map(|_, _, share| share as f32);
-            let transfer = Transfer { prolongation: single(&prolongation), restriction: single(&restriction) };
-            (transfer, galerkin.product(), coarse_vector.clone())
-        })
-    })
+        let galerkin = Galerkin { restriction: &restriction, matrix, prolongation: &shares };
+        let coarse = (damping == 0.0 || galerkin.estimated_entries() <= affordable).then(|| galerkin.product())?;
+        Some((Transfer { prolongation: Arc::new(prolongation), restriction }, coarse))
+    })?;
+    Some((transfer, coarse, coarse_vector))
 }
 
 impl fmt::Display for Hierarchy {

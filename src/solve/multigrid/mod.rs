@@ -8,6 +8,8 @@
 mod aggregation;
 mod block_transfer;
 mod cycle;
+mod emphasis;
+mod galerkin;
 mod hierarchy;
 mod local_basis;
 mod smoother;
@@ -17,8 +19,9 @@ mod test_vectors;
 mod tests;
 mod transfer;
 
-pub(crate) use cycle::{Cycle, Vectors};
+pub(crate) use cycle::Cycle;
+pub(crate) use emphasis::{CoarseModes, Emphasis};
 pub(crate) use hierarchy::Hierarchy;
-pub(crate) use smoother::{Smoother, row_sum_bounds};
+pub(crate) use smoother::{Smoother, Smoothing, Vectors, row_sum_bounds};
 pub(crate) use systems::NearNull;
 pub(crate) use test_vectors::relaxed_near_null;

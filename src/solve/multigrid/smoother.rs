@@ -3,10 +3,25 @@
 use crate::Block;
 use crate::linalg::csr::Csr;
 use crate::linalg::product::Terms;
+use crate::linalg::recurrence::Recurrence;
+
+/// Chebyshev steps, which damp the error on the spectrum from `low` to its bound, 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Smoothing {
+    pub steps: usize,
+    pub low: f64,
+}
+
+/// The right-hand side, solution and spare block of one level.
+pub(crate) struct Vectors {
+    pub b: Block<f32>,
+    pub x: Block<f32>,
+    pub spare: Block<f32>,
+}
 
 /// Iterates on D⁻¹(S + σI) x = D⁻¹b. The diagonal D bounds the matrix, so that the spectrum ends at or below 1.
 pub(crate) struct Smoother {
-    matrix: Csr<f32>,
+    recurrence: Recurrence,
     /// D⁻¹, with 0 for a row that is zero.
     inverse_scales: Vec<f64>,
 }
@@ -23,44 +38,64 @@ impl Smoother {
             // Entries that would be subnormal, alone or in a product, slow some processors a hundredfold.
             if value.abs() < 1e-20 { 0.0 } else { value as f32 }
         };
-        Self { matrix: matrix.map(scaled), inverse_scales }
+        Self { recurrence: Recurrence::new(matrix.map(scaled)), inverse_scales }
     }
 
     pub fn inverse_scales(&self) -> &[f64] {
         &self.inverse_scales
     }
 
-    /// Sets `x` by `steps` (at least 2) from zero, which damp the error on the spectrum from `low` to 1.
-    pub fn solve(&self, b: &Block<f32>, x: &mut Block<f32>, spare: &mut Block<f32>, low: f64, steps: usize) {
-        let (step, weights) = chebyshev(low);
+    /// D⁻¹(S + σI).
+    pub fn matrix(&self) -> &Csr<f32> {
+        self.recurrence.matrix()
+    }
+
+    /// Sets `x` by at least two steps from zero. `spare` is left with the residual, if that is wanted.
+    pub fn solve(&self, Vectors { b, x, spare }: &mut Vectors, smoothing: Smoothing, wants_residual: bool) {
+        let (step, weights) = chebyshev(smoothing.low);
         // The first iterate is step·b, so it is never stored: it enters the next two through `b`.
-        for (index, weight) in weights.enumerate().take(steps).skip(1) {
+        let terms = weights.enumerate().take(smoothing.steps).skip(1).map(|(index, weight)| {
             let pull = weight * step;
-            if index == 1 {
-                self.matrix.apply_fused(b, x, Terms { product: -pull * step, input: 2.0 * pull, ..Terms::PRODUCT });
-                continue;
+            match index {
+                1 => Terms { product: -pull * step, input: 2.0 * pull, ..Terms::PRODUCT },
+                2 => Terms { product: -pull, input: weight, output: 0.0, extra: Some((step, b)) },
+                _ => Terms { product: -pull, input: weight, output: 1.0 - weight, extra: Some((pull, b)) },
             }
-            let (output, from_b) = if index == 2 { (0.0, step) } else { (1.0 - weight, pull) };
-            let terms = Terms { product: -pull, input: weight, output, extra: Some((from_b, b)) };
-            self.matrix.apply_fused(x, spare, terms);
+        });
+        self.run(terms, Some(b), wants_residual.then_some(b), [x, spare]);
+    }
+
+    /// Improves `x` by the same polynomial as [`Self::solve`].
+    pub fn improve(&self, Vectors { b, x, spare }: &mut Vectors, smoothing: Smoothing, wants_residual: bool) {
+        self.run(improving_steps(Some(b), smoothing), None, wants_residual.then_some(b), [x, spare]);
+    }
+
+    /// Leaves of `x` what lies below the interval of the smoothing.
+    pub fn damp(&self, x: &mut Block<f32>, spare: &mut Block<f32>, smoothing: Smoothing) {
+        self.run(improving_steps(None, smoothing), None, None, [x, spare]);
+    }
+
+    fn run<'a>(
+        &self,
+        steps: impl Iterator<Item = Terms<'a, f32>>,
+        start: Option<&Block<f32>>,
+        residual_for: Option<&'a Block<f32>>,
+        [x, spare]: [&mut Block<f32>; 2],
+    ) {
+        let residual = residual_for.map(|b| Terms { product: -1.0, extra: Some((1.0, b)), ..Terms::PRODUCT });
+        self.recurrence.run(&Vec::from_iter(steps.chain(residual)), start, x, spare);
+        if residual_for.is_some() {
             std::mem::swap(x, spare);
         }
     }
+}
 
-    /// Improves `x` by the same polynomial as [`Self::solve`]. With no `b`, that leaves of `x` what lies below `low`.
-    pub fn improve(&self, b: Option<&Block<f32>>, x: &mut Block<f32>, spare: &mut Block<f32>, low: f64, steps: usize) {
-        let (step, weights) = chebyshev(low);
-        for weight in weights.take(steps) {
-            let pull = weight * step;
-            let terms = Terms { product: -pull, input: weight, output: 1.0 - weight, extra: b.map(|b| (pull, b)) };
-            self.matrix.apply_fused(x, spare, terms);
-            std::mem::swap(x, spare);
-        }
-    }
-
-    pub fn residual(&self, b: &Block<f32>, x: &Block<f32>, residual: &mut Block<f32>) {
-        self.matrix.apply_fused(x, residual, Terms { product: -1.0, extra: Some((1.0, b)), ..Terms::PRODUCT });
-    }
+fn improving_steps(b: Option<&Block<f32>>, smoothing: Smoothing) -> impl Iterator<Item = Terms<'_, f32>> {
+    let (step, weights) = chebyshev(smoothing.low);
+    weights.take(smoothing.steps).map(move |weight| {
+        let pull = weight * step;
+        Terms { product: -pull, input: weight, output: 1.0 - weight, extra: b.map(|b| (pull, b)) }
+    })
 }
 
 /// Absolute row sums, which are sure to bound a matrix. Weighing them by its near-null vector keeps them at twice the

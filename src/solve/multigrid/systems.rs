@@ -9,8 +9,9 @@ use faer::Mat;
 
 use super::aggregation::{Weights, aggregate};
 use super::block_transfer::BlockProlongation;
-use super::hierarchy::{DENSE_SIZE, Hierarchy, Level, Smoothing, Transfer};
+use super::hierarchy::{DENSE_SIZE, Hierarchy, Level, Transfer};
 use super::local_basis::{LocalBases, Truncation};
+use super::smoother::Smoothing;
 use super::test_vectors::Relaxation;
 use crate::linalg::csr::Csr;
 use crate::linalg::{dense, random, tall};
@@ -94,7 +95,11 @@ impl Coarsening {
             prolongation = BlockProlongation::new(matrix, &bases, &vec![0.0; matrix.rows()]);
         }
         let (coarse, prolongation) = (prolongation.galerkin(matrix), prolongation.to_single());
-        Ok(Some((Transfer { restriction: prolongation.transpose(), prolongation }, coarse, bases)))
+        Ok(Some((
+            Transfer { restriction: prolongation.transpose(), prolongation: Arc::new(prolongation) },
+            coarse,
+            bases,
+        )))
     }
 }
 

@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use super::hierarchy::Level;
-use super::{Smoother, row_sum_bounds};
+use super::{Smoother, Smoothing, row_sum_bounds};
 use crate::linalg::csr::Csr;
 use crate::linalg::{dense, random, tall};
 use crate::{Block, BlockRef, Result};
@@ -63,7 +63,7 @@ fn relax(smoother: &Smoother, mut vectors: Block, steps: usize, reach: f64) -> B
             .zip(&scales)
             .for_each(|((single, value), scale)| *single = (value * scale) as f32)
     });
-    smoother.improve(None, &mut x, &mut spare, (reach / steps as f64).powi(2).min(0.1), steps);
+    smoother.damp(&mut x, &mut spare, Smoothing { steps, low: (reach / steps as f64).powi(2).min(0.1) });
     vectors.update_each_row(|i, row| row.iter_mut().zip(x.row(i)).for_each(|(value, &single)| *value = single.into()));
     vectors
 }

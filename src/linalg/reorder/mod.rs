@@ -1,0 +1,216 @@
+//! Renumbering of vertices, so that neighbours lie close together in memory.
+//!
+//! The order is breadth-first, as in Cuthill and McKee (1969). Reversing it or searching for a peripheral root would
+//! only help a banded factorisation, and is left out. A small world has no band, and is ordered by its communities.
+
+mod breadth_first;
+
+use std::ops::Range;
+use std::sync::atomic::{self, AtomicU32};
+
+use breadth_first::Search;
+pub(crate) use breadth_first::breadth_first;
+
+use super::communities::group_by_communities;
+use super::csr::Csr;
+use super::parallel::{self, TASK_ROWS};
+use super::{memory, prefetch};
+
+/// Rows are sorted by length within windows of this many, so that the kernels' loop counts are predictable.
+const WINDOW: usize = 256;
+
+/// A permutation, with what the search for it has shown of the graph.
+#[derive(Debug, Clone)]
+pub(crate) struct Ordering {
+    /// The caller's number of each renumbered vertex.
+    pub original: Vec<u32>,
+    /// The inverse of `original`.
+    pub position: Vec<u32>,
+    /// The connected components, each contiguous after renumbering.
+    pub components: Vec<Range<usize>>,
+}
+
+impl Ordering {
+    /// Leaves `n` vertices in place, as one component.
+    pub fn identity(n: usize) -> Self {
+        let original: Vec<u32> = (0..n as u32).collect();
+        Self { position: original.clone(), original, components: std::iter::once(0..n).collect() }
+    }
+
+    /// Orders the vertices of a matrix with a symmetric pattern.
+    pub fn for_locality(matrix: &Csr) -> Self {
+        /// Levels up to this width make a band, without a closer look.
+        const NARROW: usize = 1 << 15;
+        let Search { order: mut original, components, widest_level } = Search::new(matrix);
+        if widest_level > NARROW {
+            group_by_communities(matrix, &mut original, &components);
+        }
+        Self::with_even_rows(matrix, original, components)
+    }
+
+    /// The same, but an order that is local already stays, as that of points along a space-filling curve does. Compact
+    /// patches fit a smaller cache than a breadth-first band, which only a long recurrence needs.
+    /// `labels` gives the component of each vertex.
+    pub fn for_products(matrix: &Csr, labels: &[u32]) -> Self {
+        const NEAR: usize = 1024;
+        let sample = (0..matrix.rows()).step_by(matrix.rows().div_ceil(1024));
+        let distances: Vec<usize> = sample.flat_map(|i| matrix.entries(i).map(move |(j, _)| i.abs_diff(j))).collect();
+        if 3 * distances.iter().filter(|&&distance| distance < NEAR).count() < 2 * distances.len() {
+            return Self::for_locality(matrix);
+        }
+        let mut original: Vec<u32> = (0..matrix.rows() as u32).collect();
+        original.sort_by_key(|&vertex| labels[vertex as usize]);
+        let runs = original.chunk_by(|&a, &b| labels[a as usize] == labels[b as usize]);
+        let components = runs.scan(0, |end, run| Some(std::mem::replace(end, *end + run.len())..*end)).collect();
+        Self::with_even_rows(matrix, original, components)
+    }
+
+    fn with_even_rows(matrix: &Csr, mut original: Vec<u32>, components: Vec<Range<usize>>) -> Self {
+        for component in components.iter().filter(|component| component.len() > WINDOW) {
+            parallel::for_chunks(&mut original[component.clone()], WINDOW, &|_, window| sort_by_length(matrix, window));
+        }
+        Self { position: inverse(&original), original, components }
+    }
+
+    /// Values given in the caller's order, renumbered.
+    pub fn gather(&self, values: &[f64]) -> Vec<f64> {
+        parallel::tabulate(values.len(), |new| values[self.original[new] as usize])
+    }
+
+    /// The renumbered matrix of `value(row, column, entry)`, in which `row` and `column` are the new numbers.
+    /// With `diagonal`, each row starts with one more entry, `diagonal[row]`. Rows come out unsorted.
+    pub fn renumber(
+        &self,
+        matrix: &Csr,
+        diagonal: Option<&[f64]>,
+        value: impl Fn(usize, usize, f64) -> f64 + Sync,
+    ) -> Csr {
+        let extra = usize::from(diagonal.is_some());
+        // The tasks first count their own entries, and later add those of the tasks before them.
+        let mut offsets = memory::zeroed(self.original.len() + 1);
+        let sizes =
+            parallel::map(offsets[1..].chunks_mut(TASK_ROWS).zip(self.original.chunks(TASK_ROWS)), |(ends, rows)| {
+                rows.iter().zip(ends).fold(0, |size, (&old, end)| {
+                    *end = size + matrix.row_len(old as usize) + extra;
+                    *end
+                })
+            });
+        let entries = sizes.iter().sum();
+        let (mut indices, mut values) = (memory::zeroed(entries), memory::zeroed(entries));
+        let (mut indices_left, mut values_left) = (&mut indices[..], &mut values[..]);
+        let cut = |(task, (ends, size))| {
+            let before = entries - indices_left.len();
+            Some((
+                task * TASK_ROWS,
+                before,
+                ends,
+                indices_left.split_off_mut(..size)?,
+                values_left.split_off_mut(..size)?,
+            ))
+        };
+        let tasks = offsets[1..].chunks_mut(TASK_ROWS).zip(sizes).enumerate().filter_map(cut);
+        parallel::map(tasks, |(first, before, ends, indices, values)| {
+            let mut filled = 0;
+            for (row, entries) in (first..).zip(self.rows(matrix, first..first + ends.len())) {
+                if let Some(diagonal) = diagonal {
+                    (indices[filled], values[filled]) = (row as u32, diagonal[row]);
+                }
+                let span = filled + extra..filled + extra + entries.len();
+                filled = span.end;
+                for ((index, target), (column, entry)) in
+                    indices[span.clone()].iter_mut().zip(&mut values[span]).zip(entries)
+                {
+                    (*index, *target) = (column as u32, value(row, column, entry));
+                }
+            }
+            ends.iter_mut().for_each(|end| *end += before);
+        });
+        Csr::from_parts(matrix.cols(), offsets, indices, values)
+    }
+
+    /// The `(column, entry)` of some `rows` of the renumbered matrix, without a copy of it.
+    pub fn rows<'a>(
+        &'a self,
+        matrix: &'a Csr,
+        rows: Range<usize>,
+    ) -> impl Iterator<Item = impl ExactSizeIterator<Item = (usize, f64)> + use<'a>> + use<'a> {
+        // The rows are scattered over memory: they are asked for early, and then the positions of their columns.
+        const ROWS_AHEAD: usize = 32;
+        const POSITIONS_AHEAD: usize = 4;
+        let sources = Vec::from_iter(self.original[rows].iter().map(|&old| matrix.row(old as usize)));
+        let position = &self.position[..];
+        (0..sources.len()).map(
+            #[inline(always)]
+            move |at| {
+                if let Some(&(columns, entries)) = sources.get(at + ROWS_AHEAD) {
+                    let last = columns.len().saturating_sub(1);
+                    [0, last].into_iter().for_each(|at| prefetch::far(columns.as_ptr().wrapping_add(at)));
+                    [0, last / 2, last].into_iter().for_each(|at| prefetch::far(entries.as_ptr().wrapping_add(at)));
+                }
+                if let Some(&(columns, _)) = sources.get(at + POSITIONS_AHEAD) {
+                    columns.iter().for_each(|&old| prefetch::prefetch(position, old as usize));
+                }
+                let (columns, entries) = sources[at];
+                columns.iter().zip(entries).map(move |(&old, &entry)| (position[old as usize] as usize, entry))
+            },
+        )
+    }
+}
+
+/// A stable sort of at most `WINDOW` vertices by the lengths of their rows: by counting, except among long rows.
+fn sort_by_length(matrix: &Csr, window: &mut [u32]) {
+    const LONG: usize = 63;
+    let (mut keyed, mut starts) = ([(0, 0); WINDOW], [0; LONG + 2]);
+    let keyed = &mut keyed[..window.len()];
+    keyed.iter_mut().zip(&*window).for_each(|(key, &i)| *key = (matrix.row_len(i as usize).min(LONG), i));
+    keyed.iter().for_each(|&(length, _)| starts[length + 1] += 1);
+    (1..=LONG).for_each(|length| starts[length] += starts[length - 1]);
+    let first_long = starts[LONG];
+    for &mut (length, vertex) in keyed {
+        window[starts[length]] = vertex;
+        starts[length] += 1;
+    }
+    window[first_long..].sort_by_key(|&vertex| matrix.row_len(vertex as usize));
+}
+
+fn inverse(permutation: &[u32]) -> Vec<u32> {
+    let places: Vec<AtomicU32> = memory::zeroed(permutation.len()).into_iter().map(AtomicU32::new).collect();
+    parallel::map_rows(permutation.len(), |range| {
+        range.for_each(|at| places[permutation[at] as usize].store(at as u32, atomic::Ordering::Relaxed));
+    });
+    places.into_iter().map(AtomicU32::into_inner).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::linalg::random;
+
+    #[test]
+    fn the_renumbered_matrix_has_the_same_entries_and_rows_of_rising_length() {
+        let n = 2 * TASK_ROWS + 77;
+        let fill = |_: &mut (), i: usize, row: &mut Vec<(u32, f64)>| {
+            let mut rng = random::stream(1, i as u64);
+            let count = if i % 50 == 1 { rng.random_range(50..90) } else { i % 3 };
+            row.extend((0..count).map(|_| (rng.random_range(0..n as u32), rng.random_range(1.0..2.0))));
+            row.sort_by_key(|entry| entry.0);
+            row.dedup_by_key(|entry| entry.0);
+        };
+        let matrix = Csr::from_rows((n, n), || (), fill).combine_with_transpose(f64::max);
+        let (ordering, diagonal) = (Ordering::for_locality(&matrix), Vec::from_iter((0..n).map(|i| i as f64)));
+        for diagonal in [None, Some(&diagonal[..])] {
+            let renumbered = ordering.renumber(&matrix, diagonal, |i, j, entry| entry + (i * n + j) as f64);
+            for (old, &new) in ordering.position.iter().enumerate() {
+                let (i, column) = (new as usize, |j: usize| ordering.position[j] as usize);
+                let moved = matrix.entries(old).map(|(j, entry)| (column(j), entry + (i * n + column(j)) as f64));
+                assert_eq!(ordering.original[i] as usize, old);
+                assert!(renumbered.entries(i).eq(diagonal.map(|all| (i, all[i])).into_iter().chain(moved)));
+            }
+        }
+        let largest = ordering.components.iter().max_by_key(|component| component.len()).unwrap();
+        let mut windows = ordering.original[largest.clone()].chunks(WINDOW);
+        assert!(windows.all(|window| window.is_sorted_by_key(|&vertex| matrix.row_len(vertex as usize))));
+    }
+}

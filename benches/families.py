@@ -25,6 +25,7 @@ Pair = tuple[sparse.csr_matrix, sparse.csr_matrix]
 class Family:
     """`shift` is the σ that SciPy gets: a little under the spectrum, or with `interior` the place to search near."""
 
+    description: str
     make: Callable[[Generator], Pair]
     modes: int
     shift: float = 0.0
@@ -144,23 +145,23 @@ def isosurface(rng: Generator) -> Pair:
 
 
 FAMILIES = {
-    "beam": Family(beam, 4),
-    "penalty": Family(penalty, 6),
-    "massless": Family(massless, 8),
-    "coupled": Family(coupled, 4),
-    "interior": Family(partial(potato, 20_000), 9, 200.0, interior=True),
-    "free_bar": Family(partial(steel, (60, 8, 7), False), 12, -1e4),
-    "bar": Family(partial(steel, (72, 9, 9), True), 10),
-    "many": Family(partial(potato, 30_000), 128, -0.01),
-    "plate": Family(plate, 10),
-    "isosurface": Family(isosurface, 20, -0.01),
-    "cavity": Family(cavity, 10, -0.1),
-    "anisotropic": Family(anisotropic, 10),
-    "quadratic": Family(quadratic, 10),
-    "long_solid": Family(partial(steel, (160, 20, 19), True), 10),
-    "solid": Family(partial(steel, (44, 40, 36), True), 10),
-    "contrast": Family(contrast, 10),
-    "surface": Family(partial(potato, 1_000_000), 16, -0.01),
+    "beam": Family("a cantilever of Hermite elements", beam, 4),
+    "penalty": Family("a membrane held by a penalty of 10³⁰", penalty, 6),
+    "massless": Family("a membrane with mass only on a disc", massless, 8),
+    "coupled": Family("two coupled fields", coupled, 4),
+    "interior": Family("a closed surface, modes near 200", partial(potato, 20_000), 9, 200.0, interior=True),
+    "free_bar": Family("a free steel bar of bricks", partial(steel, (60, 8, 7), False), 12, -1e4),
+    "bar": Family("a clamped steel bar", partial(steel, (72, 9, 9), True), 10),
+    "many": Family("a closed surface", partial(potato, 30_000), 128, -0.01),
+    "plate": Family("a clamped plate of Morley triangles", plate, 10),
+    "isosurface": Family("a mesh from marching cubes", isosurface, 20, -0.01),
+    "cavity": Family("a box of tetrahedra", cavity, 10, -0.1),
+    "anisotropic": Family("fibres that conduct 1000 times better", anisotropic, 10),
+    "quadratic": Family("quadratic triangles", quadratic, 10),
+    "long_solid": Family("a clamped steel beam of bricks", partial(steel, (160, 20, 19), True), 10),
+    "solid": Family("a clamped steel block", partial(steel, (44, 40, 36), True), 10),
+    "contrast": Family("two materials, 10⁵ apart", contrast, 10),
+    "surface": Family("a closed surface", partial(potato, 1_000_000), 16, -0.01),
 }
 
 

@@ -2,17 +2,21 @@
 
 import json
 import os
+import platform
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = Path(os.environ.get("GRAPHMODES", ROOT / "target" / "release" / "graphmodes"))
+BASELINE = Path(os.environ.get("GRAPHMODES_BASELINE", ROOT / "target" / "baseline" / "graphmodes"))
 WORK = Path(os.environ.get("GRAPHMODES_WORK", ROOT / "target" / "workloads"))
 
 
@@ -30,6 +34,16 @@ class Run:
         return float(sum(self.report["seconds"][name] for name in names))
 
 
+def whole(run: Run) -> float:
+    """The seconds of the whole process."""
+    return run.seconds
+
+
+def numerics(run: Run) -> float:
+    """The seconds from the matrices in memory to the result in memory."""
+    return run.stages("prepare", "solve")
+
+
 def measure(arguments: Sequence[object], limit: float | None = None) -> Run:
     """Run a process to its end. Raises CalledProcessError if it fails, or passes `limit` seconds."""
     words = [str(argument) for argument in arguments]
@@ -43,11 +57,11 @@ def measure(arguments: Sequence[object], limit: float | None = None) -> Run:
         return Run(time.perf_counter() - began, int(peak.read().split()[-1]) * 1024 / 1e9, done.stdout)
 
 
-def graphmodes(*arguments: object, limit: float | None = None) -> Run:
+def graphmodes(*arguments: object, limit: float | None = None, program: Sequence[object] = (COMMAND,)) -> Run:
     """Run the command, quietly and with a report."""
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.json"
-        run = measure([COMMAND, *arguments, "--quiet", "--report", report], limit)
+        run = measure([*program, *arguments, "--quiet", "--report", report], limit)
         run.report = json.loads(report.read_text())
     return run
 
@@ -60,9 +74,50 @@ def peer(folder: Path, name: str, *arguments: float, limit: float | None = None)
     return run
 
 
-def median_run(repeat: Callable[[], Run], count: int = 3) -> Run:
-    """The run of middle duration."""
-    return sorted((repeat() for _ in range(count)), key=lambda run: run.seconds)[count // 2]
+def alternate(*jobs: Callable[[], Run], count: int = 3) -> list[list[Run]]:
+    """The runs of each job. The jobs take turns, so that a slow spell of the machine meets them all."""
+    rounds = [[job() for job in jobs] for _ in range(count)]
+    return [list(runs) for runs in zip(*rounds, strict=True)]
+
+
+def median(runs: Iterable[Run], quantity: Callable[[Run], float]) -> float:
+    return statistics.median(map(quantity, runs))
+
+
+def median_run(repeat: Callable[[], Run], quantity: Callable[[Run], float] = whole, count: int = 3) -> Run:
+    """The run in which a quantity has its middle value."""
+    return sorted((repeat() for _ in range(count)), key=quantity)[count // 2]
+
+
+def require_baseline() -> None:
+    if not BASELINE.is_file():
+        sys.exit(f"{BASELINE} is missing: run benches/setup.sh, or set GRAPHMODES_BASELINE")
+
+
+def processor() -> dict[str, str]:
+    """What Linux knows of the first core."""
+    lines = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
+    return {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines)}
+
+
+def has_flag(flag: str) -> bool:
+    return flag in processor().get("flags", "").split()
+
+
+def instruction_set() -> str:
+    return "AVX-512" if has_flag("avx512f") else "AVX2" if has_flag("avx2") else platform.machine()
+
+
+@cache
+def launchers() -> dict[str, list[object]]:
+    """The words to put before a program, for each instruction set that this machine can time. Its own is first."""
+    words: dict[str, list[object]] = {instruction_set(): []}
+    if has_flag("avx512f") and has_flag("cpuid_fault"):
+        library, code = WORK.resolve() / "without_avx512.so", Path(__file__).with_name("without_avx512.c")
+        WORK.mkdir(parents=True, exist_ok=True)
+        subprocess.run(["cc", "-O2", "-shared", "-fPIC", "-o", library, code], check=True)
+        words["AVX2"] = ["env", f"LD_PRELOAD={library}"]
+    return words
 
 
 def data(relative: str) -> Path:
@@ -72,8 +127,11 @@ def data(relative: str) -> Path:
     return Path(os.environ["GRAPHMODES_DATA"]) / relative
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print a Markdown table, a row as soon as it is measured."""
-    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Print a Markdown table, a row as soon as it is measured, and return it."""
+    lines = [f"| {' | '.join(header)} |", f"|{'---|' * len(header)}"]
+    print("", *lines, sep="\n", flush=True)
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+        lines.append(f"| {' | '.join(map(str, row))} |")
+        print(lines[-1], flush=True)
+    return "\n".join(lines)

@@ -5,10 +5,11 @@ Each peer imports its own library, so that the peak memory of a run holds no oth
 """
 
 import json
+import math
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -24,6 +25,8 @@ Figures = dict[str, Any]
 
 MODES = 16
 TOLERANCE = 1e-4
+# The share of the exact edges that an approximate search must find.
+RECALL = 0.98
 
 
 @dataclass
@@ -159,6 +162,51 @@ def knn_pykdtree(folder: Path) -> Figures:
     return {"seconds": time.perf_counter() - began}
 
 
+def knn_faiss(folder: Path) -> Figures:
+    """An inverted file or HNSW, whichever is faster. The time is that of building and of the one search that counts."""
+    import faiss
+
+    points, exact = np.load(folder / "points.npy").astype(np.float32), sparse.load_npz(folder / "graph.npz")
+    count, dimension = points.shape
+
+    def recall(neighbors: Array) -> float:
+        """An edge is found if either end lists the other."""
+        edges = sparse.triu(exact).tocoo()
+        forward, backward = neighbors[edges.row] == edges.col[:, None], neighbors[edges.col] == edges.row[:, None]
+        return float((forward | backward).any(axis=1).mean())
+
+    def cheapest(index: Any, tune: Callable[[int], None], efforts: Iterable[int]) -> Iterator[Figures]:
+        """The first effort that finds enough, if there is one."""
+        start = time.perf_counter()
+        if not index.is_trained:
+            index.train(points)
+        index.add(points)
+        building = time.perf_counter() - start
+        for effort in efforts:
+            tune(effort)
+            start = time.perf_counter()
+            _, neighbors = index.search(points, 1 + 10)
+            searching = time.perf_counter() - start
+            if (share := recall(neighbors)) >= RECALL:
+                yield {
+                    "seconds": building + searching,
+                    "index": type(index).__name__,
+                    "effort": effort,
+                    "recall": share,
+                }
+                return
+
+    cells = faiss.IndexIVFFlat(faiss.IndexFlatL2(dimension), dimension, math.isqrt(count))
+    layers = faiss.IndexHNSWFlat(dimension, 16)
+    candidates = [
+        *cheapest(cells, partial(setattr, cells, "nprobe"), [*range(2, 16), *range(16, 129, 4)]),
+        *cheapest(layers, partial(setattr, layers.hnsw, "efSearch"), [*range(8, 32, 2), *range(32, 129, 8)]),
+    ]
+    if not candidates:
+        sys.exit(f"no setting of faiss finds {RECALL:.0%} of the edges")
+    return min(candidates, key=lambda figures: figures["seconds"])
+
+
 def knn_sklearn(folder: Path) -> Figures:
     from sklearn.neighbors import NearestNeighbors
 
@@ -182,6 +230,7 @@ PEERS: dict[str, Callable[..., Figures]] = {
     **{f"pygspsorted_{count}": partial(pygsp_heat, count, True) for count in (1, 16)},
     **{name: partial(clusters, name) for name in ("genie", "sklearn_arpack")},
     "knn_pykdtree": knn_pykdtree,
+    "knn_faiss": knn_faiss,
     "knn_sklearn": knn_sklearn,
 }
 

@@ -16,8 +16,9 @@ use super::csr::Csr;
 use super::parallel::{self, TASK_ROWS};
 use super::{memory, prefetch};
 
-/// Rows are sorted by length within windows of this many, so that the kernels' loop counts are predictable.
-const WINDOW: usize = 256;
+/// Rows are sorted by length within windows of this many, so that the kernels' loop counts are predictable. A wider
+/// window scatters their gathers over more rows than the first-level cache holds.
+const WINDOW: usize = 64;
 
 /// A permutation, with what the search for it has shown of the graph.
 #[derive(Debug, Clone)]

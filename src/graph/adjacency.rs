@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use sprs::{CsMatViewI, TriMatI};
 
+use super::rounding::{Mended, mend};
 use crate::linalg::csr::Csr;
 use crate::linalg::{memory, reorder};
 use crate::{Error, Result, SparseMatrix};
@@ -30,6 +31,9 @@ pub struct Graph {
 impl Graph {
     /// An undirected graph from a symmetric adjacency matrix.
     ///
+    /// Rounding is mended: a negative weight is dropped, and two directions that differ are averaged, if the fault is
+    /// at most 10⁻⁶ of the largest weight at each of its ends.
+    ///
     /// ```
     /// use graphmodes::{Graph, sprs::CsMat};
     /// let adjacency = CsMat::new((2, 2), vec![0, 1, 2], vec![1, 0], vec![0.5, 0.5]);
@@ -37,24 +41,19 @@ impl Graph {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn new(adjacency: SparseMatrix) -> Result<Self> {
-        let arcs = Arc::unwrap_or_clone(Self::directed(adjacency)?.adjacency);
-        Ok(Self::from_valid(arcs.into_symmetric("the adjacency matrix")?, false))
+        Ok(Self::mended(adjacency, false)?.0)
     }
 
-    /// A directed graph from any square adjacency matrix.
+    /// A directed graph from any square adjacency matrix. Weights that are negative by rounding are dropped, as in
+    /// [`new`](Self::new).
     pub fn directed(adjacency: SparseMatrix) -> Result<Self> {
-        let mut arcs = Csr::from_square(WEIGHT, adjacency)?;
-        if let Some((row, column, weight)) = arcs.find(|_, _, weight| weight < 0.0) {
-            return Err(Error::NegativeWeight { row, column, weight });
-        }
-        let is_idle = |i: usize, j: usize, weight: f64| i == j || weight == 0.0;
-        if arcs.find(is_idle).is_some() {
-            let keep = |_: &mut (), i: usize, kept: &mut Vec<(u32, f64)>| {
-                kept.extend(arcs.entries(i).filter(|&(j, w)| !is_idle(i, j, w)).map(|(j, w)| (j as u32, w)));
-            };
-            arcs = Csr::from_rows((arcs.rows(), arcs.cols()), || (), keep);
-        }
-        Ok(Self::from_valid(arcs, true))
+        Ok(Self::mended(adjacency, true)?.0)
+    }
+
+    /// Either of those, with what was put down to rounding.
+    pub(crate) fn mended(adjacency: SparseMatrix, directed: bool) -> Result<(Self, Mended)> {
+        let (arcs, mended) = mend(Csr::from_square(WEIGHT, adjacency)?, !directed)?;
+        Ok((Self::from_valid(arcs, directed), mended))
     }
 
     /// An undirected graph from `(i, j, weight)`. Repeats of (i, j) add up; an edge takes the larger of its directions.

@@ -4,6 +4,7 @@ mod adjacency;
 pub mod image;
 mod normalize;
 pub mod proximity;
+mod rounding;
 mod standard;
 
 pub use adjacency::Graph;

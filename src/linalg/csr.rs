@@ -315,14 +315,26 @@ impl Csr {
         if self.mirrors_itself() {
             return Ok(self);
         }
+        // An entry that came from a cancellation carries the rounding of the diagonal beside it.
+        let roots = Vec::from_iter(self.diagonal().into_iter().map(|entry| entry.abs().sqrt()));
+        self.averaged_with_transpose(what, &|i, j, excess| excess <= ASYMMETRY * (0.05 * roots[i] * roots[j]))
+    }
+
+    /// (A + Aᵀ)/2, if aᵢⱼ and aⱼᵢ differ only by their own rounding or by what `is_noise(i, j, difference)` allows.
+    pub fn averaged_with_transpose(
+        &self,
+        what: &'static str,
+        is_noise: &(dyn Fn(usize, usize, f64) -> bool + Sync),
+    ) -> Result<Self> {
         let mirrored = |row: usize, column: usize| {
             let (indices, values) = self.row(column);
             indices.binary_search(&(row as u32)).map_or(0.0, |at| values[at])
         };
-        // An entry that came from a cancellation carries the rounding of the diagonal beside it.
-        let roots = Vec::from_iter(self.diagonal().into_iter().map(|entry| entry.abs().sqrt()));
-        let scale = |i: usize, j: usize, value: f64| value.abs().max(0.05 * roots[i] * roots[j]);
-        match self.find(|i, j, value| (value - mirrored(i, j)).abs() > ASYMMETRY * scale(i, j, value)) {
+        let differs = |i: usize, j: usize, value: f64| {
+            let excess = (value - mirrored(i, j)).abs();
+            excess > ASYMMETRY * value.abs() && !is_noise(i, j, excess)
+        };
+        match self.find(differs) {
             Some((row, column, forward)) => {
                 Err(Error::Asymmetric { what, row, column, forward, backward: mirrored(row, column) })
             }
@@ -349,7 +361,7 @@ impl Csr {
     }
 
     /// Exact symmetry in one streaming pass: the hashes of the two triangles cancel, which is otherwise a 2⁻⁶⁴ chance.
-    fn mirrors_itself(&self) -> bool {
+    pub fn mirrors_itself(&self) -> bool {
         let signed_hash = |i: usize, (j, value): (usize, f64)| {
             let hash = scramble(scramble((i.min(j) as u64) << 32 | i.max(j) as u64) ^ value.to_bits());
             hash.wrapping_mul(i.cmp(&j) as i64 as u64)

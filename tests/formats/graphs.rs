@@ -170,3 +170,22 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn only_faults_below_the_rounding_at_both_ends_are_mended() {
+    // The edges 1–2 and 3–4, with the entries (2, 3) and (3, 2) between them.
+    let bridged = |left: f64, right: f64, forward: f64, backward: f64| {
+        let entries = format!("1 2 {left}\n2 1 {left}\n3 4 {right}\n4 3 {right}\n2 3 {forward}\n3 2 {backward}\n");
+        read_graph(file("a.mtx", format!("%%MatrixMarket matrix coordinate real general\n4 4 6\n{entries}")), &plain())
+    };
+    for scale in [1e-20, 1.0, 1e3] {
+        let found = bridged(scale, scale, -1e-8 * scale, 2e-8 * scale).unwrap();
+        assert_eq!(found.graph.adjacency().get(1, 2), Some(&(0.5 * (2e-8 * scale))));
+        assert!(found.notes[0].contains("1 weight(s)") && found.notes[1].contains("mean"), "{:?}", found.notes);
+        assert_eq!(bridged(scale, scale, -1e-8 * scale, -1e-8 * scale).unwrap().graph.edge_count(), 2);
+    }
+    for (left, right, fault) in [(1.0, 1.0, 1e-4), (1.0, 1e-8, 1e-8), (1e12, 1.0, 0.5), (1e9, 1e9, 1.0)] {
+        assert_refused(bridged(left, right, -fault, -fault), &["entry (2, 3)", "negative"]);
+        assert_refused(bridged(left, right, fault, 2.0 * fault), &["entry (2, 3)", "not symmetric"]);
+    }
+}

@@ -48,16 +48,20 @@ pub fn read_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Graph
         if loops > 0 {
             notes.push(format!("left out {loops} self-loop(s), which add nothing to a variation"));
         }
-        let graph = if options.directed {
-            Graph::directed(arcs)
-        } else if is_edge_list || options.symmetrize {
+        let takes_larger = !options.directed && (is_edge_list || options.symmetrize);
+        if takes_larger {
             ensure_room("the graph", 60.0 * arcs.nnz() as f64 + 32.0 * arcs.rows() as f64)?;
-            Graph::directed(arcs).map(|graph| graph.symmetrized())
-        } else {
-            Graph::new(arcs)
-        };
-        let graph =
-            graph.map_err(|error| explain(error, ids.as_ref(), first_index, ", or --directed to keep the arcs"))?;
+        }
+        let (graph, mended) = Graph::mended(arcs, options.directed || takes_larger)
+            .map_err(|error| explain(error, ids.as_ref(), first_index, ", or --directed to keep the arcs"))?;
+        if mended.negatives > 0 {
+            notes.push(format!("left out {} weight(s) that are negative only by rounding", mended.negatives));
+        }
+        if mended.averaged {
+            notes
+                .push("the matrix is symmetric only up to rounding; each edge takes the mean of its directions".into());
+        }
+        let graph = if takes_larger { graph.symmetrized() } else { graph };
         Ok(GraphFile { graph, ids: ids.map(Ids::unnamed), vertex_weights, notes })
     })
 }

@@ -1,7 +1,7 @@
 //! Laplacian eigenmaps (Belkin and Niyogi 2003) and diffusion maps (Coifman and Lafon 2006).
 
 use super::model::Model;
-use crate::eigen::Convergence;
+use crate::eigen::{Convergence, Target};
 use crate::graph::proximity::{Knn, KnnReport};
 use crate::{Block, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Monitor, Points, Result, Variation};
 
@@ -75,7 +75,10 @@ impl EmbedOptions {
     }
 }
 
-/// Coordinates in which well-connected vertices lie close: the modes after the first, each scaled by exp(−tλ).
+/// Coordinates in which well-connected vertices lie close: the lowest modes, each scaled by exp(−tλ).
+///
+/// The very lowest is left out if it is the trivial one, which keeps one sign on each component. That holds for every
+/// variation of a graph, but not for a signed Laplacian.
 ///
 /// ```
 /// use graphmodes::tasks::embed::{EmbedOptions, Embedding};
@@ -129,15 +132,19 @@ impl Embedding {
     pub fn of_space(space: &FourierSpace, options: &EmbedOptions) -> Result<Self> {
         options.validate(space.vertex_count())?;
         let basis = space.modes_with(options.dimensions + 1, &options.modes)?;
-        let frequencies = basis.frequencies()[1..].to_vec();
+        let first = usize::from(options.modes.target != Target::Lowest || space.starts_trivially(&basis));
+        let frequencies = basis.frequencies()[first..][..options.dimensions].to_vec();
         let gains: Vec<f64> =
             frequencies.iter().map(|&value| (-options.diffusion_time * value.max(0.0)).exp()).collect();
         let mut coordinates = Block::zeros(space.vertex_count(), options.dimensions);
         coordinates.update_each_row(|i, row| {
-            row.iter_mut().zip(&basis.modes().row(i)[1..]).zip(&gains).for_each(|((x, u), gain)| *x = gain * u);
+            row.iter_mut().zip(&basis.modes().row(i)[first..]).zip(&gains).for_each(|((x, u), gain)| *x = gain * u);
         });
         let components = space.scaling().ordering().components.len();
         let split = (components > 1).then(|| {
+            if first == 0 {
+                return format!("the graph has {components} components, and a coordinate may describe only one of them");
+            }
             let flat = (components - 1).min(options.dimensions);
             format!("the graph has {components} components, and the first {flat} coordinate(s) only tell them apart; more neighbours would join them")
         });

@@ -55,3 +55,39 @@ fn the_diffusion_map_of_a_path_is_its_damped_cosines() {
     let apart = Graph::from_edges(6, [(0, 1, 1.0), (1, 2, 1.0), (3, 4, 1.0), (4, 5, 1.0)]).unwrap();
     assert!(Embedding::of_graph(&apart, &options).unwrap().notes[0].contains("2 components"));
 }
+
+#[test]
+fn the_lowest_mode_is_dropped_only_if_it_keeps_one_sign() {
+    // Turning the signs of some vertices of a path turns those of its modes, and leaves the frequencies as they are.
+    let n = 20;
+    let turned = |sign: &dyn Fn(usize) -> f64, shift: f64| {
+        let mut entries = graphmodes::sprs::TriMatI::<f64, u32>::new((n, n));
+        for (i, j) in (1..n).flat_map(|i| [(i, i - 1), (i - 1, i)]) {
+            entries.add_triplet(i, i, 1.0);
+            entries.add_triplet(i, j, -sign(i) * sign(j));
+        }
+        (0..n).for_each(|i| entries.add_triplet(i, i, shift));
+        let space = FourierSpace::from_matrix(entries.to_csr(), InnerProduct::Identity).unwrap();
+        Embedding::of_space(&space, &EmbedOptions::new(2)).unwrap()
+    };
+    let frequency = |mode: f64| 2.0 - 2.0 * (std::f64::consts::PI * mode / n as f64).cos();
+    let camp = |i: usize| if i.is_multiple_of(3) { 1.0 } else { -1.0 };
+    for shift in [0.0, 0.5] {
+        let signed = turned(&camp, shift);
+        assert!((0..n).all(|i| (signed.coordinates[(i, 0)] - camp(i) / (n as f64).sqrt()).abs() < 1e-9));
+        assert!(signed.coordinates.cols() == 2 && (signed.frequencies[1] - frequency(1.0) - shift).abs() < 1e-9);
+        assert!((turned(&|_| 1.0, shift).frequencies[0] - frequency(1.0) - shift).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn every_variation_of_a_graph_and_a_mesh_with_obtuse_angles_lose_their_trivial_mode() {
+    let of_graph = |variation| FourierSpace::new(&barbell().0, variation, InnerProduct::Identity).unwrap();
+    let mesh = graphmodes::geometry::areas::Mesh::delaunay(&crate::samples::gaussian(40, 2, 1)).unwrap();
+    let of_mesh = FourierSpace::from_matrix(mesh.stiffness_matrix(), InnerProduct::Matrix(mesh.mass_matrix())).unwrap();
+    let variations = [Variation::NormalizedLaplacian, Variation::Gqv, Variation::Gtv, Variation::Gdv];
+    for space in variations.map(of_graph).into_iter().chain([of_mesh]) {
+        let found = Embedding::of_space(&space, &EmbedOptions::new(2)).unwrap();
+        assert_eq!(found.frequencies, space.modes(3).unwrap().frequencies()[1..]);
+    }
+}

@@ -12,6 +12,7 @@ use crate::{Block, ModeOptions, Points};
 
 const EXAMPLES: &str = "\
 The columns are the modes 1 to K, without the constant one: Laplacian eigenmaps, or with --diffusion-time a diffusion map.
+If the lowest mode of a --matrix changes sign, as that of a signed Laplacian does, it is kept as the first column.
 
 Examples:
   graphmodes embed points.csv -k 2 -o map.csv --plot map.png

@@ -45,6 +45,10 @@ impl Measure for Custom {
         variations
     }
 
+    fn is_custom(&self) -> bool {
+        true
+    }
+
     /// Nothing is known of the kinks: a share of the largest entry.
     fn kink_widths(&self, x: &Block) -> Vec<f64> {
         let largest = |column| (0..x.rows()).fold(0.0, |most, row| x[(row, column)].abs().max(most));

@@ -42,6 +42,11 @@ pub(super) trait Measure: Send + Sync {
         false
     }
 
+    /// Whether Δ is the caller's own, of whose first mode nothing is known.
+    fn is_custom(&self) -> bool {
+        false
+    }
+
     /// Whether Δ(−x) = Δ(x), so that a sign rule may flip a mode.
     fn is_even(&self) -> bool {
         false

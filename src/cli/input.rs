@@ -9,7 +9,7 @@ use crate::cli::{PixelArgs, ProximityArgs, Session, Stage, summary, usage};
 use crate::geometry::areas::Mesh;
 use crate::io::{Cloud, Ids, Image, MatrixFile, ReadOptions, Source};
 use crate::plot::Layout;
-use crate::{Graph, Points};
+use crate::{Graph, Knn, Points};
 
 /// Invariant: until the entries are dropped there is a source, a graph or a matrix, and those that are there have the same vertices.
 pub struct Input {
@@ -73,15 +73,19 @@ impl Input {
             return Ok(graph);
         }
         let graph = session.timed(Stage::Graph, || match (&self.matrix, self.cloud(), self.image()) {
-            (None, Some(cloud), _) => self.proximity.build(cloud, &self.reading, session),
-            (None, _, Some(image)) => self.pixels.build(image),
+            (None, Some(cloud), _) => self.proximity.build(&self.recipe(session), cloud, &self.reading, session),
+            (None, _, Some(image)) => self.complete(self.pixels.build(image)?, session),
             _ => Err(usage("this needs a graph, and --matrix gives only M; give points, an image or --graph")),
         })?;
-        let graph = self.complete(graph, session)?;
         Ok(self.graph.get_or_init(|| graph))
     }
 
-    /// The last steps for a graph that was read or built: `--normalize-density`, and a note of its size.
+    /// How the points become that graph.
+    pub fn recipe(&self, session: &Session) -> Knn {
+        self.proximity.recipe(Knn::default(), session).normalize_density(self.normalize_density)
+    }
+
+    /// The last steps for a graph that has no recipe: `--normalize-density`, and a note of its size.
     pub fn complete(&self, graph: Graph, session: &Session) -> Result<Graph> {
         summary::graph(graph.vertex_count(), graph.edge_count(), graph.is_directed(), session);
         Ok(if self.normalize_density { session.timed(Stage::Graph, || graph.density_normalized())? } else { graph })

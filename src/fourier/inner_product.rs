@@ -12,6 +12,7 @@ pub enum InnerProduct {
     Identity,
     /// Q = D. An isolated vertex takes the mean degree of the others (1 if there are no edges), and keeps its zero mode.
     /// In a directed graph the degree is the weight that leaves a vertex, and the same rule serves where none does.
+    /// A graph of [`Knn::normalize_density`](crate::Knn::normalize_density) gives its volumes in place of the degrees.
     Degree,
     /// Q = I + D.
     IdentityPlusDegree,
@@ -32,7 +33,7 @@ impl InnerProduct {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn vertex_weights(self, graph: &Graph) -> Result<Vec<f64>> {
-        Ok(self.resolve(graph.vertex_count(), Some(&graph.degrees()))?.0)
+        Ok(self.resolve(graph.vertex_count(), Some(graph.volumes().unwrap_or(&graph.degrees())))?.0)
     }
 
     /// The diagonal of Q on `n` vertices, and Q itself unless that is all of it. `degrees` is absent without a graph.

@@ -32,10 +32,16 @@ impl Laplacian {
         Self::under((change.weights(), change.root().clone()), adjacency, degrees, change)
     }
 
-    /// The same for D^-1/2 L D^-1/2, which is L under the weights dq. An isolated vertex keeps a row of zeros.
-    pub fn normalized(adjacency: &Arc<Csr>, degrees: &[f64], change: &Arc<ChangeOfBasis>) -> Result<Self> {
+    /// The same for V^-1/2 L V^-1/2, which is L under the weights vq. The `volumes` V are as a rule the degrees. An
+    /// isolated vertex keeps a row of zeros.
+    pub fn normalized(
+        adjacency: &Arc<Csr>,
+        degrees: &[f64],
+        volumes: &[f64],
+        change: &Arc<ChangeOfBasis>,
+    ) -> Result<Self> {
         let (n, original) = (degrees.len(), &change.ordering().original);
-        let weights = parallel::tabulate(n, |i| if degrees[i] > 0.0 { degrees[i] } else { 1.0 } * change.weights()[i]);
+        let weights = parallel::tabulate(n, |i| if volumes[i] > 0.0 { volumes[i] } else { 1.0 } * change.weights()[i]);
         let root = parallel::tabulate(n, |new| weights[original[new] as usize].sqrt());
         Self::under((&weights, Arc::new(root)), adjacency, degrees, change)
     }

@@ -53,7 +53,8 @@ impl FourierSpace {
         match variation {
             Variation::Laplacian => Ok(Self::of_laplacian(Laplacian::new(&edges, &degrees, &change)?, change)),
             Variation::NormalizedLaplacian => {
-                Ok(Self::of_laplacian(Laplacian::normalized(&edges, &degrees, &change)?, change))
+                let volumes = graph.volumes().unwrap_or(&degrees);
+                Ok(Self::of_laplacian(Laplacian::normalized(&edges, &degrees, volumes, &change)?, change))
             }
             Variation::Gqv => {
                 Ok(Self::quadratic(Difference::new(graph, &change)?.squared(&change)?, change, Origin::Graph))
@@ -343,7 +344,7 @@ fn change_of_basis(
 ) -> Result<(Arc<ChangeOfBasis>, Vec<f64>)> {
     let (ordering, (resolved, degrees)) = rayon::join(order, || {
         let degrees = graph.degrees();
-        (inner_product.resolve(degrees.len(), Some(&degrees)), degrees)
+        (inner_product.resolve(degrees.len(), Some(graph.volumes().unwrap_or(&degrees))), degrees)
     });
     Ok((Arc::new(ChangeOfBasis::new(ordering, resolved?, None)?), degrees))
 }

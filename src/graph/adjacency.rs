@@ -26,6 +26,8 @@ pub struct Graph {
     /// Sorted rows; exactly symmetric unless `directed`.
     adjacency: Arc<Csr>,
     directed: bool,
+    /// Positive weights of the vertices, which stand in for the degrees in Q.
+    volumes: Option<Arc<[f64]>>,
 }
 
 impl Graph {
@@ -84,12 +86,22 @@ impl Graph {
 
     /// Trusts that the rows are sorted, without self-loops, of positive finite weights, and symmetric unless `directed`.
     pub(crate) fn from_valid(adjacency: Csr, directed: bool) -> Self {
-        Self { adjacency: Arc::new(adjacency), directed }
+        Self { adjacency: Arc::new(adjacency), directed, volumes: None }
+    }
+
+    pub(super) fn with_volumes(self, volumes: Vec<f64>) -> Self {
+        Self { volumes: Some(volumes.into()), ..self }
+    }
+
+    /// What stands in for the degrees in Q, after [`Knn::normalize_density`](crate::Knn::normalize_density).
+    pub(crate) fn volumes(&self) -> Option<&[f64]> {
+        self.volumes.as_deref()
     }
 
     /// The undirected graph in which each edge takes the larger of its two directions.
     pub fn symmetrized(&self) -> Self {
-        Self::from_valid(self.adjacency.combine_with_transpose(f64::max), false)
+        let edges = Self::from_valid(self.adjacency.combine_with_transpose(f64::max), false);
+        Self { volumes: self.volumes.clone(), ..edges }
     }
 
     /// The number of vertices.

@@ -6,6 +6,7 @@ mod common;
 mod clusters;
 #[cfg(feature = "cli")]
 mod command;
+mod density;
 mod graphs;
 mod models;
 mod neighbors;

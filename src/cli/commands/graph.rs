@@ -30,6 +30,10 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     let components = graph.components().into_iter().max().map_or(0, |last| last as usize + 1);
     session.record("components", components);
     session.note(format!("connected components: {}", grouped(components)));
+    if graph.volumes().is_some() {
+        session
+            .warn("these weights cancel the density only with the Q that `inner-product` writes for the same options");
+    }
     session.write(|output| output.write_graph(graph, input.ids()))?;
     session.plot(|| {
         let title = match input.image() {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::values::{self, one_of};
-use crate::cli::{Session, Stage};
+use crate::cli::{Session, Stage, summary};
 use crate::geometry::neighbors::{Metric, NeighborOptions, Neighbors, Search};
 use crate::graph::proximity::{Knn, KnnReport, Weights};
 use crate::io::{self, Cloud, ReadOptions};
@@ -63,8 +63,7 @@ pub struct ProximityArgs {
 }
 
 impl ProximityArgs {
-    pub fn build(&self, cloud: &Cloud, reading: &ReadOptions, session: &Session) -> Result<Graph> {
-        let recipe = self.recipe(Knn::default(), session);
+    pub fn build(&self, recipe: &Knn, cloud: &Cloud, reading: &ReadOptions, session: &Session) -> Result<Graph> {
         let (graph, report) = match self.given_neighbors(cloud, reading, session)? {
             Some(neighbors) => recipe.connect(&neighbors)?,
             None => recipe.build(&cloud.points)?,
@@ -73,6 +72,7 @@ impl ProximityArgs {
         for note in report.notes() {
             if report.lost_edges > 0 { session.warn(note) } else { session.note(note) }
         }
+        summary::graph(graph.vertex_count(), graph.edge_count(), false, session);
         Ok(graph)
     }
 

@@ -40,7 +40,8 @@ pub struct SourceArgs {
     #[arg(long)]
     symmetrize: bool,
 
-    /// Divide each weight by the degrees of its two ends, which cancels the density of the sampling
+    /// Cancel the density of the sampling: by the spacing of the nearest neighbours, or, with --sigma, --within, --graph
+    /// or an image, by dividing each weight by the degrees of its ends
     #[arg(long, conflicts_with = "matrix")]
     normalize_density: bool,
 

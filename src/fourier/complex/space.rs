@@ -82,7 +82,8 @@ impl HermitianSpace {
             row.extend(couplings.entries(i).map(|(j, value)| (j as u32, value)));
         };
         let imaginary = graph.csr().combine_with_transpose(|a, b| entry(a, b).im);
-        Self::from_parts(&Csr::from_rows((n, n), || (), with_degree), &imaginary, inner_product, Some(&degrees))
+        let volumes = graph.volumes().unwrap_or(&degrees);
+        Self::from_parts(&Csr::from_rows((n, n), || (), with_degree), &imaginary, inner_product, Some(volumes))
     }
 
     fn from_parts(real: &Csr, imaginary: &Csr, inner_product: InnerProduct, degrees: Option<&[f64]>) -> Result<Self> {

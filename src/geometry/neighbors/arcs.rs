@@ -31,6 +31,14 @@ impl<'a> Arcs<'a> {
         )
     }
 
+    /// The same with the straight distances between the charted points, which are lengths under every metric.
+    pub fn chords(self, row: usize) -> impl DoubleEndedIterator<Item = (usize, f64)> + 'a {
+        self.of(row).map(move |(index, distance)| match self.metric {
+            Metric::Euclidean => (index, distance),
+            metric => (index, metric.squared_chord(distance).sqrt()),
+        })
+    }
+
     /// Asks for the position of a point.
     #[inline(always)]
     pub fn prefetch(self, point: usize) {

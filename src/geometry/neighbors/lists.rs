@@ -123,7 +123,9 @@ impl Neighbors {
                 *distance = options.metric.of_squared_chord(squared_distance(places.row(i), places.row(j as usize)));
             }
         });
-        Self::from_lists(indices, &distances)
+        let mut neighbors = Self::from_lists(indices, &distances)?;
+        neighbors.searched.found.metric = options.metric;
+        Ok(neighbors)
     }
 
     /// The number of points.

@@ -10,6 +10,7 @@ mod cells;
 mod centers;
 mod chart;
 mod curve;
+mod dimension;
 pub(crate) mod lanes;
 mod lists;
 mod options;
@@ -30,6 +31,7 @@ mod twins;
 
 pub(crate) use arcs::Arcs;
 pub(crate) use chart::Chart;
+pub(crate) use dimension::intrinsic_dimension;
 pub use lists::Neighbors;
 pub(crate) use lists::Searched;
 pub use options::{Metric, NeighborOptions, Search};

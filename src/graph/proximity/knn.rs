@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::edges::Joining;
+use super::volumes::without_density;
 use super::weights::{Weigher, Weights};
 use crate::geometry::neighbors::{Arcs, Found, NeighborOptions, Neighbors, Reach, Searched, Sites, find};
 use crate::linalg::parallel;
@@ -26,6 +27,7 @@ pub struct Knn {
     pub(crate) mutual: bool,
     pub(crate) weights: Weights,
     pub(crate) search: NeighborOptions,
+    pub(crate) normalize_density: bool,
 }
 
 /// What happened while a graph of neighbours was built.
@@ -68,7 +70,8 @@ impl Default for Knn {
 impl Knn {
     /// Joins each point to its `count` nearest others (to all, if they are fewer), with [`Weights::Adaptive`].
     pub fn new(count: usize) -> Self {
-        Self { reach: Reach::Nearest(count), mutual: false, weights: Weights::Adaptive, search: NeighborOptions::new() }
+        let (weights, search) = (Weights::Adaptive, NeighborOptions::new());
+        Self { reach: Reach::Nearest(count), mutual: false, weights, search, normalize_density: false }
     }
 
     /// Joins all pairs at a distance of at most `radius`.
@@ -94,6 +97,15 @@ impl Knn {
     /// The weights exp(−d²/2σ²).
     pub fn sigma(self, sigma: f64) -> Self {
         self.weights(Weights::Gaussian(sigma))
+    }
+
+    /// Cancels the density of the sampling, so that the modes of (L, D) follow the shape that the points lie on alone.
+    ///
+    /// With one [`sigma`](Self::sigma) or within a radius, this is [`Graph::density_normalized`]. Otherwise the density is
+    /// read from the distance to each point's farthest neighbour. The weights are scaled by it, and the graph carries the
+    /// volume that each point stands for, which [`InnerProduct::Degree`](crate::InnerProduct::Degree) then takes for Q.
+    pub fn normalize_density(self, normalize_density: bool) -> Self {
+        Self { normalize_density, ..self }
     }
 
     /// The metric and the other options of the search.
@@ -134,7 +146,9 @@ impl Knn {
     /// as fast as usual.
     pub(crate) fn join_sites(&self, sites: &Sites, found: &Found, focus: f64, began: Instant) -> (Graph, KnnReport) {
         let factor = |site: usize| (sites.members(site).len() as f64).sqrt();
-        let factors = parallel::tabulate(if sites.has_twins() { sites.count() } else { 0 }, factor);
+        // Repeats are density too.
+        let counts = sites.has_twins() && !self.normalize_density;
+        let factors = parallel::tabulate(if counts { sites.count() } else { 0 }, factor);
         let arcs = found.arcs(&sites.coordinates);
         self.join(found, arcs, None, &Weigher::new(self.weights, focus, arcs, factors), began)
     }
@@ -156,8 +170,17 @@ impl Knn {
         let (rows, lost_edges) =
             Joining { arcs, mutual: self.mutual, symmetric, lopsided: search == "given", names, weigher }.adjacency();
         let isolated = parallel::map_rows(rows.rows(), |some| some.filter(|&i| rows.row_len(i) == 0).count());
-        let report = KnnReport { search, recall, lost_edges, isolated: isolated.iter().sum(), time: began.elapsed() };
-        (Graph::from_valid(rows, false), report)
+        let mut graph = Graph::from_valid(rows, false);
+        if self.normalize_density {
+            let has_one_width =
+                symmetric || matches!((self.reach, self.weights), (Reach::Within(_), _) | (_, Weights::Gaussian(_)));
+            graph = match has_one_width {
+                // No weight is below 10⁻¹⁵⁰, so none leaves the range of numbers.
+                true => Graph::from_valid(graph.divided_by_degrees(), false),
+                false => without_density(&graph, arcs, names),
+            };
+        }
+        (graph, KnnReport { search, recall, lost_edges, isolated: isolated.iter().sum(), time: began.elapsed() })
     }
 }
 

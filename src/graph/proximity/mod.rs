@@ -4,6 +4,7 @@ mod edges;
 mod incoming;
 mod knn;
 mod scatter;
+mod volumes;
 mod weights;
 
 pub use knn::{Knn, KnnReport};

@@ -36,6 +36,32 @@ impl InnerProduct {
         Ok(self.resolve(graph.vertex_count(), Some(graph.volumes().unwrap_or(&graph.degrees())))?.0)
     }
 
+    /// Q on a graph in which several points may share a vertex, for signals that are equal on those.
+    pub(crate) fn merged(self, graph: &Graph, vertex_of: &[u32]) -> Result<Self> {
+        let n = graph.vertex_count();
+        let add_to = |mut sums: Vec<f64>, weights: Vec<f64>| {
+            vertex_of.iter().zip(weights).for_each(|(&vertex, weight)| sums[vertex as usize] += weight);
+            Self::Diagonal(sums)
+        };
+        Ok(match self {
+            // The edges of a vertex count its points already.
+            Self::Degree => self,
+            Self::IdentityPlusDegree => {
+                add_to(graph.volumes().map_or_else(|| graph.degrees(), Vec::from), vec![1.0; vertex_of.len()])
+            }
+            _ => match self.resolve(vertex_of.len(), None)? {
+                (weights, None) => add_to(vec![0.0; n], weights),
+                (_, Some(matrix)) => {
+                    let mut sums = sprs::TriMatI::<f64, u32>::new((n, n));
+                    for (i, &row) in vertex_of.iter().enumerate() {
+                        matrix.entries(i).for_each(|(j, q)| sums.add_triplet(row as usize, vertex_of[j] as usize, q));
+                    }
+                    Self::Matrix(sums.to_csr())
+                }
+            },
+        })
+    }
+
     /// The diagonal of Q on `n` vertices, and Q itself unless that is all of it. `degrees` is absent without a graph.
     pub(super) fn resolve(self, n: usize, degrees: Option<&[f64]>) -> Result<(Vec<f64>, Option<Csr>)> {
         let mut whole = None;

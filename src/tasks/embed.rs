@@ -1,7 +1,12 @@
 //! Laplacian eigenmaps (Belkin and Niyogi 2003) and diffusion maps (Coifman and Lafon 2006).
 
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
 use super::model::Model;
 use crate::eigen::{Convergence, Target};
+use crate::error::ensure_size;
+use crate::geometry::neighbors::Reach;
 use crate::graph::proximity::{Knn, KnnReport};
 use crate::{Block, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Monitor, Points, Result, Variation};
 
@@ -63,6 +68,18 @@ impl EmbedOptions {
         Self { keep_model, ..self }
     }
 
+    /// The options for a graph in which several points may share a vertex.
+    fn merged(&self, graph: &Graph, vertex_of: &[u32]) -> Result<Self> {
+        let mut merged = self.clone().inner_product(self.inner_product.clone().merged(graph, vertex_of)?);
+        for hint in [&mut merged.modes.start, &mut merged.modes.near_null].into_iter().flatten() {
+            ensure_size("the number of rows of the start or the near-null vectors", vertex_of.len(), hint.rows())?;
+            let mut rows = Block::zeros(graph.vertex_count(), hint.cols());
+            vertex_of.iter().enumerate().for_each(|(i, &at)| rows.row_mut(at as usize).copy_from_slice(hint.row(i)));
+            *hint = Arc::new(rows);
+        }
+        Ok(merged)
+    }
+
     fn validate(&self, vertices: usize) -> Result<()> {
         if !(1..vertices).contains(&self.dimensions) {
             let requirement = "at least 1 and below the number of vertices";
@@ -101,10 +118,14 @@ pub struct Embedding {
     pub notes: Vec<String>,
     /// What places new points, if [`EmbedOptions::keep_model`] asked for it.
     pub model: Option<Model>,
+    /// The time spent on the space, if it was built.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command reports it"))]
+    pub(crate) space_time: Duration,
 }
 
 impl Embedding {
-    /// Embeds points.
+    /// Embeds points. In a graph of nearest neighbours, those that repeat each other, exactly or to within rounding, are
+    /// one heavier vertex and share its coordinates.
     ///
     /// ```
     /// use graphmodes::{EmbedOptions, Embedding, Points};
@@ -116,8 +137,16 @@ impl Embedding {
     pub fn of_points(points: &Points, options: &EmbedOptions) -> Result<Self> {
         options.validate(points.count())?;
         let knn = options.knn.clone().monitored_by(&options.modes.monitor);
-        let (graph, report) = knn.build(points)?;
-        let found = Self::of_graph(&graph, options)?;
+        // Within a radius, repeats crowd out no neighbour. And too few distinct points have too few modes.
+        let distinct = matches!(knn.reach, Reach::Nearest(_)).then(|| knn.build_distinct(points)).transpose()?;
+        let (graph, report, vertex_of) = match distinct.filter(|built| built.0.vertex_count() > options.dimensions) {
+            Some(built) => built,
+            None => knn.build(points).map(|(graph, report)| (graph, report, None))?,
+        };
+        let found = match vertex_of {
+            Some(vertex_of) => Self::of_graph(&graph, &options.merged(&graph, &vertex_of)?)?.spread(&vertex_of),
+            None => Self::of_graph(&graph, options)?,
+        };
         let model = options.keep_model.then(|| Model::of_coordinates(points, &found.coordinates, &knn.search));
         let notes = [report.notes(), found.notes].concat();
         Ok(Self { notes, graph: Some(report), model: model.transpose()?, ..found })
@@ -125,7 +154,10 @@ impl Embedding {
 
     /// Embeds the vertices of an undirected graph.
     pub fn of_graph(graph: &Graph, options: &EmbedOptions) -> Result<Self> {
-        Self::of_space(&FourierSpace::new(graph, Variation::Laplacian, options.inner_product.clone())?, options)
+        let began = Instant::now();
+        let space = FourierSpace::new(graph, Variation::Laplacian, options.inner_product.clone())?;
+        let space_time = began.elapsed();
+        Ok(Self { space_time, ..Self::of_space(&space, options)? })
     }
 
     /// Embeds by the modes of any (Δ, Q).
@@ -151,6 +183,13 @@ impl Embedding {
         let faded =
             (gains[0] < f64::MIN_POSITIVE).then(|| "the diffusion time is so long that every coordinate is 0".into());
         let (convergence, notes) = (basis.convergence().clone(), split.into_iter().chain(faded).collect());
-        Ok(Self { coordinates, frequencies, convergence, graph: None, notes, model: None })
+        Ok(Self { coordinates, frequencies, convergence, graph: None, notes, model: None, space_time: Duration::ZERO })
+    }
+
+    /// Gives each point the coordinates of its vertex.
+    fn spread(self, vertex_of: &[u32]) -> Self {
+        let mut coordinates = Block::zeros(vertex_of.len(), self.coordinates.cols());
+        coordinates.update_each_row(|i, row| row.copy_from_slice(self.coordinates.row(vertex_of[i] as usize)));
+        Self { coordinates, ..self }
     }
 }

@@ -10,5 +10,6 @@ mod density;
 mod graphs;
 mod models;
 mod neighbors;
+mod repeats;
 mod samples;
 mod spaces;

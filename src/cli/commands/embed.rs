@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::predict::coordinate_names;
-use crate::cli::{Input, JobArgs, ModelArgs, Session, SolverArgs, Stage, summary, values};
+use crate::cli::{Input, Job, JobArgs, ModelArgs, ProximityArgs, Session, SolverArgs, Stage, summary, values};
+use crate::graph::proximity::KnnReport;
 use crate::io::Columns;
 use crate::plot::{Chart, Figure, Layout, Panel};
 use crate::tasks::embed::{EmbedOptions, Embedding};
@@ -44,17 +45,40 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     let model_file = args.model.open(&job.input, session)?;
     let modes = args.solver.options(ModeOptions::new(), session);
     let options = EmbedOptions::new(args.k).diffusion_time(args.diffusion_time).modes(modes);
-    let space = job.space()?;
-    let found = session.timed(Stage::Solve, || Embedding::of_space(&space, &options))?;
-    drop(space);
-    summary::convergence(&found.convergence, session);
-    found.notes.iter().for_each(|note| session.warn(note));
-    session.record("frequencies", &found.frequencies[..]);
+    let found = embed(options, &job)?;
+    record(&found, session);
     job.write(Columns::new().numbers(&coordinate_names(args.k), &found.coordinates))?;
     if let Some(file) = model_file {
         file.save(|points, search| Model::of_coordinates(points, &found.coordinates, search), &job.input, session)?;
     }
     session.plot(|| figure(&found, &job.input))
+}
+
+fn embed(options: EmbedOptions, job: &Job) -> Result<Embedding> {
+    let Job { args, input, session } = job;
+    if input.matrix.is_some() || !args.space.is_laplacian() {
+        let space = job.space()?;
+        return Ok(session.timed(Stage::Solve, || Embedding::of_space(&space, &options))?);
+    }
+    let options = options.inner_product(session.timed(Stage::Prepare, || args.space.inner_product(input, session))?);
+    if let Some(points) = input.points().filter(|_| input.graph.get().is_none() && input.proximity.searches()) {
+        let options = options.knn(input.recipe(session));
+        return Ok(session.timed(Stage::Solve, || Embedding::of_points(points, &options))?);
+    }
+    let graph = input.graph(session)?;
+    Ok(session.timed(Stage::Solve, || Embedding::of_graph(graph, &options))?)
+}
+
+fn record(found: &Embedding, session: &Session) {
+    if let Some(graph) = &found.graph {
+        ProximityArgs::describe(graph, session);
+        session.count_as(Stage::Graph, graph.time);
+    }
+    session.count_as(Stage::Prepare, found.space_time);
+    summary::convergence(&found.convergence, session);
+    let of_graph = found.graph.as_ref().map(KnnReport::notes).unwrap_or_default();
+    found.notes.iter().filter(|note| !of_graph.contains(note)).for_each(|note| session.warn(note));
+    session.record("frequencies", &found.frequencies[..]);
 }
 
 /// The first coordinate as a colour, on the input and on the map of the first two.

@@ -68,12 +68,22 @@ impl ProximityArgs {
             Some(neighbors) => recipe.connect(&neighbors)?,
             None => recipe.build(&cloud.points)?,
         };
-        Self::record(&report, session);
+        Self::describe(&report, session);
+        Ok(graph)
+    }
+
+    /// Whether the neighbours are to be found, and are not given.
+    pub fn searches(&self) -> bool {
+        self.neighbor_list.is_none()
+    }
+
+    /// Tells the report and the user how a graph was built.
+    pub fn describe(report: &KnnReport, session: &Session) {
+        Self::record(report, session);
         for note in report.notes() {
             if report.lost_edges > 0 { session.warn(note) } else { session.note(note) }
         }
-        summary::graph(graph.vertex_count(), graph.edge_count(), false, session);
-        Ok(graph)
+        summary::graph(report.vertices, report.edges, false, session);
     }
 
     /// `defaults` with what the user chose.

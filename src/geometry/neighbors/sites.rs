@@ -1,5 +1,6 @@
 //! The distinct positions among a set of points, in an order that keeps near ones together.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -19,12 +20,14 @@ pub(crate) struct Sites {
     pub order: Vec<u32>,
     /// Where each site starts in `order`, and then the end; empty if each site has one point.
     starts: Vec<u32>,
+    /// The distinct positions that were merged into another, which they repeat to within rounding.
+    pub near_repeats: usize,
 }
 
 impl Sites {
     pub fn new(points: &Block) -> Self {
         let (order, starts) = Sorting::new(points).run();
-        let mut sites = Self { coordinates: Block::zeros(0, 0), order, starts };
+        let mut sites = Self { coordinates: Block::zeros(0, 0), order, starts, near_repeats: 0 };
         let mut coordinates = Block::zeros(sites.count(), points.cols());
         coordinates.update_each_row(|site, row| {
             if let Some(&ahead) = sites.order.get(sites.members(site).start + 24) {
@@ -65,6 +68,20 @@ impl Sites {
     #[inline]
     pub fn first_point(&self, site: usize) -> usize {
         self.order[self.members(site).start] as usize
+    }
+
+    /// The place of each site in order of first appearance among the caller's points.
+    pub fn appearances(&self) -> Cow<'_, [u32]> {
+        if !self.has_twins() {
+            return Cow::Borrowed(&self.order);
+        }
+        let (mut places, mut next) = (vec![u32::MAX; self.count()], 0);
+        for site in self.of_points() {
+            if places[site as usize] == u32::MAX {
+                (places[site as usize], next) = (next, next + 1);
+            }
+        }
+        Cow::Owned(places)
     }
 
     /// The site of each point, in the caller's order.

@@ -6,9 +6,11 @@ use std::time::{Duration, Instant};
 use super::edges::Joining;
 use super::volumes::without_density;
 use super::weights::{Weigher, Weights};
-use crate::geometry::neighbors::{Arcs, Found, NeighborOptions, Neighbors, Reach, Searched, Sites, find};
+use crate::geometry::neighbors::{
+    Arcs, Chart, Found, NeighborOptions, Neighbors, Reach, Searched, Sites, find, find_distinct,
+};
 use crate::linalg::parallel;
-use crate::{Graph, Monitor, Points, Result};
+use crate::{Block, Graph, Monitor, Points, Result};
 
 /// How to join points into an undirected graph: which pairs, and with what weights.
 ///
@@ -44,13 +46,19 @@ pub struct KnnReport {
     pub isolated: usize,
     /// The time from the points to the graph.
     pub time: Duration,
+    /// The size of the graph, in which repeated points may share a vertex.
+    pub(crate) vertices: usize,
+    pub(crate) edges: usize,
+    near_repeats: usize,
 }
 
 impl KnnReport {
     /// What a user should hear of, a sentence each.
     pub fn notes(&self) -> Vec<String> {
-        let (lost, isolated) = (self.lost_edges, self.isolated);
+        let (lost, isolated, repeats) = (self.lost_edges, self.isolated, self.near_repeats);
         let notes = [
+            (repeats > 0)
+                .then(|| format!("{repeats} position(s) repeat another to within rounding, and count as that one")),
             self.recall.map(|recall| format!("the neighbours are approximate: recall {recall:.3} on a sample")),
             (lost > 0).then(|| {
                 format!("{lost} edge(s) were lost because their weights underflow; a larger sigma keeps them")
@@ -142,15 +150,44 @@ impl Knn {
         find(&sites.coordinates, None, self.reach, &self.search)
     }
 
-    /// The graph of those. An edge counts √(mᵢmⱼ) times for m points at a site, and density weights fall `focus` times
+    /// The same for charted points, where those that repeat to within rounding share a site too.
+    pub(crate) fn search_distinct(&self, charted: &Block) -> Result<(Sites, Found)> {
+        self.weights.validate()?;
+        find_distinct(charted, self.reach, &self.search)
+    }
+
+    /// [`build`](Self::build) with one vertex for the points that repeat each other, in order of first appearance. The
+    /// vertex of each point comes too, unless each has its own.
+    pub(crate) fn build_distinct(&self, points: &Points) -> Result<(Graph, KnnReport, Option<Vec<u32>>)> {
+        let began = Instant::now();
+        let (sites, found) = self.search_distinct(&*Chart::fit(points, &self.search)?.apply(points)?)?;
+        let names = sites.appearances();
+        let (graph, report) = self.join_named(&sites, &found, Some(&names), 1.0, began);
+        let vertices = || sites.of_points().into_iter().map(|site| names[site as usize]).collect();
+        Ok((graph, report, sites.has_twins().then(vertices)))
+    }
+
+    /// The graph of searched sites. An edge counts √(mᵢmⱼ) times for m points at a site, and density weights fall `focus` times
     /// as fast as usual.
     pub(crate) fn join_sites(&self, sites: &Sites, found: &Found, focus: f64, began: Instant) -> (Graph, KnnReport) {
+        self.join_named(sites, found, None, focus, began)
+    }
+
+    fn join_named(
+        &self,
+        sites: &Sites,
+        found: &Found,
+        names: Option<&[u32]>,
+        focus: f64,
+        began: Instant,
+    ) -> (Graph, KnnReport) {
         let factor = |site: usize| (sites.members(site).len() as f64).sqrt();
         // Repeats are density too.
         let counts = sites.has_twins() && !self.normalize_density;
         let factors = parallel::tabulate(if counts { sites.count() } else { 0 }, factor);
         let arcs = found.arcs(&sites.coordinates);
-        self.join(found, arcs, None, &Weigher::new(self.weights, focus, arcs, factors), began)
+        let (graph, report) = self.join(found, arcs, names, &Weigher::new(self.weights, focus, arcs, factors), began);
+        (graph, KnnReport { near_repeats: sites.near_repeats, ..report })
     }
 
     fn join_points(&self, searched: &Searched, began: Instant) -> (Graph, KnnReport) {
@@ -180,7 +217,9 @@ impl Knn {
                 false => without_density(&graph, arcs, names),
             };
         }
-        (graph, KnnReport { search, recall, lost_edges, isolated: isolated.iter().sum(), time: began.elapsed() })
+        let (vertices, edges, isolated) = (graph.vertex_count(), graph.edge_count(), isolated.iter().sum());
+        let time = began.elapsed();
+        (graph, KnnReport { search, recall, lost_edges, isolated, time, vertices, edges, near_repeats: 0 })
     }
 }
 

@@ -78,6 +78,11 @@ impl SpaceArgs {
             && self.inner_product.as_deref().is_none_or(|name| name == "degree")
     }
 
+    /// Whether the choice is the Laplacian of the graph, with any Q.
+    pub fn is_laplacian(&self) -> bool {
+        self.variation() == VariationName::Laplacian && self.formulation.is_none()
+    }
+
     /// The space of a real variation.
     pub fn build(&self, input: &Input, session: &Session) -> Result<FourierSpace> {
         if self.is_complex(input) {

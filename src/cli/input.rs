@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 
 use crate::cli::{PixelArgs, ProximityArgs, Session, Stage, summary, usage};
 use crate::geometry::areas::Mesh;
-use crate::io::{Cloud, Ids, Image, MatrixFile, ReadOptions, Source};
+use crate::geometry::neighbors::Neighbors;
+use crate::io::{Cloud, Features, Ids, Image, MatrixFile, ReadOptions, Source};
 use crate::plot::Layout;
 use crate::{Graph, Knn, Points};
 
@@ -32,6 +33,8 @@ pub struct Input {
     pub dropped_vertices: usize,
     /// Built from the source when first asked for.
     pub mesh: OnceCell<Mesh>,
+    /// Those of sparse features, found when first asked for.
+    pub neighbors: OnceCell<Neighbors>,
     pub normalize_density: bool,
     pub proximity: ProximityArgs,
     pub pixels: PixelArgs,
@@ -42,13 +45,14 @@ impl Input {
         match (&self.source, &self.matrix) {
             (Some(Source::Cloud(cloud)), _) => cloud.points.count(),
             (Some(Source::Image(image)), _) => image.pixels.rows(),
+            (Some(Source::Features(features)), _) => features.matrix.rows(),
             (_, Some(matrix)) => matrix.real.rows(),
             _ => self.graph.get().map_or(self.dropped_vertices, Graph::vertex_count),
         }
     }
 
     pub fn ids(&self) -> Option<&Ids> {
-        self.graph_ids.as_ref().or_else(|| self.cloud()?.ids.as_ref())
+        self.graph_ids.as_ref().or_else(|| self.cloud()?.ids.as_ref()).or_else(|| self.features()?.ids.as_ref())
     }
 
     pub fn source(&self) -> Option<&Source> {
@@ -67,14 +71,39 @@ impl Input {
         if let Some(Source::Image(image)) = &self.source { Some(image) } else { None }
     }
 
+    pub fn features(&self) -> Option<&Features> {
+        if let Some(Source::Features(features)) = &self.source { Some(features) } else { None }
+    }
+
+    /// The neighbours of the rows of sparse features, by the recipe of the first call.
+    pub fn sparse_neighbors(&self, features: &Features, recipe: &Knn, session: &Session) -> Result<&Neighbors> {
+        if let Some(neighbors) = self.neighbors.get() {
+            return Ok(neighbors);
+        }
+        if !self.proximity.searches() {
+            return Err(usage("--neighbor-list needs dense points; leave it out, or give the graph with --graph"));
+        }
+        let found =
+            session.timed(Stage::Graph, || Neighbors::among_rows(&features.matrix, recipe.reach, &recipe.search))?;
+        Ok(self.neighbors.get_or_init(|| found))
+    }
+
     /// The graph of `--graph`, or that of the points or pixels, which the first call builds.
     pub fn graph(&self, session: &Session) -> Result<&Graph> {
         if let Some(graph) = self.graph.get() {
             return Ok(graph);
         }
-        let graph = session.timed(Stage::Graph, || match (&self.matrix, self.cloud(), self.image()) {
-            (None, Some(cloud), _) => self.proximity.build(&self.recipe(session), cloud, &self.reading, session),
-            (None, _, Some(image)) => self.complete(self.pixels.build(image)?, session),
+        let graph = session.timed(Stage::Graph, || match (&self.matrix, &self.source) {
+            (None, Some(Source::Cloud(cloud))) => {
+                self.proximity.build(&self.recipe(session), cloud, &self.reading, session)
+            }
+            (None, Some(Source::Features(features))) => {
+                let recipe = self.recipe(session);
+                let (graph, report) = recipe.connect(self.sparse_neighbors(features, &recipe, session)?)?;
+                ProximityArgs::describe(&report, session);
+                Ok(graph)
+            }
+            (None, Some(Source::Image(image))) => self.complete(self.pixels.build(image)?, session),
             _ => Err(usage("this needs a graph, and --matrix gives only M; give points, an image or --graph")),
         })?;
         Ok(self.graph.get_or_init(|| graph))
@@ -103,7 +132,10 @@ impl Input {
             (Some(points), _, _) => Layout::of_points(points),
             (_, Some(image), _) => Layout::of_image(image.width, image.height),
             (_, _, Some(matrix)) => Layout::of_graph(&Graph::directed(matrix.real.map(|entry| entry.abs()))?)?,
-            _ => Layout::of_graph(self.graph.get().context("there is nothing to draw")?)?,
+            _ => match (self.graph.get(), self.neighbors.get()) {
+                (None, Some(neighbors)) => Layout::of_graph(&Knn::default().connect(neighbors)?.0)?,
+                (graph, _) => Layout::of_graph(graph.context("there is nothing to draw")?)?,
+            },
         })
     }
 }

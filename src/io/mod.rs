@@ -34,6 +34,7 @@ pub use ids::Ids;
 pub use image::Image;
 pub use options::ReadOptions;
 pub use read::cloud::{Cloud, Source, read_cloud, read_image, read_source};
+pub use read::features::Features;
 pub use read::graph::{GraphFile, read_graph};
 pub use read::matrix::{InnerProductFile, MatrixFile, read_inner_product, read_matrix};
 pub use read::signals::{read_neighbors, read_signals};

@@ -59,3 +59,28 @@ fn predict_matches_columns_by_name_and_refuses_other_dimensions() {
     let map = run(&folder, "embed points.csv -k 2 --save-model e").1;
     assert!(map.starts_with("mode_1,mode_2\n") && run(&folder, "predict e points.csv").1 == map);
 }
+
+#[test]
+fn sparse_features_serve_as_their_dense_points_do() {
+    let folder = folder();
+    // Two topics, whose documents alternate, of two words each.
+    let counts = |i: usize| [1.0 + (i as f64).sqrt(), 9.0 - (1.0 + i as f64).ln()];
+    let entries = |i: usize| {
+        format!("{0} {1} {3}\n{0} {2} {4}\n", i + 1, 1 + i % 2, 4_000_000_000 - i % 2, counts(i)[0], counts(i)[1])
+    };
+    let header = "%%MatrixMarket matrix coordinate real general\n40 4000000000 80\n";
+    std::fs::write(folder.path().join("words.mtx"), header.to_owned() + &String::from_iter((0..40).map(entries)))
+        .unwrap();
+    let row = |i: usize| format!("{1}{0},0,{2}{3}\n", counts(i)[0], ["", "0,"][i % 2], counts(i)[1], [",0", ""][i % 2]);
+    std::fs::write(folder.path().join("words.csv"), String::from_iter((0..40).map(row))).unwrap();
+    let (status, labels, notes) = run(&folder, "cluster words.mtx -k 2 --metric cosine --plot words.svg");
+    assert_eq!((status, labels), (0, format!("label\n{}", "0\n1\n".repeat(20))), "{notes}");
+    for options in ["--neighbors 3", "--within 1.5", "--within 11.3", "--within 0.01 --metric cosine"] {
+        let edges = |file: &str| run(&folder, &format!("graph {file} {options} --weights unit")).1;
+        assert!(edges("words.mtx") == edges("words.csv") && edges("words.mtx").lines().count() > 40, "{options}");
+    }
+    for (options, status) in [("--save-model m", 2), ("--standardize", 1), ("--metric great-circle", 1)] {
+        let outcome = run(&folder, &format!("embed words.mtx -k 2 {options}"));
+        assert!(outcome.0 == status && outcome.2.contains("sparse features"), "{outcome:?}");
+    }
+}

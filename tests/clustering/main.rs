@@ -13,3 +13,4 @@ mod neighbors;
 mod repeats;
 mod samples;
 mod spaces;
+mod sparse;

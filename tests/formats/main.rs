@@ -6,6 +6,7 @@ mod common;
 
 mod arrays;
 mod clouds;
+mod features;
 mod graphs;
 mod limits;
 mod outputs;

@@ -33,7 +33,8 @@ pub fn ensure_fits((rows, cols): (u64, u64), entries: u64) -> Result<(usize, usi
         let cause = format!("the matrix is {rows} × {cols}, and the limit is 2³² − 2 rows and columns");
         return Err(FormatError::too_large(cause, "number the rows consecutively, or give a table of the entries"));
     }
-    ensure_room("the matrix", 48.0 * rows.max(cols) as f64 + 24.0 * entries as f64)?;
+    // An empty column takes no memory, and hashed features have billions.
+    ensure_room("the matrix", 48.0 * rows as f64 + 24.0 * entries as f64)?;
     Ok((rows as usize, cols as usize))
 }
 

@@ -103,6 +103,12 @@ fn cluster(args: &Args, options: ClusterOptions, job: &Job) -> Result<Clustering
         let space = job.space()?;
         return Ok(session.timed(Stage::Solve, || Clustering::of_space(&space, &options))?);
     }
+    if let Some(features) = input.features().filter(|_| input.graph.get().is_none() && !input.normalize_density) {
+        let defaults = if args.labels.plain { Knn::default() } else { options.default_knn(input.vertex_count()) };
+        let recipe = input.proximity.recipe(defaults, session);
+        let neighbors = input.sparse_neighbors(features, &recipe, session)?;
+        return Ok(session.timed(Stage::Solve, || Clustering::of_neighbors(neighbors, &options.knn(recipe)))?);
+    }
     let Some(cloud) = input.cloud().filter(|_| input.graph.get().is_none() && !input.normalize_density) else {
         let graph = input.graph(session)?;
         return Ok(session.timed(Stage::Solve, || Clustering::of_graph(graph, &options))?);

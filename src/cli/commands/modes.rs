@@ -90,7 +90,9 @@ fn read_near_null(args: &Args, input: &Input, session: &Session) -> Result<Optio
         return args.near_null.as_deref().map(|path| read_vectors(path, input, session)).transpose();
     };
     let nodes = session.timed(Stage::Read, || io::read_source(path, &input.reading))?;
-    let io::Source::Cloud(nodes) = nodes else { bail!("{} is an image; give --nodes a row a node", path.display()) };
+    let io::Source::Cloud(nodes) = nodes else {
+        bail!("{} is an image or a sparse matrix; give --nodes a table with a row a node", path.display())
+    };
     session.notes(&nodes.notes);
     Ok(Some(eigen::near_null_from_nodes(nodes.points.coordinates(), input.vertex_count())?))
 }

@@ -41,7 +41,9 @@ pub struct Args {
 pub fn run(args: Args, session: &Session) -> Result<()> {
     session.open(&args.output, Content::Table)?;
     let (model, source) = session.timed(Stage::Read, || read(&args, session))?;
-    let Source::Cloud(cloud) = &source else { bail!("{} is an image; give points", args.points.display()) };
+    let Source::Cloud(cloud) = &source else {
+        bail!("{} is an image or a sparse matrix; give dense points", args.points.display())
+    };
     session.notes(&cloud.notes);
     session.record("vertices", cloud.points.count());
     session.check_output(Some(&source))?;

@@ -24,6 +24,9 @@ pub struct ModelFile<'a>(Handle, &'a Cloud);
 impl ModelArgs {
     pub fn open<'a>(&self, input: &'a Input, session: &Session) -> Result<Option<ModelFile<'a>>> {
         let Some(path) = &self.save_model else { return Ok(None) };
+        if input.features().is_some() {
+            return Err(usage("a model cannot hold sparse features; leave out --save-model, or give dense points"));
+        }
         let cloud = input.cloud().ok_or_else(|| usage("--save-model needs points, among which to place new ones"))?;
         Ok(Some(ModelFile(session.open_file(path, Content::Bytes)?, cloud)))
     }

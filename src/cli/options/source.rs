@@ -15,8 +15,8 @@ use crate::{Block, Points};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct SourceArgs {
-    /// Points (table, .npy, PLY, LAS, LAZ) or an image; `-` is standard input. Beside --graph or --matrix, it gives
-    /// the vertices their coordinates
+    /// Points (table, .npy, PLY, LAS, LAZ), sparse features (.npz, .mtx) or an image; `-` is standard input. Beside
+    /// --graph or --matrix, it gives the vertices their coordinates
     #[arg(value_name = "SOURCE", required_unless_present_any = ["graph", "matrix"])]
     source: Option<PathBuf>,
 
@@ -81,6 +81,7 @@ impl SourceArgs {
             dropped_vertices: 0,
             graph: OnceCell::new(),
             mesh: OnceCell::new(),
+            neighbors: OnceCell::new(),
             proximity: self.proximity.clone(),
             pixels: self.pixels.clone(),
         };
@@ -104,6 +105,7 @@ impl SourceArgs {
                     input.graph_ids.as_ref().map_or(Ok(()), |ids| match_by_id(cloud, ids, path))?;
                 }
                 Source::Image(image) => session.notes(&image.notes),
+                Source::Features(features) => session.notes(&features.notes),
             }
             input.source = Some(source);
             let (found, path) = (input.vertex_count(), path.display());

@@ -58,6 +58,11 @@ impl Metric {
         }
     }
 
+    /// The squared chord of a radius, with a margin that keeps a pair at exactly it, whatever the rounding of the chart.
+    pub(super) fn squared_reach(self, radius: f64) -> f64 {
+        self.squared_chord(radius) * (1.0 + 1e-14)
+    }
+
     /// The inverse of `of_squared_chord`.
     pub(super) fn squared_chord(self, distance: f64) -> f64 {
         match self {
@@ -69,7 +74,10 @@ impl Metric {
 }
 
 fn ensure_squarable(coordinates: &Block) -> Result<()> {
-    let largest = bounds(coordinates).iter().fold(0.0, |most: f64, (low, high)| most.max(-low).max(*high));
+    ensure_squarable_size(bounds(coordinates).iter().fold(0.0, |most: f64, (low, high)| most.max(-low).max(*high)))
+}
+
+pub(super) fn ensure_squarable_size(largest: f64) -> Result<()> {
     if largest == 0.0 || (LARGEST.recip()..LARGEST).contains(&largest) {
         return Ok(());
     }

@@ -2,11 +2,12 @@
 
 use super::rows::Rows;
 use super::search::{Found, find};
+use super::sparse::find_sparse;
 use super::twins::with_twins;
 use super::{Arcs, Chart, Metric, NeighborOptions, Reach, Sites, squared_distance};
 use crate::error::ensure_size;
 use crate::linalg::{memory, parallel};
-use crate::{Block, BlockRef, Error, Points, Result};
+use crate::{Block, BlockRef, Error, Points, Result, SparseMatrix};
 
 /// For each point, other points and their distances, nearest first.
 ///
@@ -38,10 +39,14 @@ pub(crate) struct Searched {
 impl Searched {
     pub fn among(points: &Points, reach: Reach, options: &NeighborOptions) -> Result<Self> {
         let mut sites = Sites::new(&*Chart::fit(points, options)?.apply(points)?);
-        let mut found = find(&sites.coordinates, None, reach, options)?;
+        let found = find(&sites.coordinates, None, reach, options)?;
         if !found.lists.distances.is_empty() {
             sites.coordinates = Block::zeros(0, 0);
         }
+        Self::of_sites(sites, found, reach)
+    }
+
+    fn of_sites(mut sites: Sites, mut found: Found, reach: Reach) -> Result<Self> {
         if sites.has_twins() {
             (found.lists, sites.coordinates) = with_twins(&found.lists, &sites, reach)?;
         }
@@ -62,6 +67,28 @@ impl Neighbors {
     /// All others at a distance of at most `radius`.
     pub fn within(points: &Points, radius: f64, options: &NeighborOptions) -> Result<Self> {
         Searched::among(points, Reach::Within(radius), options).map(Self::new)
+    }
+
+    /// The `count` nearest others of each row of a sparse matrix, such as TF-IDF, which is never made dense.
+    ///
+    /// The search is exact, by the Euclidean or the cosine metric. Under the latter a row lists only those at a distance
+    /// below 1, so rows that share no column are no neighbours, and a list may be short or empty.
+    ///
+    /// ```
+    /// use graphmodes::{SparseMatrix, geometry::neighbors::Neighbors};
+    /// let words = SparseMatrix::new((3, 1_000_000), vec![0, 1, 3, 4], vec![7, 7, 999_999, 8], vec![3.0, 3.0, 2.0, 4.0]);
+    /// let neighbors = Neighbors::of_sparse(&words, 2, &Default::default())?;
+    /// assert_eq!(neighbors.of(0).collect::<Vec<_>>(), [(1, 2.0), (2, 5.0)]);
+    /// # Ok::<(), graphmodes::Error>(())
+    /// ```
+    pub fn of_sparse(features: &SparseMatrix, count: usize, options: &NeighborOptions) -> Result<Self> {
+        Self::among_rows(features, Reach::Nearest(count), options)
+    }
+
+    /// The same for any reach.
+    pub(crate) fn among_rows(features: &SparseMatrix, reach: Reach, options: &NeighborOptions) -> Result<Self> {
+        let (sites, found) = find_sparse(features, reach, options)?;
+        Searched::of_sites(sites, found, reach).map(Self::new)
     }
 
     /// Takes the result of another search: two matrices with a row a point, in any order within a row.

@@ -2,7 +2,7 @@
 //!
 //! Up to eight dimensions a tree finds them. Above that, a blocked scan compares all pairs or, for large inputs, only
 //! the pairs in nearby cells, by their principal components. Identical points are merged before any search, so that
-//! they cannot slow it down.
+//! they cannot slow it down. Sparse features go through an inverted index.
 
 mod arcs;
 pub(crate) mod buckets;
@@ -25,6 +25,7 @@ mod search;
 mod shortlists;
 mod sites;
 mod sketch;
+mod sparse;
 #[cfg(test)]
 mod tests;
 mod tree;

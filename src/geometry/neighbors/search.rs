@@ -58,8 +58,7 @@ pub(crate) fn find(data: &Block, queries: Option<&Block>, reach: Reach, options:
     let (among_themselves, queries) = (queries.is_none(), queries.unwrap_or(data));
     let reach = match reach {
         Reach::Nearest(count) => Reach::Nearest(count.min(data.rows() - usize::from(among_themselves))),
-        // The margin keeps a pair at exactly the radius, whatever the rounding of the chart.
-        Reach::Within(radius) => Reach::Within(options.metric.squared_chord(radius) * (1.0 + 1e-14)),
+        Reach::Within(radius) => Reach::Within(options.metric.squared_reach(radius)),
     };
     let request = Request { data, queries, among_themselves, reach, monitor: &options.monitor };
     let work = queries.rows() as f64 * data.rows() as f64 * (data.cols() + 16) as f64;

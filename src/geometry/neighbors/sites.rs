@@ -39,6 +39,12 @@ impl Sites {
         sites
     }
 
+    /// Sites whose positions are kept elsewhere. `starts` has an entry for each, and then the end.
+    pub(super) fn without_coordinates(order: Vec<u32>, starts: Vec<u32>) -> Self {
+        let starts = if starts.len() > order.len() { Vec::new() } else { starts };
+        Self { coordinates: Block::zeros(0, 0), order, starts, near_repeats: 0 }
+    }
+
     pub fn count(&self) -> usize {
         if self.has_twins() { self.starts.len() - 1 } else { self.order.len() }
     }

@@ -10,19 +10,21 @@ use crate::{Block, Result};
 /// The lists of points from those of their sites: first the point's twins, then the points of each site in turn.
 /// All twins choose the same few, since a chain of them would have low frequencies of its own.
 ///
-/// Unless distances are stored, the position of each point comes too.
+/// Distances are stored if the sites have no coordinates. Otherwise the position of each point comes too.
 pub(super) fn with_twins(lists: &Rows, sites: &Sites, reach: Reach) -> Result<(Rows, Block)> {
-    let (n, stored) = (sites.order.len(), !lists.distances.is_empty());
+    let (n, stored) = (sites.order.len(), sites.coordinates.rows() == 0);
     let site_of = site_of_places(sites);
     let around = |site: usize| {
         let distance = |at: usize| lists.distances.get(at).copied().unwrap_or(0.0);
         std::iter::once((site, 0.0)).chain(lists.span(site).map(move |at| (lists.indices[at] as usize, distance(at))))
     };
-    let mut rows = if let Reach::Nearest(count) = reach {
-        Rows::of_equal_length(n, count.min(n - 1), stored)?
+    let most = if let Reach::Nearest(count) = reach { count } else { usize::MAX };
+    let are_full = lists.indices.len() == sites.count() * most.min(sites.count() - 1);
+    let mut rows = if are_full {
+        Rows::of_equal_length(n, most.min(n - 1), stored)?
     } else {
         let length = |site: usize| around(site).map(|(other, _)| sites.members(other).len()).sum::<usize>() - 1;
-        let lengths = parallel::tabulate(sites.count(), length);
+        let lengths = parallel::tabulate(sites.count(), |site| length(site).min(most));
         Rows::of_lengths(site_of.iter().map(|&site| lengths[site as usize]), stored)?
     };
     rows.fill(|point, indices, distances| {

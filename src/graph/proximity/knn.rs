@@ -36,7 +36,7 @@ pub struct Knn {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct KnnReport {
-    /// The search that found the neighbours: `k-d tree`, `exact scan`, `approximate` or `given`.
+    /// The search that found the neighbours: `k-d tree`, `exact scan`, `approximate`, `inverted index` or `given`.
     pub search: &'static str,
     /// After an approximate search, the share of the true neighbours that it found for a sample of the points.
     pub recall: Option<f64>,

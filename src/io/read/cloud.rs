@@ -7,6 +7,7 @@ use formats::las::Las;
 use formats::ply::Ply;
 use formats::{FormatError, Result};
 
+use super::features::{self, Features};
 use super::file;
 use super::selection::Role;
 use super::table::Table;
@@ -45,12 +46,15 @@ pub enum Source {
     Cloud(Cloud),
     /// The pixels of an image.
     Image(Image),
+    /// The rows of a sparse matrix.
+    Features(Features),
 }
 
-/// Reads an image if the file is one, and points otherwise.
+/// Reads an image or sparse features if the file holds those, and points otherwise.
 pub fn read_source(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Source, FileError> {
     file::read(path.as_ref(), |input| match input.format {
         Format::Png | Format::Jpeg => Image::parse(&input).map(Source::Image),
+        _ if features::is_sparse(&input) => features::parse(input, options).map(Source::Features),
         _ => cloud(input, options).map(Source::Cloud),
     })
 }
@@ -86,7 +90,7 @@ fn cloud(input: Input, options: &ReadOptions) -> Result<Cloud> {
             let las = Las::read(&{ input.bytes })?;
             (Table::from_records(&las.points, options, Role::Points)?, Vec::new(), Origin::Las(las.into()))
         }
-        _ if holds_graph(&input) => {
+        _ if input.format == Format::Metis || features::is_sparse(&input) => {
             return Err(FormatError::ambiguous(
                 "this looks like a graph, not like points",
                 "give it with --graph or --matrix",
@@ -99,14 +103,4 @@ fn cloud(input: Input, options: &ReadOptions) -> Result<Cloud> {
     }
     let Table { values, names, ids, notes, .. } = table;
     Ok(Cloud { points: Points::new(values)?, names, ids, triangles, notes, origin })
-}
-
-fn holds_graph(input: &Input) -> bool {
-    let banner = || String::from_utf8_lossy(&input.bytes[..input.bytes.len().min(60)]).to_lowercase();
-    match input.format {
-        Format::Metis => true,
-        Format::MatrixMarket => banner().contains("coordinate"),
-        Format::Npz => formats::npz::Archive::open(&input.bytes).is_ok_and(|archive| archive.is_sparse()),
-        _ => false,
-    }
 }

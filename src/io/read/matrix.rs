@@ -115,7 +115,7 @@ impl Stored {
         Self { matrix, is_edge_list: false, first_index, vertex_weights: None, notes }
     }
 
-    fn parse_any_shape(input: Input, options: &ReadOptions, lists: bool) -> Result<Self> {
+    pub fn parse_any_shape(input: Input, options: &ReadOptions, lists: bool) -> Result<Self> {
         let mut notes = Vec::new();
         match input.format {
             Format::MatrixMarket => Ok(Self::new(market::read(&options.decode(input.bytes, &mut notes)?)?, 1, notes)),

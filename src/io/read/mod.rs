@@ -2,6 +2,7 @@
 
 pub mod cloud;
 mod edges;
+pub mod features;
 mod file;
 pub mod graph;
 pub mod matrix;

@@ -93,9 +93,9 @@ pub fn mesh<'a>(input: &'a Input, session: &Session) -> Result<&'a Mesh> {
 }
 
 fn cloud(input: &Input) -> Result<&Cloud> {
-    input
-        .cloud()
-        .ok_or_else(|| usage("areas, volumes and meshes need the positions of the vertices; give them as SOURCE"))
+    input.cloud().ok_or_else(|| {
+        usage("areas, volumes and meshes need the positions of the vertices; give dense points as SOURCE")
+    })
 }
 
 fn is_latitude(name: &str) -> bool {

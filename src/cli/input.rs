@@ -103,7 +103,9 @@ impl Input {
                 ProximityArgs::describe(&report, session);
                 Ok(graph)
             }
-            (None, Some(Source::Image(image))) => self.complete(self.pixels.build(image)?, session),
+            (None, Some(Source::Image(image))) => {
+                self.complete(self.pixels.build(&image.pixels, image.width)?, session)
+            }
             _ => Err(usage("this needs a graph, and --matrix gives only M; give points, an image or --graph")),
         })?;
         Ok(self.graph.get_or_init(|| graph))

@@ -38,6 +38,5 @@ pub(crate) use inertia::count_between;
 pub use near_null::near_null_from_nodes;
 pub use options::{ModeOptions, Solver, Target};
 pub(crate) use request::Hints;
-pub(crate) use required::has_wide_gap;
 
 pub use crate::solve::factor::Factorization;

@@ -78,14 +78,6 @@ impl FourierSpace {
         }
     }
 
-    /// The space of (L, D) on an undirected graph with these components, for its modes alone.
-    pub(crate) fn for_modes(graph: &Graph, components: &[u32]) -> Result<Self> {
-        let order = &|| Ordering::for_products(graph.csr(), components);
-        let (change, degrees) = change_of_basis(graph, InnerProduct::Degree, order)?;
-        let system = Laplacian::new(&graph.undirected_part(), &degrees, &change)?.system();
-        Ok(Self::quadratic(system, change, Origin::Graph))
-    }
-
     /// The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M. The highest modes, those nearest a
     /// frequency, and counts also take an indefinite M. For modes and counts, Q may be singular.
     ///

@@ -33,9 +33,9 @@ pub struct Clusters {
 pub fn find(part: &Part, weights: &[f64], recipe: &Recipe) -> Result<Clusters> {
     let (n, count) = (part.layout.total(), recipe.count);
     modes::ensure_count(count, n)?;
-    // No more than this many components can be too large to be specks.
-    let components = Components::find(part, (count as f64 / rules::SPECK_SHARE).ceil() as usize)?;
-    let least = if recipe.regularization == Regularization::Off { 0 } else { rules::speck_limit(n, count) };
+    // No more than this many components can be too large to be strays.
+    let components = Components::find(part, (count as f64 / rules::TUNING.stray_share).ceil() as usize)?;
+    let least = if recipe.regularization == Regularization::Off { 0 } else { rules::stray_limit(n, count) };
     let ranked = Vec::from_iter(components.sizes.iter().map(|&size| (size, size)));
     let sizes = &components.sizes[..rules::kept_components(&ranked, n, least, count)];
     let aside = n - sizes.iter().sum::<usize>();

@@ -7,11 +7,12 @@ use crate::cli::{
     Input, Job, JobArgs, LabelArgs, ModelArgs, ProximityArgs, Session, SolverArgs, Stage, summary, usage, values,
 };
 use crate::graph::proximity::Knn;
-use crate::io::Columns;
+use crate::io::{Columns, Image};
 use crate::plot::{Chart, Figure, Panel};
 use crate::tasks::cluster::Assignment;
+use crate::tasks::denoise::{DenoiseOptions, denoise_image};
 use crate::tasks::model::Model;
-use crate::{ClusterOptions, Clustering, ModeOptions};
+use crate::{ClusterOptions, Clustering, Error, Graph, ModeOptions};
 
 const EXAMPLES: &str = "\
 The result is the column `label`, numbered from 0 in order of first appearance. With another --variation or
@@ -23,7 +24,9 @@ Examples:
   graphmodes cluster --graph links.mtx --symmetrize -k 2 --report report.json
   graphmodes cluster points.csv -k 2 --plain --inner-product identity";
 
-const MOST_CLUSTERS: usize = 30;
+/// What `-k auto` considers unasked. In the caller's own space each number costs a mode.
+const MOST_CLUSTERS: usize = 1000;
+const MOST_BY_MODES: usize = 30;
 
 #[derive(Clone, Copy)]
 enum Count {
@@ -38,15 +41,15 @@ const ASSIGNMENTS: &[(&str, Assignment)] =
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Number of clusters, or `auto` for the one before the widest gap between frequencies
+    /// Number of clusters, or `auto` for as many as the data show
     #[arg(short, value_name = "K|auto", value_parser = count)]
     k: Count,
 
-    /// Most clusters that `-k auto` considers [default: 30]
+    /// Most clusters that `-k auto` considers [default: 1000; 30 with another --variation or --inner-product]
     #[arg(long, value_name = "K")]
     max_k: Option<usize>,
 
-    /// How the modes become labels: k-means and then refinement of the cut (auto), k-means alone, or pivoted QR
+    /// The multilevel method (auto), or the modes of the whole graph with k-means or pivoted QR
     #[arg(long, value_name = "NAME", value_parser = values::one_of(ASSIGNMENTS))]
     assign: Option<Assignment>,
 
@@ -69,10 +72,12 @@ fn count(text: &str) -> Result<Count, &'static str> {
 }
 
 pub fn run(args: Args, session: &Session) -> Result<()> {
-    let options = options(&args, session)?;
+    if matches!(args.k, Count::Given(_)) && args.max_k.is_some() {
+        return Err(usage("--max-k applies only to `-k auto`"));
+    }
     let job = args.job.open(session)?;
     let model_file = args.model.open(&job.input, session)?;
-    let found = cluster(&args, options, &job)?;
+    let found = cluster(&args, &job)?;
     record(&found, session);
     job.write(Columns::new().labels("label", &found.labels))?;
     if let Some(file) = model_file {
@@ -81,24 +86,26 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     session.plot(|| figure(&found, &job.input))
 }
 
-fn options(args: &Args, session: &Session) -> Result<ClusterOptions> {
+fn options(args: &Args, has_degrees: bool, session: &Session) -> Result<ClusterOptions> {
     let options = match (args.k, args.max_k) {
-        (Count::Given(count), None) => ClusterOptions::new(count),
-        (Count::Given(_), Some(_)) => return Err(usage("--max-k applies only to `-k auto`")),
-        (Count::Auto, most) => ClusterOptions::auto(most.unwrap_or(MOST_CLUSTERS)),
+        (Count::Given(count), _) => ClusterOptions::new(count),
+        (Count::Auto, most) => {
+            ClusterOptions::auto(most.unwrap_or(if has_degrees { MOST_CLUSTERS } else { MOST_BY_MODES }))
+        }
     };
     let options = match args.assign.or(args.labels.plain.then_some(Assignment::KMeans)) {
         Some(assignment) => options.assignment(assignment),
         None => options,
     };
     let modes = args.solver.options(ModeOptions::new().tolerance(ClusterOptions::TOLERANCE), session);
+    let options = options.regularization(args.labels.regularization(has_degrees)?);
     Ok(options.normalize(args.labels.normalizes()).restarts(args.labels.restarts).modes(modes))
 }
 
-fn cluster(args: &Args, options: ClusterOptions, job: &Job) -> Result<Clustering> {
+fn cluster(args: &Args, job: &Job) -> Result<Clustering> {
     let Job { input, session, .. } = job;
     let has_degrees = input.matrix.is_none() && args.job.space.is_default();
-    let options = options.regularization(args.labels.regularization(has_degrees)?);
+    let options = options(args, has_degrees, session)?;
     if !has_degrees {
         let space = job.space()?;
         return Ok(session.timed(Stage::Solve, || Clustering::of_space(&space, &options))?);
@@ -110,7 +117,9 @@ fn cluster(args: &Args, options: ClusterOptions, job: &Job) -> Result<Clustering
         return Ok(session.timed(Stage::Solve, || Clustering::of_neighbors(neighbors, &options.knn(recipe)))?);
     }
     let Some(cloud) = input.cloud().filter(|_| input.graph.get().is_none() && !input.normalize_density) else {
-        let graph = input.graph(session)?;
+        let smooth = input.image().filter(|_| input.graph.get().is_none() && !args.labels.plain);
+        let smooth = smooth.map(|image| denoised_graph(image, input, session)).transpose()?;
+        let graph = smooth.as_ref().map_or_else(|| input.graph(session), Ok)?;
         return Ok(session.timed(Stage::Solve, || Clustering::of_graph(graph, &options))?);
     };
     let defaults = if args.labels.plain { Knn::default() } else { options.default_knn(cloud.points.count()) };
@@ -120,6 +129,20 @@ fn cluster(args: &Args, options: ClusterOptions, job: &Job) -> Result<Clustering
         Some(neighbors) => Clustering::of_neighbors(neighbors, &options),
         None => Clustering::of_points(&cloud.points, &options),
     })?)
+}
+
+/// Noise weakens the edges inside a region and strengthens those across its border, so the weights go by a clean copy.
+/// A picture that is too small to show its noise is taken as it is.
+fn denoised_graph(image: &Image, input: &Input, session: &Session) -> Result<Graph> {
+    session.timed(Stage::Graph, || {
+        let options = DenoiseOptions::new().seed(session.seed()).monitor(session.monitor());
+        let pixels = match denoise_image(&image.pixels, image.width, &options) {
+            Ok(clean) => clean.signals,
+            Err(error @ Error::Cancelled) => return Err(error.into()),
+            Err(_) => image.pixels.clone(),
+        };
+        input.complete(input.pixels.build(&pixels, image.width)?, session)
+    })
 }
 
 fn record(found: &Clustering, session: &Session) {
@@ -148,6 +171,6 @@ fn figure(found: &Clustering, input: &Input) -> Result<Figure> {
         return Ok(figure);
     }
     let gaps = found.evidence.iter().map(|gap| (gap.count as f64, gap.ratio));
-    let chart = Chart::new("Evidence for k").x_label("clusters").y_label("rise of the next frequency");
+    let chart = Chart::new("Evidence for k").x_label("clusters").y_label("evidence, where 1 is none");
     Ok(figure.panel(chart.stems("", gaps).mark(chosen, count as f64)).columns(3))
 }

@@ -3,9 +3,8 @@
 use anyhow::Result;
 
 use super::values;
-use crate::Graph;
 use crate::graph::image::Bilateral;
-use crate::io::Image;
+use crate::{Block, Graph};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Graph of pixels")]
@@ -24,10 +23,10 @@ pub struct PixelArgs {
 }
 
 impl PixelArgs {
-    pub fn build(&self, image: &Image) -> Result<Graph> {
+    pub fn build(&self, pixels: &Block, width: usize) -> Result<Graph> {
         let recipe = self.spatial_sigma.into_iter().fold(Bilateral::new(), Bilateral::spatial);
         let recipe = self.intensity_sigma.into_iter().fold(recipe, Bilateral::intensity);
         let recipe = self.pixel_radius.into_iter().fold(recipe, Bilateral::radius);
-        Ok(Graph::bilateral(&image.pixels, image.width, recipe)?)
+        Ok(Graph::bilateral(pixels, width, recipe)?)
     }
 }

@@ -23,8 +23,13 @@ const CROWD: usize = 6;
 const ROUNDS: usize = 3;
 
 /// The sites of charted points, near repeats merged, and their neighbours. Within a radius, repeats crowd out no
-/// neighbour, and only identical points are merged.
-pub(crate) fn find_distinct(charted: &Block, reach: Reach, options: &NeighborOptions) -> Result<(Sites, Found)> {
+/// neighbour, and only identical points are merged. No merge leaves under `fewest` sites.
+pub(crate) fn find_distinct(
+    charted: &Block,
+    reach: Reach,
+    fewest: usize,
+    options: &NeighborOptions,
+) -> Result<(Sites, Found)> {
     let mut sites = Sites::new(charted);
     let mut found = find(&sites.coordinates, None, reach, options)?;
     let Reach::Nearest(count) = reach else { return Ok((sites, found)) };
@@ -33,7 +38,7 @@ pub(crate) fn find_distinct(charted: &Block, reach: Reach, options: &NeighborOpt
         let survey = Survey { sites: &sites, places: &sites.coordinates, lists: &found.lists, resolution };
         let Some(leaders) = survey.leaders() else { break };
         // So few groups are the clusters themselves, and would leave no graph.
-        if leaders.iter().zip(0..).filter(|(leader, site)| *leader == site).count() <= count {
+        if leaders.iter().zip(0..).filter(|(leader, site)| *leader == site).count() < fewest.max(count + 1) {
             break;
         }
         drop(found);

@@ -7,7 +7,7 @@ use super::edges::Joining;
 use super::volumes::without_density;
 use super::weights::{Weigher, Weights};
 use crate::geometry::neighbors::{
-    Arcs, Chart, Found, NeighborOptions, Neighbors, Reach, Searched, Sites, find, find_distinct,
+    Arcs, Chart, Found, NeighborOptions, Neighbors, Reach, Searched, Sites, find_distinct,
 };
 use crate::linalg::parallel;
 use crate::{Block, Graph, Monitor, Points, Result};
@@ -30,6 +30,8 @@ pub struct Knn {
     pub(crate) weights: Weights,
     pub(crate) search: NeighborOptions,
     pub(crate) normalize_density: bool,
+    /// Whether one-way edges of [`Weights::Density`] count for more where they are the rule.
+    pub(crate) spares_hubs: bool,
 }
 
 /// What happened while a graph of neighbours was built.
@@ -79,7 +81,14 @@ impl Knn {
     /// Joins each point to its `count` nearest others (to all, if they are fewer), with [`Weights::Adaptive`].
     pub fn new(count: usize) -> Self {
         let (weights, search) = (Weights::Adaptive, NeighborOptions::new());
-        Self { reach: Reach::Nearest(count), mutual: false, weights, search, normalize_density: false }
+        Self {
+            reach: Reach::Nearest(count),
+            mutual: false,
+            weights,
+            search,
+            normalize_density: false,
+            spares_hubs: false,
+        }
     }
 
     /// Joins all pairs at a distance of at most `radius`.
@@ -144,41 +153,30 @@ impl Knn {
         Ok(self.join_points(&neighbors.searched, Instant::now()))
     }
 
-    /// The neighbours of the distinct positions, in their own order.
-    pub(crate) fn search_sites(&self, sites: &Sites) -> Result<Found> {
+    /// The distinct positions of charted points and their neighbours, in their own order. Points that repeat to within
+    /// rounding share a site too, if that leaves `fewest` sites.
+    pub(crate) fn search_distinct(&self, charted: &Block, fewest: usize) -> Result<(Sites, Found)> {
         self.weights.validate()?;
-        find(&sites.coordinates, None, self.reach, &self.search)
-    }
-
-    /// The same for charted points, where those that repeat to within rounding share a site too.
-    pub(crate) fn search_distinct(&self, charted: &Block) -> Result<(Sites, Found)> {
-        self.weights.validate()?;
-        find_distinct(charted, self.reach, &self.search)
+        find_distinct(charted, self.reach, fewest, &self.search)
     }
 
     /// [`build`](Self::build) with one vertex for the points that repeat each other, in order of first appearance. The
     /// vertex of each point comes too, unless each has its own.
     pub(crate) fn build_distinct(&self, points: &Points) -> Result<(Graph, KnnReport, Option<Vec<u32>>)> {
         let began = Instant::now();
-        let (sites, found) = self.search_distinct(&*Chart::fit(points, &self.search)?.apply(points)?)?;
+        let (sites, found) = self.search_distinct(&*Chart::fit(points, &self.search)?.apply(points)?, 1)?;
         let names = sites.appearances();
-        let (graph, report) = self.join_named(&sites, &found, Some(&names), 1.0, began);
+        let (graph, report) = self.join_sites(&sites, &found, Some(&names), began);
         let vertices = || sites.of_points().into_iter().map(|site| names[site as usize]).collect();
         Ok((graph, report, sites.has_twins().then(vertices)))
     }
 
-    /// The graph of searched sites. An edge counts √(mᵢmⱼ) times for m points at a site, and density weights fall `focus` times
-    /// as fast as usual.
-    pub(crate) fn join_sites(&self, sites: &Sites, found: &Found, focus: f64, began: Instant) -> (Graph, KnnReport) {
-        self.join_named(sites, found, None, focus, began)
-    }
-
-    fn join_named(
+    /// The graph of searched sites, under their `names` if any. An edge counts √(mᵢmⱼ) times for m points at a site.
+    pub(crate) fn join_sites(
         &self,
         sites: &Sites,
         found: &Found,
         names: Option<&[u32]>,
-        focus: f64,
         began: Instant,
     ) -> (Graph, KnnReport) {
         let factor = |site: usize| (sites.members(site).len() as f64).sqrt();
@@ -186,12 +184,13 @@ impl Knn {
         let counts = sites.has_twins() && !self.normalize_density;
         let factors = parallel::tabulate(if counts { sites.count() } else { 0 }, factor);
         let arcs = found.arcs(&sites.coordinates);
-        let (graph, report) = self.join(found, arcs, names, &Weigher::new(self.weights, focus, arcs, factors), began);
+        let (graph, report) =
+            self.join(found, arcs, names, &Weigher::new(self.weights, self.spares_hubs, arcs, factors), began);
         (graph, KnnReport { near_repeats: sites.near_repeats, ..report })
     }
 
     fn join_points(&self, searched: &Searched, began: Instant) -> (Graph, KnnReport) {
-        let weigher = Weigher::new(self.weights, 1.0, searched.arcs(), Vec::new());
+        let weigher = Weigher::new(self.weights, self.spares_hubs, searched.arcs(), Vec::new());
         self.join(&searched.found, searched.arcs(), Some(&searched.original), &weigher, began)
     }
 

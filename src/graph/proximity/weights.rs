@@ -38,8 +38,8 @@ impl Weights {
 /// A rule of weights, with what it needs to know of each point.
 pub(super) struct Weigher {
     rule: Weights,
-    /// A factor on the sharpness of [`Weights::Density`].
-    focus: f64,
+    /// The factor of [`Weights::Density`] on an edge that only one end lists.
+    one_way: f64,
     /// s and ρ; each is empty unless the rule needs it.
     widths: Vec<f64>,
     densities: Vec<f64>,
@@ -48,7 +48,7 @@ pub(super) struct Weigher {
 }
 
 impl Weigher {
-    pub fn new(rule: Weights, focus: f64, arcs: Arcs, factors: Vec<f64>) -> Self {
+    pub fn new(rule: Weights, spares_hubs: bool, arcs: Arcs, factors: Vec<f64>) -> Self {
         let has_widths = matches!(rule, Weights::Adaptive | Weights::Density);
         let width = |i: usize| {
             arcs.prefetch(i + 128);
@@ -56,7 +56,8 @@ impl Weigher {
         };
         let widths = parallel::tabulate(if has_widths { arcs.rows.count() } else { 0 }, width);
         let densities = if rule == Weights::Density { densities(arcs) } else { Vec::new() };
-        Self { rule, focus, widths, densities, factors }
+        let one_way = if spares_hubs { ONE_WAY.max(one_way_share(arcs)) } else { ONE_WAY };
+        Self { rule, one_way, widths, densities, factors }
     }
 
     pub fn asks_if_returned(&self) -> bool {
@@ -82,9 +83,9 @@ impl Weigher {
             }
             Weights::Density => {
                 self.relate(points, others, values);
-                exponentiate(values, -SHARPNESS * self.focus, meanwhile);
+                exponentiate(values, -SHARPNESS, meanwhile);
                 for ((value, (i, j)), &returned) in values.iter_mut().zip(ends()).zip(returned) {
-                    let share = std::hint::select_unpredictable(returned, 1.0, ONE_WAY);
+                    let share = std::hint::select_unpredictable(returned, 1.0, self.one_way);
                     *value = value.max(FLOOR) * (self.densities[i] * self.densities[j]) * share;
                 }
             }
@@ -123,6 +124,15 @@ fn exponentiate(values: &mut [f64], rate: f64, mut meanwhile: impl FnMut()) {
         meanwhile();
         values.iter_mut().for_each(|value| *value = (rate * *value).exp());
     }
+}
+
+/// The share of the arcs that are not returned, on a sample. In low dimension they are few, and lead out of outliers. In
+/// high dimension most lead to hubs, which are the typical points of their clusters.
+fn one_way_share(arcs: Arcs) -> f64 {
+    let (lists, n) = (arcs.rows, arcs.rows.count());
+    let sample =
+        || (0..n).step_by(n.div_ceil(1000)).flat_map(|i| lists.row(i).iter().map(move |&j| (i as u32, j as usize)));
+    sample().filter(|&(i, j)| !lists.row(j).contains(&i)).count() as f64 / sample().count().max(1) as f64
 }
 
 /// The spacing around a point is the root mean square of the distances that it lists.

@@ -46,27 +46,6 @@ impl Ordering {
         if widest_level > NARROW {
             group_by_communities(matrix, &mut original, &components);
         }
-        Self::with_even_rows(matrix, original, components)
-    }
-
-    /// The same, but an order that is local already stays, as that of points along a space-filling curve does. Compact
-    /// patches fit a smaller cache than a breadth-first band, which only a long recurrence needs.
-    /// `labels` gives the component of each vertex.
-    pub fn for_products(matrix: &Csr, labels: &[u32]) -> Self {
-        const NEAR: usize = 1024;
-        let sample = (0..matrix.rows()).step_by(matrix.rows().div_ceil(1024));
-        let distances: Vec<usize> = sample.flat_map(|i| matrix.entries(i).map(move |(j, _)| i.abs_diff(j))).collect();
-        if 3 * distances.iter().filter(|&&distance| distance < NEAR).count() < 2 * distances.len() {
-            return Self::for_locality(matrix);
-        }
-        let mut original: Vec<u32> = (0..matrix.rows() as u32).collect();
-        original.sort_by_key(|&vertex| labels[vertex as usize]);
-        let runs = original.chunk_by(|&a, &b| labels[a as usize] == labels[b as usize]);
-        let components = runs.scan(0, |end, run| Some(std::mem::replace(end, *end + run.len())..*end)).collect();
-        Self::with_even_rows(matrix, original, components)
-    }
-
-    fn with_even_rows(matrix: &Csr, mut original: Vec<u32>, components: Vec<Range<usize>>) -> Self {
         for component in components.iter().filter(|component| component.len() > WINDOW) {
             parallel::for_chunks(&mut original[component.clone()], WINDOW, &|_, window| sort_by_length(matrix, window));
         }

@@ -14,7 +14,9 @@ use crate::tasks::model::Model;
 pub struct Gap {
     /// The number of clusters, k.
     pub count: usize,
-    /// (λₖ + ε) / (λₖ₋₁ + ε), with frequencies counted from λ₀ and ε 0.3% of the highest. It is 1 where there is no gap.
+    /// It is 1 where nothing speaks for k clusters, and more the more does: by the depth of the valley that parts the
+    /// k-th, or in a network by the nats a vertex that k clusters save. In the caller's own space it is
+    /// (λₖ + ε) / (λₖ₋₁ + ε), with frequencies counted from λ₀ and ε 0.3% of the highest.
     pub ratio: f64,
 }
 
@@ -23,12 +25,12 @@ pub struct Gap {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
     CountChosen,
-    SpecksSetAside,
+    Tiles,
+    StraysSetAside,
     Regularized,
     /// With the number of components.
     ComponentsJoined(usize),
-    RoundBorders,
-    SharperWeights,
+    MixtureBorders,
 }
 
 /// The steps taken so far, each with its sentence for the user.
@@ -52,8 +54,8 @@ pub struct Clustering {
     pub sizes: Vec<usize>,
     /// The normalised cut: in the caller's space, or else of (L, D) on the whole graph.
     pub cut: f64,
-    /// The frequencies of the modes that were used. Where those after the k-th are at least eight times as high,
-    /// they are upper bounds that have no residual.
+    /// The frequencies of the modes that were used: for a large graph, those of its coarsest level, which bound its own
+    /// from above. Where those after the k-th are at least eight times as high, they have no residual.
     pub frequencies: Vec<f64>,
     /// The gap after each number of clusters that was considered. Empty if k was given.
     pub evidence: Vec<Gap>,

@@ -1,39 +1,52 @@
-//! The choice of the number of clusters (the eigengap of von Luxburg 2007, as a ratio).
+//! The number of clusters: from the valleys in a tree of merges, or from a gap between frequencies.
 
-use super::ClusterOptions;
-use super::clustering::{Gap, Notes, Stage};
+use super::clustering::Gap;
+use super::tree::Tree;
+use super::tuning::TUNING;
 use crate::linalg::order;
 
-/// Frequencies below this share of the highest one count as equally low, so that noise near zero makes no gap.
-const FLOOR: f64 = 0.003;
-
-/// The number of modes that must be known to choose or to serve k.
-pub(super) fn modes_needed(options: &ClusterOptions, vertices: usize) -> usize {
-    // Beyond a mode for every few vertices, the gaps are those of single edges.
-    if options.automatic { (options.count.min((vertices / 4).max(2)) + 1).min(vertices) } else { options.count }
+/// How far each merge is from being one of chance. It is positive for a valley, whose cut is much narrower than the cuts
+/// inside both sides (the persistence of Chazal et al. 2013, on cuts).
+pub(super) fn depths(tree: &Tree, points: usize) -> Vec<f64> {
+    // For each node, the widest cut inside it, and a mean of the last ones by how evenly they divide it.
+    let mut inside = vec![(0.0f64, 0.0f64); tree.leaves()];
+    let depth = |&([a, b], cut): &([usize; 2], f64)| {
+        let side = |node: usize| {
+            // In mean degrees, a cut is about a count of independent edges, and the first term a likelihood ratio.
+            let (size, (widest, last)) = (tree.populations[node] as f64, inside[node]);
+            let degree = tree.masses[node] / size;
+            let inner =
+                widest.powf(TUNING.widest_share) * last.powf(1.0 - TUNING.widest_share) / degree + f64::MIN_POSITIVE;
+            inner.min(TUNING.most_evidence) * (inner / (cut / degree + TUNING.least_cut)).ln()
+                - TUNING.valley_search * (points as f64 / size).ln()
+        };
+        let depth = side(a).min(side(b)) - TUNING.valley_depth;
+        let (light, heavy) = if tree.masses[a] < tree.masses[b] { (a, b) } else { (b, a) };
+        let evenness = 2.0 * tree.masses[light] / (tree.masses[a] + tree.masses[b]);
+        let before = if heavy < tree.leaves() { cut } else { inside[heavy].1 };
+        inside.push((cut.max(inside[a].0).max(inside[b].0), cut.powf(evenness) * before.powf(1.0 - evenness)));
+        depth
+    };
+    tree.merges.iter().map(depth).collect()
 }
 
+/// The `splits` with their depths, the deepest first. One that lies above a valley on each side is as deep as those.
+pub(super) fn deepest_first(tree: &Tree, splits: &[usize], depths: &[f64]) -> Vec<(usize, f64)> {
+    let (mut own, mut below) = (vec![f64::MIN; depths.len()], vec![f64::MIN; tree.leaves()]);
+    splits.iter().for_each(|&merge| own[merge] = depths[merge]);
+    for (own, &([a, b], _)) in own.iter_mut().zip(&tree.merges) {
+        *own = own.max(below[a].min(below[b]));
+        below.push(own.max(below[a]).max(below[b]));
+    }
+    let mut ranked = Vec::from_iter(splits.iter().map(|&merge| (merge, own[merge])));
+    order::sort_by(&mut ranked, |split| -split.1);
+    ranked
+}
+
+/// The rise of the frequencies after each number of modes (the eigengap of von Luxburg 2007, as a ratio). Those below
+/// 0.3% of the highest count as equally low, so that rounding near zero makes no gap.
 pub(super) fn gaps(frequencies: &[f64]) -> Vec<Gap> {
-    let floor = FLOOR * (frequencies[frequencies.len() - 1] - frequencies[0]) + f64::MIN_POSITIVE;
+    let floor = 0.003 * (frequencies[frequencies.len() - 1] - frequencies[0]) + f64::MIN_POSITIVE;
     let height = |mode: usize| (frequencies[mode] - frequencies[0]).max(0.0) + floor;
     (2..frequencies.len()).map(|count| Gap { count, ratio: height(count) / height(count - 1) }).collect()
-}
-
-/// k, and the evidence if it had to be chosen.
-pub(super) fn choose(options: &ClusterOptions, frequencies: &[f64], notes: &mut Notes) -> (usize, Vec<Gap>) {
-    if !options.automatic {
-        return (options.count, Vec::new());
-    }
-    let evidence = gaps(frequencies);
-    let mut ranked = evidence.clone();
-    order::sort_by(&mut ranked, |gap| -gap.ratio);
-    let Some(best) = ranked.first() else { return (frequencies.len(), evidence) };
-    // Frequencies that are all alike belong to as many components, or more.
-    let count = if best.ratio > 1.0 { best.count } else { frequencies.len() - 1 };
-    let rival = ranked.get(1).map(|next| format!(" (next best: k = {}, by {:.2})", next.count, next.ratio));
-    let doubt = if best.ratio < 2.0 { "; that is weak evidence, so give k if you know it" } else { "" };
-    let (ratio, rival) = (best.ratio, rival.unwrap_or_default());
-    let note = format!("chose k = {count}, after which the frequencies rise by a factor of {ratio:.2}{rival}{doubt}");
-    notes.push((Stage::CountChosen, note));
-    (count, evidence)
 }

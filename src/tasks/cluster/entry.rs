@@ -2,45 +2,41 @@
 
 use std::time::Instant;
 
-use super::pipeline::Job;
-use super::{ClusterOptions, Clustering, assign, count, thin};
-use crate::geometry::neighbors::{Chart, Neighbors, Sites};
+use super::borders::Job;
+use super::clustering::Stage;
+use super::{ClusterOptions, Clustering, assign, count, labels, network};
+use crate::geometry::neighbors::{Chart, Neighbors};
 use crate::tasks::model::Model;
 use crate::{Error, FourierSpace, Graph, Points, Result};
 
 impl Clustering {
-    /// Clusters points. Identical ones are merged into one heavier vertex, and so always share a label.
+    /// Clusters points. Those that repeat each other, exactly or to within rounding, are merged
+    /// into one heavier vertex, and so always share a label.
     pub fn of_points(points: &Points, options: &ClusterOptions) -> Result<Self> {
         options.validate(points.count())?;
         let (began, knn) = (Instant::now(), options.recipe(points.count()));
         let chart = Chart::fit(points, &knn.search)?;
-        let sites = Sites::new(&*chart.apply(points)?);
+        let (sites, lists) = knn.search_distinct(&*chart.apply(points)?, options.expected_count())?;
         if !options.automatic && sites.count() < options.count {
             let cause = format!("k is {}, but the points take only {} position(s)", options.count, sites.count());
             return Err(Error::input(cause, "ask for fewer clusters"));
         }
-        let lists = knn.search_sites(&sites)?;
-        let (graph, report) = knn.join_sites(&sites, &lists, 1.0, began);
-        let lists = thin::applies(options, &knn, sites.count()).then_some(lists);
-        let run = |graph: &Graph| {
-            let populations = (0..sites.count()).map(|site| sites.members(site).len() as u32).collect();
-            Job { graph, places: Some(&sites.coordinates), options }.run(populations)
-        };
-        let mut found = run(&graph)?;
-        if let Some(lists) = lists {
-            let retry = || run(&knn.join_sites(&sites, &lists, thin::FOCUS, began).0);
-            found = thin::reconsider(found, options.count, retry)?;
-        }
-        found.labels = sites.of_points().into_iter().map(|site| found.labels[site as usize]).collect();
+        let (graph, report) = knn.join_sites(&sites, &lists, None, began);
+        drop(lists);
+        let populations = (0..sites.count()).map(|site| sites.members(site).len() as u32).collect();
+        let mut found =
+            Job { graph: &graph, places: Some(&sites.coordinates), is_network: false, options }.run(populations)?;
+        drop(graph);
+        found.labels = labels::pick(&found.labels, &sites.of_points());
         let mut found = found.finished(options).built_with(report);
-        found.model = options.keep_model.then(|| Model::of_labeled_sites(chart, sites, &found.labels));
+        found.model = options.keep_model.then(|| Model::of_labels(points, &found.labels, &knn.search)).transpose()?;
         Ok(found)
     }
 
     /// Clusters points whose neighbours are known already.
     pub fn of_neighbors(neighbors: &Neighbors, options: &ClusterOptions) -> Result<Self> {
         let (graph, report) = options.recipe(neighbors.point_count()).connect(neighbors)?;
-        Ok(Self::of_graph(&graph, options)?.built_with(report))
+        Ok(Self::of_vertices(&graph, false, options)?.built_with(report))
     }
 
     /// Clusters the vertices of an undirected graph.
@@ -53,11 +49,15 @@ impl Clustering {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn of_graph(graph: &Graph, options: &ClusterOptions) -> Result<Self> {
-        options.validate(graph.vertex_count())?;
         if graph.is_directed() {
             return Err(Error::unsupported("the graph is directed", "symmetrise it, or choose a variation for it"));
         }
-        Ok(Job { graph, places: None, options }.run(vec![1; graph.vertex_count()])?.finished(options))
+        Self::of_vertices(graph, network::is_network(graph), options)
+    }
+
+    fn of_vertices(graph: &Graph, is_network: bool, options: &ClusterOptions) -> Result<Self> {
+        options.validate(graph.vertex_count())?;
+        Ok(Job { graph, places: None, is_network, options }.run(vec![1; graph.vertex_count()])?.finished(options))
     }
 
     /// Clusters by the modes of any (Δ, Q), as they are: nothing is set aside, regularised or refined.
@@ -71,9 +71,20 @@ impl Clustering {
     /// ```
     pub fn of_space(space: &FourierSpace, options: &ClusterOptions) -> Result<Self> {
         options.validate(space.vertex_count())?;
-        let basis = space.modes_with(count::modes_needed(options, space.vertex_count()), &options.modes)?;
-        let mut notes = Vec::new();
-        let (count, evidence) = count::choose(options, basis.frequencies(), &mut notes);
+        // Beyond a mode for every few vertices, the gaps are those of single edges.
+        let (n, most) = (space.vertex_count(), options.count.min((space.vertex_count() / 4).max(2)));
+        let basis =
+            space.modes_with(if options.automatic { n.min(most + 1) } else { options.count }, &options.modes)?;
+        let evidence = if options.automatic { count::gaps(basis.frequencies()) } else { Vec::new() };
+        // Frequencies that are all alike belong to as many components, or more.
+        let widest = evidence.iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio));
+        let count = widest.map_or(basis.frequencies().len(), |gap| gap.count);
+        let notes = Vec::from_iter(widest.map(|gap| {
+            (
+                Stage::CountChosen,
+                format!("chose k = {count}, after which the frequencies rise by a factor of {:.2}", gap.ratio),
+            )
+        }));
         let labels = assign::by_features(basis.modes(), count, options)?;
         let cut = space.normalized_cut(&labels)?;
         Ok(Self::from_basis(&basis, labels, cut, evidence, notes).finished(options))

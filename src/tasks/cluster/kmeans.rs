@@ -11,6 +11,8 @@ use crate::{Block, BlockRef, Error, Monitor, Result};
 
 const STAGE: &str = "k-means";
 const MAX_ROUNDS: usize = 100;
+/// Rounds on all rows after the starts on a sample.
+const FULL_ROUNDS: usize = 10;
 
 /// Whether Lloyd's algorithm ends after this `round`, which took the inertia from `before` to `reached`.
 pub fn is_last_round(round: usize, before: f64, reached: f64) -> bool {
@@ -29,8 +31,6 @@ pub fn is_last_round(round: usize, before: f64, reached: f64) -> bool {
 pub struct KMeans {
     count: usize,
     restarts: usize,
-    /// Rounds on all rows after the starts on a sample.
-    full_rounds: usize,
     seed: u64,
     monitor: Monitor,
 }
@@ -50,7 +50,7 @@ pub struct Groups {
 impl KMeans {
     /// `count` groups, from the best of 10 starts.
     pub fn new(count: usize) -> Self {
-        Self { count, restarts: 10, full_rounds: 10, seed: 0, monitor: Monitor::default() }
+        Self { count, restarts: 10, seed: 0, monitor: Monitor::default() }
     }
 
     /// The number of starts.
@@ -73,11 +73,6 @@ impl KMeans {
         let rows = rows.into();
         self.validate(rows)?;
         self.fit_leading(rows, rows.cols(), false)
-    }
-
-    /// Leaves the centres where the sample puts them.
-    pub(super) fn rough(self) -> Self {
-        Self { full_rounds: 1, ..self }
     }
 
     /// Groups finite rows by their first `cols` entries, scaled to unit length if `unit`.
@@ -104,7 +99,7 @@ impl KMeans {
         let mut best =
             runs.into_iter().min_by(|a, b| a.inertia.total_cmp(&b.inertia)).ok_or_else(|| self.no_starts())?;
         if sample.is_some() {
-            best = self.settle(&all, best.centers, self.full_rounds, self.restarts)?;
+            best = self.settle(&all, best.centers, FULL_ROUNDS, self.restarts)?;
         }
         best.labels.truncate(rows.rows());
         let kept = renumber(&mut best.labels);

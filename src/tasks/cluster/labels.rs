@@ -1,10 +1,18 @@
 //! Small operations on labels.
 
+/// No label, or no vertex.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// The value at each of the places.
+pub(crate) fn pick(values: &[u32], places: &[u32]) -> Vec<u32> {
+    crate::linalg::parallel::tabulate(places.len(), |at| values[places[at] as usize])
+}
+
 /// Numbers the labels from 0 in order of first appearance, and returns the old label of each new one.
 pub(super) fn renumber(labels: &mut [u32]) -> Vec<u32> {
-    let (mut new, mut old) = (vec![u32::MAX; count(labels)], Vec::new());
+    let (mut new, mut old) = (vec![NONE; count(labels)], Vec::new());
     for label in labels {
-        if new[*label as usize] == u32::MAX {
+        if new[*label as usize] == NONE {
             new[*label as usize] = old.len() as u32;
             old.push(*label);
         }

@@ -1,23 +1,26 @@
-//! Spectral clustering (Shi and Malik 2000; Ng, Jordan and Weiss 2002) of points, of graphs, and in any (Δ, Q) space.
+//! Multilevel spectral clustering of points and of graphs, and plain spectral clustering (Shi and Malik 2000; Ng,
+//! Jordan and Weiss 2002) in any (Δ, Q) space. `pipeline` has the steps, and `tuning` every threshold.
 
 mod assign;
-pub(crate) mod attach;
+mod borders;
 mod clustering;
 mod count;
 mod cut;
 mod entry;
 pub(crate) mod kmeans;
 pub(super) mod labels;
-mod level;
+pub(super) mod level;
+mod mixture;
 pub(crate) mod network;
 mod options;
 mod pipeline;
 mod refine;
-mod round;
 mod score;
-pub(crate) mod specks;
-mod thin;
+pub(crate) mod strays;
+mod survey;
 pub(crate) mod tiles;
+mod tree;
+pub(crate) mod tuning;
 
 pub use clustering::{Clustering, Gap, Stage};
 pub use kmeans::{Groups, KMeans};

@@ -1,6 +1,7 @@
 //! What a caller may ask of a clustering.
 
 use super::KMeans;
+use super::tuning::TUNING;
 use crate::error::ensure_positive;
 use crate::geometry::neighbors::NeighborOptions;
 use crate::graph::proximity::{Knn, Weights};
@@ -10,8 +11,7 @@ use crate::{Error, ModeOptions, Monitor, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Assignment {
-    /// Refinement of the cut, with special care for round and for thin clusters of points. k-means alone behind a wide
-    /// gap, with a shift τ, or in the caller's own space.
+    /// The multilevel method. With a given shift τ, or in the caller's own space, it is k-means alone.
     #[default]
     Auto,
     /// k-means on the first k modes.
@@ -24,10 +24,10 @@ pub enum Assignment {
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub enum Regularization {
-    /// Sets specks aside and attaches them afterwards, and shifts a network with hubs by its mean degree.
+    /// Sets stray groups aside and attaches them afterwards, and shifts a network by its mean degree.
     #[default]
     Auto,
-    /// Sets specks aside, and takes the modes of (L + τI, D + τI) with this τ.
+    /// Sets stray groups aside, and takes the modes of (L + τI, D + τI) with this τ.
     Shift(f64),
     /// Takes the graph as it is.
     Off,
@@ -73,7 +73,8 @@ impl ClusterOptions {
         }
     }
 
-    /// As many clusters, from 2 to `most`, as the widest gap between frequencies suggests.
+    /// As many clusters, from 1 to `most`, as the data show. In the caller's own space they are at least 2, and come
+    /// before the widest gap between frequencies.
     pub fn auto(most: usize) -> Self {
         Self { automatic: true, ..Self::new(most) }
     }
@@ -89,7 +90,7 @@ impl ClusterOptions {
         Self { assignment, ..self }
     }
 
-    /// What is done about specks. It does not apply to the caller's own space.
+    /// What is done about stray groups. It does not apply to the caller's own space.
     pub fn regularization(self, regularization: Regularization) -> Self {
         Self { regularization, ..self }
     }
@@ -133,7 +134,8 @@ impl ClusterOptions {
     pub fn default_knn(&self, points: usize) -> Knn {
         let search = NeighborOptions::new().seed(self.modes.seed).monitor(self.modes.monitor.clone());
         let count = points / self.expected_count().saturating_mul(2);
-        Knn::new(count.clamp(3, 15)).weights(Weights::Density).search(search)
+        let knn = Knn::new(count.clamp(3, TUNING.neighbors)).weights(Weights::Density).search(search);
+        Knn { spares_hubs: true, ..knn }
     }
 
     pub(super) fn recipe(&self, points: usize) -> Knn {

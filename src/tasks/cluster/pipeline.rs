@@ -1,152 +1,117 @@
 //! The steps from a graph to its clusters.
+//!
+//! The graph is aggregated. On its coarsest level, a tree of merges gives the number of clusters, the strays and a
+//! partition; in a network the modes give a second. It is refined and carried back, and its borders settle on each
+//! level. Smoother borders then replace them, from a mixture or by diffusion, if they cut little more.
 
 use std::time::{Duration, Instant};
 
+use super::borders::Job;
 use super::clustering::{Notes, Stage};
-use super::level::Level;
-use super::specks::{self, Core};
-use super::{Assignment, ClusterOptions, Clustering, Regularization, assign, attach, count, labels, network, round};
-use crate::eigen::has_wide_gap;
-use crate::{Basis, Block, FourierSpace, Graph, Result};
+use super::labels::{self, NONE};
+use super::level::{Hierarchy, Level};
+use super::survey::Survey;
+use super::tuning::TUNING;
+use super::{Assignment, Clustering, Regularization, assign};
+use crate::{Basis, Result};
 
-/// Times that specks are set aside and the modes found anew.
-const ROUNDS: usize = 2;
-/// Exactly k components are the answer, however uneven, if none has fewer points and the rest shows no gap at k.
-const SMALLEST_COMPONENT: usize = 10;
-const CLEAR_GAP: f64 = 2.0;
+/// Modes beyond the k-th, which show the gap after it.
+const SPARE_MODES: usize = 4;
+/// The most modes of a chosen k that are found only for the report.
+const REPORTED_MODES: usize = 30;
 
-/// An undirected graph to be clustered.
-pub(super) struct Job<'a> {
-    pub graph: &'a Graph,
-    /// Where the vertices lie, if they are points.
-    pub places: Option<&'a Block>,
-    pub options: &'a ClusterOptions,
-}
-
-/// The modes of a core, with the diagonal of Q.
+/// The modes of a level without its strays, and any labels that they give, with `NONE` for those.
 struct Solved {
     basis: Basis,
-    masses: Vec<f64>,
-    shift: Option<f64>,
+    labels: Option<Vec<u32>>,
     prepare_time: Duration,
 }
 
 impl Job<'_> {
     /// `populations` is the number of points that each vertex stands for. The sizes of the result are left to the caller.
     pub fn run(&self, populations: Vec<u32>) -> Result<Clustering> {
-        let (options, mut notes) = (self.options, Vec::new());
-        let mut core = Core::whole(self.graph, populations);
-        let (total, components) = (core.population(), core.component_sizes());
-        let least = specks::speck_limit(total, options.expected_count());
-        let solved = self.solve_without_specks(&mut core, least)?;
-        let frequencies = solved.basis.frequencies();
-        let (count, evidence) = count::choose(options, frequencies, &mut notes);
-
-        let lacks_gap = count::gaps(frequencies).iter().any(|gap| gap.count == count && gap.ratio < CLEAR_GAP);
-        let are_clusters = components.len() == count && components.iter().all(|&size| size >= SMALLEST_COMPONENT);
-        let mut labels = if are_clusters && lacks_gap && !options.automatic {
-            self.graph.components()
-        } else {
-            let core_labels = self.assign(&core, &solved, count, &mut notes)?;
-            notes.extend(self.note_on_specks(total - core.population(), least));
-            attach::extend(self.graph, self.places, &core, &core_labels, &options.modes.monitor)?
+        let (options, refines, mut notes) = (self.options, self.refines(), Vec::new());
+        // A tree of single vertices is dear on a dense graph. A network's is one of communities.
+        let most_edges = if self.is_network { usize::MAX } else { 20 * TUNING.coarse_size };
+        let fewest = (TUNING.coarse_size / 20).max(4 * options.expected_count());
+        let hierarchy = Hierarchy::new(Level::new(self.graph.csr(), populations), most_edges, fewest, &options.modes)?;
+        let (finest, coarsest) = (&hierarchy.levels[0], hierarchy.coarsest());
+        let lifted = |values: Vec<u32>| hierarchy.lift(values, |_, _| ());
+        let survey = Survey::new(coarsest, self.is_network, options)?;
+        let tau = match options.regularization {
+            Regularization::Shift(tau) => tau,
+            Regularization::Auto if self.is_network => finest.masses.iter().sum::<f64>() / finest.size() as f64,
+            _ => 0.0,
         };
-        notes.extend(solved.shift.map(|tau| {
-            let note = format!(
-                "regularised the graph against dangling trees: the modes are those of (L + τI, D + τI), τ = {tau:.4}"
-            );
-            (Stage::Regularized, note)
-        }));
-        let degrees = self.graph.degrees();
-        let whole = Level::new(self.graph.csr(), &degrees);
-        if let Some(places) = self.places.filter(|_| self.refines(solved.shift))
-            && let Some(straight) = round::straighten(&whole, places, &labels, options)?
-        {
-            let note = "the clusters are round and overlap, so k-means on the points drew their borders";
-            notes.push((Stage::RoundBorders, note.into()));
-            labels = straight;
+        let solved = match refines {
+            true => self.solve(coarsest, &survey.held, &survey, tau)?,
+            false => self.solve(finest, &lifted(survey.held.clone()), &survey, tau)?,
+        };
+        let mut labels = match refines {
+            _ if survey.kept >= survey.count => lifted(self.grouped(&hierarchy, &survey, &mut notes)),
+            true => self.refined(&hierarchy, survey.start.iter().cloned().chain(solved.labels).collect())?,
+            false => Self::completed(finest, solved.labels.expect("the modes were needed")),
+        };
+        if labels::count(&survey.components) > survey.kept {
+            self.place_strays(&mut labels, &lifted(survey.components.clone()), survey.kept)?;
         }
-        let cut = whole.tally(&labels, count).normalized_cut();
-        let found = Clustering::from_basis(&solved.basis, labels, cut, evidence, notes);
+        let (tally, smooths) = (finest.tally(&labels), refines && !self.is_network && survey.kept < survey.count);
+        let mut found = (labels, tally);
+        let is_modelled = smooths && self.smooth(finest, &survey, &mut found, &mut notes)?;
+        notes.extend(self.notes(coarsest, &survey, found.1.cuts.len(), tau, is_modelled));
+        let found = Clustering::from_basis(&solved.basis, found.0, found.1.normalized_cut(0.0), survey.evidence, notes);
         Ok(Clustering { prepare_time: solved.prepare_time + found.prepare_time, ..found })
     }
 
-    fn solve_without_specks(&self, core: &mut Core, least: usize) -> Result<Solved> {
-        let regularization = self.options.regularization;
-        if regularization == Regularization::Off {
-            return self.solve(core, None);
-        }
-        let needed = count::modes_needed(self.options, core.vertices.len());
-        core.drop_small_components(least, needed);
-        if let Regularization::Shift(tau) = regularization {
-            return self.solve(core, Some(tau));
-        }
-        if self.places.is_some() || !network::has_hubs(&core.graph) {
-            for round in 0..=ROUNDS {
-                let solved = self.solve(core, None)?;
-                let level = Level::new(core.graph.csr(), &solved.masses);
-                let found = core.find_specks(&level, &solved.basis, least, needed);
-                match found.filter(|aside| aside.iter().filter(|&&aside| !aside).count() >= needed) {
-                    Some(aside) if round < ROUNDS => core.set_aside(&aside),
-                    // Specks without end, in a graph that is not made of points, are dangling trees.
-                    Some(_) if self.places.is_none() => break,
-                    _ => return Ok(solved),
-                }
-                core.drop_small_components(least, needed);
-            }
-        }
-        self.solve(core, Some(network::mean_degree(&core.graph)))
+    fn refines(&self) -> bool {
+        self.options.assignment == Assignment::Auto && !matches!(self.options.regularization, Regularization::Shift(_))
     }
 
-    fn refines(&self, shift: Option<f64>) -> bool {
-        self.options.assignment == Assignment::Auto && shift.is_none()
+    /// `held` is `NONE` for the strays.
+    fn solve(&self, level: &Level, held: &[u32], survey: &Survey, tau: f64) -> Result<Solved> {
+        let options = self.options;
+        let is_needed = !self.refines() || survey.start.is_none() || self.is_network && !options.automatic;
+        let count = if is_needed || !options.automatic { survey.count } else { survey.count.min(REPORTED_MODES) };
+        let (began, mut modes) = (Instant::now(), options.modes.clone().required(count));
+        let rest = held.contains(&NONE).then(|| level.without(|i| held[i] == NONE).0);
+        let core = rest.as_ref().unwrap_or(level);
+        if core.size() < self.graph.vertex_count() {
+            (modes.start, modes.near_null) = (None, None);
+        }
+        let (space, prepare_time) = (core.space(tau)?, began.elapsed());
+        let spare = if options.assignment == Assignment::Auto || options.automatic { SPARE_MODES } else { 0 };
+        let basis = space.modes_with((count + spare).min(core.size()), &modes)?;
+        let found = (is_needed && survey.kept < count).then(|| assign::by_features(basis.modes(), count, options));
+        let labels = found.transpose()?.map(|found| {
+            let mut found = found.into_iter();
+            held.iter().map(|&held| if held == NONE { NONE } else { found.next().unwrap_or(NONE) }).collect()
+        });
+        Ok(Solved { basis, labels, prepare_time })
     }
 
-    fn solve(&self, core: &Core, shift: Option<f64>) -> Result<Solved> {
-        let (options, n, began) = (self.options, core.vertices.len(), Instant::now());
-        let space = match shift {
-            Some(tau) => network::shifted_space(&core.graph, tau)?,
-            None => FourierSpace::for_modes(&core.graph, &core.components)?,
+    fn notes(&self, coarsest: &Level, survey: &Survey, count: usize, tau: f64, is_modelled: bool) -> Notes {
+        let (supported, least, mut notes) = (survey.supported, survey.least, Vec::new());
+        let shows = match supported {
+            1 => "the graph shows no clusters that stand apart".to_string(),
+            _ if self.is_network => format!("{supported} communities describe the edges most briefly"),
+            _ => format!("the graph shows {supported} clusters with valleys between them"),
         };
-        let prepare_time = began.elapsed();
-        let needed = count::modes_needed(options, n);
-        let spare = if self.refines(shift) && !options.automatic { assign::spare_modes(needed) } else { 0 };
-        let count = (needed + spare).min(n);
-        let basis = space.modes_with(count, &options.modes.clone().required(needed))?;
-        Ok(Solved { basis, masses: space.vertex_weights().to_vec(), shift, prepare_time })
-    }
-
-    fn assign(&self, core: &Core, solved: &Solved, count: usize, notes: &mut Notes) -> Result<Vec<u32>> {
-        let components = labels::count(&core.components);
-        if components > count {
-            let how = if self.places.is_some() { "the nearest were joined" } else { "they were joined to even sizes" };
-            let note = format!("the graph has {components} components for {count} clusters, so {how}");
-            notes.push((Stage::ComponentsJoined(components), note));
+        if self.options.automatic {
+            let cap = if supported > count { ", the most that is allowed" } else { "" };
+            let hint = if count == 1 { " (give k for clusters that overlap)" } else { "" };
+            notes.push((Stage::CountChosen, format!("{shows}; chose k = {count}{cap}{hint}")));
+        } else if supported.max(survey.kept) < count && !is_modelled {
+            notes.push((Stage::Tiles, format!("{shows}, so the {count} clusters overlap or are only tiles")));
         }
-        if components >= count {
-            return Ok(attach::group_components(core, self.places, count));
+        let aside = coarsest.populations.iter().zip(&survey.held).filter(|pair| *pair.1 == NONE);
+        if let strays @ 1.. = aside.map(|pair| *pair.0 as usize).sum::<usize>() {
+            let note = format!("{strays} vertices in detached or loose groups of fewer than {least} were set aside");
+            notes.push((Stage::StraysSetAside, note + ", and then joined a cluster"));
         }
-        let modes = solved.basis.modes();
-        // Behind a wide gap, the first modes already tell the clusters apart.
-        if !self.refines(solved.shift) || has_wide_gap(solved.basis.frequencies(), count) {
-            return assign::by_features(modes, count, self.options);
+        if tau > 0.0 {
+            let note = format!("the modes are those of (L + τI, D + τI), τ = {tau:.4}");
+            notes.push((Stage::Regularized, format!("regularised the graph against dangling trees: {note}")));
         }
-        // After a choice of k there are more modes than a given k would have had.
-        let useful: Vec<usize> = (0..count + assign::spare_modes(count)).collect();
-        let fewer = (useful.len() < modes.cols()).then(|| modes.select_columns(&useful));
-        let level = Level::new(core.graph.csr(), &solved.masses);
-        assign::by_cut(&level, fewer.as_ref().unwrap_or(modes), count, self.options)
-    }
-
-    fn note_on_specks(&self, aside: usize, least: usize) -> Option<(Stage, String)> {
-        let (what, fate) = match self.places {
-            Some(_) => ("points", "joined the nearest cluster"),
-            None => {
-                ("vertices", "joined a cluster they have an edge to, or else the one with most vertices of few edges")
-            }
-        };
-        let note =
-            format!("{aside} {what} in detached or loose groups of fewer than {least} were set aside, and {fate}");
-        (aside > 0).then_some((Stage::SpecksSetAside, note))
+        notes
     }
 }

@@ -1,177 +1,175 @@
-//! Lowering the normalised cut Σ (cut + balance penalty) / volume, by moving vertices at every scale (Dhillon, Guan and
-//! Kulis 2007) and by merging pieces.
-//!
-//! The modes relax this problem, and on a long cluster the relaxation is loose: a slow wave along it has a lower
-//! frequency than the step at a true border, though cutting it costs far more. The cut itself tells them apart.
+//! Better borders: moving vertices at every scale to lower a cost (Dhillon, Guan and Kulis 2007), and diffusion.
 
 use std::collections::VecDeque;
 
 use rand::rngs::ChaCha8Rng;
 
-use super::labels;
-use super::level::{Level, Tally};
-use crate::linalg::{order, parallel, random};
-use crate::{ModeOptions, Monitor, Result};
+use super::labels::{self, NONE};
+use super::level::Level;
+use super::tuning::TUNING;
+use crate::linalg::parallel;
 
-const STAGE: &str = "refining the cut";
-/// A larger graph is coarsened once and for all before the search.
-const SEARCH_SIZE: usize = 50_000;
-const FINAL_CYCLES: usize = 2;
 /// Visits that one round of moves may pay to each vertex, on average.
 const VISITS: usize = 10;
+/// Clusters of which a vertex keeps a share while they diffuse.
+const SHARES: usize = 8;
 
-/// The best partition into `count` clusters that is reached from either start. The first sets the balance penalty.
-pub(super) fn best_cut(graph: &Level, starts: [Vec<u32>; 2], count: usize, options: &ModeOptions) -> Result<Vec<u32>> {
-    let penalty = graph.tally(&starts[0], count).penalty();
-    Refiner { count, penalty, seed: options.seed, monitor: &options.monitor }.best(graph, starts)
+/// What a cluster costs.
+#[derive(Clone, Copy)]
+pub(super) enum Cost {
+    /// (cut + this penalty) / volume: the normalised cut.
+    Normalized(f64),
+    /// cut + this resolution × volume²: the likelihood of a planted partition (Newman 2016).
+    Planted(f64),
 }
 
-struct Refiner<'a> {
-    count: usize,
-    penalty: f64,
-    seed: u64,
-    monitor: &'a Monitor,
+/// The weight that leaves each cluster, and its volume.
+pub(super) struct Tally {
+    pub cuts: Vec<f64>,
+    pub volumes: Vec<f64>,
+    /// The vertices with an edge to another cluster.
+    border: Vec<usize>,
 }
 
-fn pick(values: &[u32], places: &[u32]) -> Vec<u32> {
-    places.iter().map(|&place| values[place as usize]).collect()
-}
-
-fn has_shrunk(coarse: usize, fine: usize) -> bool {
-    10 * coarse < 9 * fine
-}
-
-impl Refiner<'_> {
-    fn best(&self, graph: &Level, [first, second]: [Vec<u32>; 2]) -> Result<Vec<u32>> {
-        self.monitor.report(STAGE, 0, 0.0)?;
-        if graph.size() > SEARCH_SIZE {
-            let alike = |i: usize, j: usize| first[i] == first[j] && second[i] == second[j];
-            let (groups, founders) = graph.aggregate(alike, &mut random::stream(self.seed, 0));
-            if has_shrunk(founders.len(), graph.size()) {
-                let starts = [pick(&first, &founders), pick(&second, &founders)];
-                let mut labels = pick(&self.best(&graph.contract(&groups, founders.len()), starts)?, &groups);
-                self.move_vertices(graph, &mut labels);
-                return Ok(labels);
-            }
-        }
-        let (first, second) = rayon::join(|| self.descend(graph, first, 1), || self.descend(graph, second, 2));
-        let (first, second) = (first?, second?);
-        let cost = |labels: &[u32]| graph.tally(labels, self.count).cost();
-        Ok(if labels::count(&second) == self.count && cost(&second) < cost(&first) { second } else { first })
+impl Tally {
+    pub fn penalty(&self) -> f64 {
+        TUNING.size_penalty * self.cuts.iter().sum::<f64>() / self.cuts.len() as f64
     }
 
-    /// Merges a quarter of the clusters at a time, and lets the borders settle in between.
-    fn descend(&self, graph: &Level, mut labels: Vec<u32>, stream: u64) -> Result<Vec<u32>> {
-        let mut rng = random::stream(self.seed, stream);
-        let mut clusters = labels::count(&labels);
-        while clusters > self.count {
-            self.cycle(graph, &mut labels, &mut rng)?;
-            let fewer = self.count.max(3 * clusters / 4);
-            labels = pick(&self.merge(graph.contract(&labels, clusters), fewer), &labels);
-            clusters = fewer;
-        }
-        (0..FINAL_CYCLES).try_for_each(|_| self.cycle(graph, &mut labels, &mut rng))?;
-        Ok(labels)
+    pub fn normalized_cut(&self, penalty: f64) -> f64 {
+        self.cuts
+            .iter()
+            .zip(&self.volumes)
+            .filter(|pair| *pair.1 > 0.0)
+            .map(|(cut, volume)| (cut + penalty) / volume)
+            .sum()
     }
 
-    /// Moves ever smaller groups of vertices, and last the vertices themselves.
-    fn cycle(&self, graph: &Level, labels: &mut Vec<u32>, rng: &mut ChaCha8Rng) -> Result<()> {
-        self.monitor.report(STAGE, 1, 0.5)?;
-        let (groups, founders) = graph.aggregate(|i, j| labels[i] == labels[j], rng);
-        if has_shrunk(founders.len(), graph.size()) {
-            let mut coarse_labels = pick(labels, &founders);
-            self.cycle(&graph.contract(&groups, founders.len()), &mut coarse_labels, rng)?;
-            *labels = pick(&coarse_labels, &groups);
+    pub fn cost(&self, cost: Cost) -> f64 {
+        match cost {
+            Cost::Normalized(penalty) => self.normalized_cut(penalty),
+            Cost::Planted(resolution) => self.cuts.iter().zip(&self.volumes).map(|(c, v)| c + resolution * v * v).sum(),
         }
-        self.move_vertices(graph, labels);
-        Ok(())
     }
 
-    /// Greedily joins the vertices of a small graph into `count` groups, and returns the group of each.
-    fn merge(&self, mut graph: Level, count: usize) -> Vec<u32> {
-        let mut groups: Vec<u32> = (0..graph.size() as u32).collect();
-        while graph.size() > count {
-            let (cuts, masses) = (graph.edges.row_sums(), &graph.masses);
-            let cost = |cut: f64, mass: f64| (cut + self.penalty) / mass;
-            let gain = |i: usize, j: usize, weight: f64| {
-                let joined = cost(cuts[i] + cuts[j] - 2.0 * weight, masses[i] + masses[j]);
-                (cost(cuts[i], masses[i]) + cost(cuts[j], masses[j]) - joined, i, j)
-            };
-            let mut pairs: Vec<_> = (0..graph.size())
-                .flat_map(|i| graph.edges.entries(i).filter(move |edge| i < edge.0).map(move |(j, w)| gain(i, j, w)))
-                .collect();
-            order::sort_by(&mut pairs, |pair| -pair.0);
-            pairs.extend(pairs.is_empty().then_some((0.0, 0, 1)));
-            // Many clusters take several disjoint merges a step, which keeps the work near linear.
-            let mut joined: Vec<u32> = (0..graph.size() as u32).collect();
-            let mut taken = vec![false; graph.size()];
-            for &(_, i, j) in pairs.iter().take((graph.size() - count).div_ceil(16)) {
-                if !taken[i] && !taken[j] {
-                    (taken[i], taken[j], joined[j]) = (true, true, i as u32);
-                }
-            }
-            let left = labels::renumber(&mut joined).len();
-            (groups, graph) = (pick(&joined, &groups), graph.contract(&joined, left));
-        }
-        groups
-    }
-
-    /// Moves single vertices across the borders for as long as that lowers the cut. No cluster is emptied.
-    fn move_vertices(&self, graph: &Level, labels: &mut [u32]) {
-        let mut sizes = labels::sizes(labels);
-        let mut tally = graph.tally(labels, sizes.len());
-        tally.cuts.iter_mut().for_each(|cut| *cut += self.penalty);
-        let on_border = |&i: &usize| graph.edges.row(i).0.iter().any(|&j| labels[j as usize] != labels[i]);
-        let border = parallel::map_rows(graph.size(), |rows| rows.filter(on_border).collect::<Vec<_>>());
-        let (mut queue, mut queued) = (VecDeque::from(border.concat()), vec![false; graph.size()]);
-        queue.iter().for_each(|&i| queued[i] = true);
-        let mut pulls = Pulls { weights: vec![0.0; sizes.len()], clusters: Vec::new() };
-        for _ in 0..VISITS * graph.size() {
-            let Some(i) = queue.pop_front() else { break };
-            queued[i] = false;
-            let from = labels[i] as usize;
-            pulls.gather(graph.edges.entries(i).map(|(j, weight)| (labels[j] as usize, weight)));
-            if sizes[from] > 1
-                && let Some(to) = pulls.try_move(&mut tally, from, graph.masses[i])
-            {
-                (labels[i], sizes[from], sizes[to]) = (to as u32, sizes[from] - 1, sizes[to] + 1);
-                let stirred = graph.edges.entries(i).map(|edge| edge.0).filter(|&j| labels[j] as usize != to);
-                queue.extend(stirred.filter(|&j| !std::mem::replace(&mut queued[j], true)));
-            }
+    /// What adding a vertex to a cluster (`sign` 1) or taking it away (−1) costs, if adding it changes the cut by `added`.
+    fn change(&self, cost: Cost, cluster: usize, sign: f64, mass: f64, added: f64) -> f64 {
+        let (cut, volume) = (self.cuts[cluster], self.volumes[cluster]);
+        sign * match cost {
+            // This form does not cancel for a light vertex.
+            Cost::Normalized(penalty) => (added - mass * (cut + penalty) / volume) / (volume + sign * mass),
+            Cost::Planted(resolution) => added + resolution * mass * (2.0 * volume + sign * mass),
         }
     }
 }
 
-/// The weight from one vertex to each of the clusters that it touches.
+/// Sums for the few clusters that one vertex touches.
 struct Pulls {
     weights: Vec<f64>,
     clusters: Vec<usize>,
 }
 
 impl Pulls {
-    fn gather(&mut self, edges: impl Iterator<Item = (usize, f64)>) {
+    fn new(count: usize) -> Self {
+        Self { weights: vec![0.0; count], clusters: Vec::new() }
+    }
+
+    fn gather(&mut self, terms: impl Iterator<Item = (u32, f64)>) {
         self.clusters.drain(..).for_each(|cluster| self.weights[cluster] = 0.0);
-        for (cluster, weight) in edges {
-            if self.weights[cluster] == 0.0 {
-                self.clusters.push(cluster);
+        terms.filter(|term| term.1 > 0.0).for_each(|(cluster, weight)| {
+            self.clusters.extend((self.weights[cluster as usize] == 0.0).then_some(cluster as usize));
+            self.weights[cluster as usize] += weight;
+        });
+    }
+}
+
+impl Level<'_> {
+    pub(super) fn tally(&self, labels: &[u32]) -> Tally {
+        let on_border =
+            |&i: &usize| self.edges.row(i).0.iter().fold(0, |seen, &j| seen | (labels[j as usize] ^ labels[i])) != 0;
+        let border = parallel::map_rows(self.size(), |rows| Vec::from_iter(rows.filter(on_border))).concat();
+        let leaving =
+            |i: usize| self.edges.entries(i).filter(|edge| labels[edge.0] != labels[i]).map(|edge| edge.1).sum::<f64>();
+        let (mut cuts, weights) =
+            (vec![0.0; labels::count(labels)], parallel::tabulate(border.len(), |at| leaving(border[at])));
+        let mut volumes = cuts.clone();
+        border.iter().zip(weights).for_each(|(&i, weight)| cuts[labels[i] as usize] += weight);
+        labels.iter().zip(&self.masses).for_each(|(&label, mass)| volumes[label as usize] += mass);
+        Tally { cuts, volumes, border }
+    }
+
+    /// Moves ever smaller groups of vertices, and last the vertices themselves. Only a planted cluster can die out.
+    pub(super) fn cycle(&self, labels: &mut Vec<u32>, cost: Cost, rng: &mut ChaCha8Rng) {
+        if let Some((coarse, groups, founders)) = self.aggregate(|i, j| labels[i] == labels[j], 0, rng) {
+            let mut coarse_labels = labels::pick(labels, &founders);
+            coarse.cycle(&mut coarse_labels, cost, rng);
+            *labels = labels::pick(&coarse_labels, &groups);
+        }
+        self.move_vertices(labels, cost, matches!(cost, Cost::Planted(_)));
+    }
+
+    /// Moves single vertices across the borders for as long as that lowers the cost.
+    pub(super) fn move_vertices(&self, labels: &mut [u32], cost: Cost, may_empty: bool) {
+        let (mut sizes, mut tally) = (labels::sizes(labels), self.tally(labels));
+        let (mut queue, mut queued) = (VecDeque::from(std::mem::take(&mut tally.border)), vec![false; self.size()]);
+        queue.iter().for_each(|&i| queued[i] = true);
+        let mut pulls = Pulls::new(sizes.len());
+        for _ in 0..VISITS * self.size() {
+            let Some(i) = queue.pop_front() else { break };
+            let (from, mass) = (labels[i] as usize, self.masses[i]);
+            queued[i] = false;
+            pulls.gather(self.edges.entries(i).map(|(j, weight)| (labels[j], weight)));
+            let degree: f64 = pulls.clusters.iter().map(|&cluster| pulls.weights[cluster]).sum();
+            let added = |cluster: usize| degree - 2.0 * pulls.weights[cluster];
+            let change = |cluster: usize, sign: f64| tally.change(cost, cluster, sign, mass, added(cluster));
+            let offers = pulls.clusters.iter().filter(|&&to| to != from).map(|&to| (to, change(to, 1.0)));
+            let Some((to, joining)) = offers.min_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
+            let is_last = sizes[from] == 1 || mass >= (1.0 - 1e-9) * tally.volumes[from];
+            if joining + change(from, -1.0) < -1e-9 * joining.abs() && (may_empty || !is_last) {
+                (tally.cuts[from], tally.volumes[from]) = (tally.cuts[from] - added(from), tally.volumes[from] - mass);
+                (tally.cuts[to], tally.volumes[to]) = (tally.cuts[to] + added(to), tally.volumes[to] + mass);
+                (labels[i], sizes[from], sizes[to]) = (to as u32, sizes[from] - 1, sizes[to] + 1);
+                let stirred = self.edges.entries(i).map(|edge| edge.0).filter(|&j| labels[j] as usize != to);
+                queue.extend(stirred.filter(|&j| !std::mem::replace(&mut queued[j], true)));
             }
-            self.weights[cluster] += weight;
         }
     }
 
-    /// Books the vertex's best move, if one lowers the cut, and returns its new cluster.
-    fn try_move(&self, Tally { cuts, volumes }: &mut Tally, from: usize, mass: f64) -> Option<usize> {
-        let degree: f64 = self.clusters.iter().map(|&cluster| self.weights[cluster]).sum();
-        let added = |cluster: usize| degree - 2.0 * self.weights[cluster];
-        // The change of cut/volume, in a form that does not cancel for a light vertex.
-        let change = |c: usize, sign: f64| sign * (added(c) - mass * cuts[c] / volumes[c]) / (volumes[c] + sign * mass);
-        let others = self.clusters.iter().filter(|&&to| to != from);
-        let (to, joining) = others.map(|&to| (to, change(to, 1.0))).min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let is_gain = joining + change(from, -1.0) < -1e-9 * joining.abs();
-        (is_gain && mass < (1.0 - 1e-9) * volumes[from]).then(|| {
-            (cuts[from], volumes[from]) = (cuts[from] - added(from), volumes[from] - mass);
-            (cuts[to], volumes[to]) = (cuts[to] + added(to), volumes[to] + mass);
-            to
-        })
+    /// Filters the indicator of each cluster by a power of I − Z, and gives each vertex to the one that then exceeds its
+    /// mean by most. Only a band around the borders can change.
+    pub(super) fn diffused(&self, labels: &[u32], Tally { volumes, border, .. }: &Tally) -> Vec<u32> {
+        let (mut band, mut slots, mut grown) = (border.clone(), vec![NONE; self.size()], 0);
+        band.iter().zip(0..).for_each(|(&i, slot)| slots[i] = slot);
+        for _ in 0..TUNING.diffusion_steps / 4 {
+            for at in std::mem::replace(&mut grown, band.len())..grown {
+                for j in self.edges.entries(band[at]).map(|edge| edge.0) {
+                    if slots[j] == NONE {
+                        slots[j] = band.len() as u32;
+                        band.push(j);
+                    }
+                }
+            }
+        }
+        let (mut shares, total) = (Vec::<[(u32, f32); SHARES]>::new(), volumes.iter().sum::<f64>());
+        for _ in 0..TUNING.diffusion_steps {
+            let step = |pulls: &mut Pulls, i: usize| {
+                pulls.gather(self.edges.entries(i).flat_map(|(j, weight)| {
+                    let (held, weight) = (shares.get(slots[j] as usize), weight / self.masses[i]);
+                    let mixed = held.into_iter().flatten().take_while(|share| share.1 > 0.0);
+                    let mixed = mixed.map(move |&(cluster, share)| (cluster, weight * f64::from(share)));
+                    mixed.chain(held.is_none().then_some((labels[j], weight)))
+                }));
+                let Pulls { weights, clusters } = pulls;
+                let excess = |&cluster: &usize| weights[cluster] - volumes[cluster] / total;
+                clusters.sort_unstable_by(|a, b| excess(b).total_cmp(&excess(a)));
+                std::array::from_fn(|at| clusters.get(at).map_or((labels[i], 0.0), |&c| (c as u32, weights[c] as f32)))
+            };
+            let task = |rows: std::ops::Range<usize>| {
+                let mut pulls = Pulls::new(volumes.len());
+                Vec::from_iter(band[rows].iter().map(|&i| step(&mut pulls, i)))
+            };
+            shares = parallel::map_rows(band.len(), task).concat();
+        }
+        parallel::tabulate(self.size(), |i| shares.get(slots[i] as usize).map_or(labels[i], |shares| shares[0].0))
     }
 }

@@ -58,13 +58,9 @@ impl Model {
         }
         let chart = Chart::fit(points, options)?;
         let sites = Sites::new(&*chart.apply(points)?);
-        Ok(Self::of_labeled_sites(chart, sites, labels))
-    }
-
-    pub(super) fn of_labeled_sites(chart: Chart, sites: Sites, labels: &[u32]) -> Self {
         let count = labels::count(labels);
         let labels = (0..sites.count()).map(|site| labels[sites.first_point(site)]).collect();
-        Self::new(chart, sites.coordinates, Values::Labels { labels, count })
+        Ok(Self::new(chart, sites.coordinates, Values::Labels { labels, count }))
     }
 
     /// The model of any coordinates, a row a point. Of identical points, the first counts.

@@ -1,12 +1,15 @@
 //! Laplacian eigenmaps (Belkin and Niyogi 2003) and diffusion maps (Coifman and Lafon 2006).
 
+mod strays;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::cluster::labels::NONE;
 use super::model::Model;
 use crate::eigen::{Convergence, Target};
 use crate::error::ensure_size;
-use crate::geometry::neighbors::Reach;
+use crate::geometry::neighbors::{Chart, Reach};
 use crate::graph::proximity::{Knn, KnnReport};
 use crate::{Block, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Monitor, Points, Result, Variation};
 
@@ -73,9 +76,7 @@ impl EmbedOptions {
         let mut merged = self.clone().inner_product(self.inner_product.clone().merged(graph, vertex_of)?);
         for hint in [&mut merged.modes.start, &mut merged.modes.near_null].into_iter().flatten() {
             ensure_size("the number of rows of the start or the near-null vectors", vertex_of.len(), hint.rows())?;
-            let mut rows = Block::zeros(graph.vertex_count(), hint.cols());
-            vertex_of.iter().enumerate().for_each(|(i, &at)| rows.row_mut(at as usize).copy_from_slice(hint.row(i)));
-            *hint = Arc::new(rows);
+            *hint = Arc::new(by_vertex(hint, vertex_of, graph));
         }
         Ok(merged)
     }
@@ -143,21 +144,37 @@ impl Embedding {
             Some(built) => built,
             None => knn.build(points).map(|(graph, report)| (graph, report, None))?,
         };
-        let found = match vertex_of {
-            Some(vertex_of) => Self::of_graph(&graph, &options.merged(&graph, &vertex_of)?)?.spread(&vertex_of),
-            None => Self::of_graph(&graph, options)?,
+        let place = || {
+            let charted = Chart::fit(points, &knn.search)?.apply(points)?;
+            Ok(vertex_of.as_ref().map_or_else(|| charted.clone().into_owned(), |at| by_vertex(&charted, at, &graph)))
+        };
+        let found = match &vertex_of {
+            Some(at) => Self::of_placed_graph(&graph, Some(&place), &options.merged(&graph, at)?)?.spread(at),
+            None => Self::of_placed_graph(&graph, Some(&place), options)?,
         };
         let model = options.keep_model.then(|| Model::of_coordinates(points, &found.coordinates, &knn.search));
         let notes = [report.notes(), found.notes].concat();
         Ok(Self { notes, graph: Some(report), model: model.transpose()?, ..found })
     }
 
-    /// Embeds the vertices of an undirected graph.
+    /// Embeds the vertices of an undirected graph. Under a diagonal Q, stray groups that would take coordinates for
+    /// themselves are set aside, and get those of the vertex that they hang on, or 0 if they hang on none.
     pub fn of_graph(graph: &Graph, options: &EmbedOptions) -> Result<Self> {
+        Self::of_placed_graph(graph, None, options)
+    }
+
+    /// `place` gives the coordinates of the vertices, by which detached strays find their nearest vertex.
+    fn of_placed_graph(
+        graph: &Graph,
+        place: Option<&dyn Fn() -> Result<Block>>,
+        options: &EmbedOptions,
+    ) -> Result<Self> {
         let began = Instant::now();
         let space = FourierSpace::new(graph, Variation::Laplacian, options.inner_product.clone())?;
         let space_time = began.elapsed();
-        Ok(Self { space_time, ..Self::of_space(&space, options)? })
+        let whole = Self { space_time, ..Self::of_space(&space, options)? };
+        let may_skip = space.scaling().is_diagonal() && !graph.is_directed() && options.modes.target == Target::Lowest;
+        if may_skip { strays::without_strays(whole, graph, space, place, options) } else { Ok(whole) }
     }
 
     /// Embeds by the modes of any (Δ, Q).
@@ -186,10 +203,21 @@ impl Embedding {
         Ok(Self { coordinates, frequencies, convergence, graph: None, notes, model: None, space_time: Duration::ZERO })
     }
 
-    /// Gives each point the coordinates of its vertex.
+    /// Gives each point the coordinates of its vertex, or 0 if it has none.
     fn spread(self, vertex_of: &[u32]) -> Self {
         let mut coordinates = Block::zeros(vertex_of.len(), self.coordinates.cols());
-        coordinates.update_each_row(|i, row| row.copy_from_slice(self.coordinates.row(vertex_of[i] as usize)));
+        coordinates.update_each_row(|i, row| {
+            if vertex_of[i] != NONE {
+                row.copy_from_slice(self.coordinates.row(vertex_of[i] as usize))
+            }
+        });
         Self { coordinates, ..self }
     }
+}
+
+/// A row a vertex, from `rows` with one for each point.
+fn by_vertex(rows: &Block, vertex_of: &[u32], graph: &Graph) -> Block {
+    let mut merged = Block::zeros(graph.vertex_count(), rows.cols());
+    vertex_of.iter().enumerate().for_each(|(i, &at)| merged.row_mut(at as usize).copy_from_slice(rows.row(i)));
+    merged
 }

@@ -1,8 +1,8 @@
-"""The quality of `graphmodes cluster` with its defaults, and its growth with the number of points.
+"""The quality of `graphmodes cluster` with its defaults.
 
-    python benches/clustering.py labelled|other|random|networks|scale [--no-peer]
+    python benches/clustering.py suite|labelled|other|random|networks [--no-peer]
 
-`labelled` and `networks` need GRAPHMODES_DATA. Scores are adjusted Rand indices; noise points are not scored.
+`suite`, `labelled` and `networks` need GRAPHMODES_DATA. Scores are adjusted Rand indices; noise points are not scored.
 """
 
 import argparse
@@ -15,14 +15,15 @@ import numpy as np
 from harness import Run, data, graphmodes, print_table
 from numpy.typing import NDArray
 from sklearn import datasets
-from sklearn.cluster import SpectralClustering
+from sklearn.cluster import HDBSCAN, SpectralClustering
 from sklearn.metrics import adjusted_rand_score
-from workloads import workload
 
 Labels = NDArray[np.int64]
 Sample = tuple[str, NDArray[np.float64], Labels]
 SHAPES = "aggregation atom birch1 chainlink chameleon_t7_10k jain pathbased spiral target wingnut worms_2"
 SMALL_REAL = "digits iris wine breast_cancer"
+# The peers take minutes on larger sets.
+MOST_FOR_PEERS = 10_000
 FAMILIES = ["round blobs", "uneven blobs", "stretched blobs", "moons", "circles"]
 
 
@@ -31,7 +32,7 @@ def read_labels(name: str) -> Labels:
 
 
 def labelled_sets() -> Iterator[Sample]:
-    """The sets on which the defaults were chosen. Noise is labelled -1."""
+    """Shapes and digits. Noise is labelled -1."""
     for name in SHAPES.split():
         points = np.loadtxt(data(f"clustering/{name}.csv"), delimiter=",", skiprows=1)
         yield name, points, read_labels(f"clustering/{name}") - 1
@@ -117,6 +118,37 @@ def random_rows(folder: Path) -> Iterator[list[object]]:
         yield [family, f"{ours.mean():.3f}", f"{theirs.mean():.3f}", outcomes, f"{lead.min():+.3f}", *counts]
 
 
+def suite_scores(folder: Path, path: Path) -> list[float]:
+    """Ours with the true k, Genie's and scikit-learn's; then `auto` and HDBSCAN, on the labels that they fit best."""
+    from genieclust import Genie
+
+    points, files = np.loadtxt(path, ndmin=2), sorted(path.parent.glob(path.name.replace("data.gz", "labels*.gz")))
+    truths = [np.loadtxt(file, dtype=np.int64) - 1 for file in files]
+    k = len(set(truths[0]) - {-1})
+    ours, auto = (label(folder, "cluster", path, "-k", count)[0] for count in (k, "auto"))
+    row = [score(truths[0], ours), np.nan, np.nan, max(score(truth, auto) for truth in truths), np.nan]
+    if len(points) <= MOST_FOR_PEERS:
+        peers = Genie(k), SpectralClustering(k, affinity="nearest_neighbors", n_neighbors=10, random_state=0)
+        row[1:3] = [score(truths[0], peer.fit_predict(points)) for peer in peers]
+        found = HDBSCAN(max(5, len(points) // 200)).fit_predict(points)
+        row[4] = max(score(truth, found) for truth in truths)
+    return row
+
+
+def suite_rows(folder: Path) -> Iterator[list[object]]:
+    """The means, and then each set on which a peer leads by over 0.1. The halves alternate in alphabetical order."""
+    paths = sorted(data("suite").glob("*.data.gz"))
+    rows = np.array([suite_scores(folder, path) for path in paths])
+    small = rows[~np.isnan(rows[:, 1])]
+    parts = {"all": rows, "first half": rows[::2], "second half": rows[1::2], "up to 10,000 points": small}
+    lines = {f"{name} ({len(part)})": part.mean(axis=0) for name, part in parts.items()}
+    for path, row in zip(paths, rows, strict=True):
+        if max(row[1:3]) > row[0] + 0.1 or row[4] > row[3] + 0.1:
+            lines[f"`{path.name.removesuffix('.data.gz')}`"] = row
+    for name, line in lines.items():
+        yield [name, *("" if np.isnan(value) else f"{value:.3f}" for value in line)]
+
+
 def network_rows(folder: Path) -> Iterator[list[object]]:
     for name, suffix in (("graphs/pubmed", "txt"), ("directed/polblogs", "mtx")):
         truth, path = read_labels(name), data(f"{name}.{suffix}")
@@ -124,30 +156,21 @@ def network_rows(folder: Path) -> Iterator[list[object]]:
         yield [path.stem, f"{score(truth, labels):.3f}"]
 
 
-def scale_rows(folder: Path) -> Iterator[list[object]]:
-    for scale in (0.2, 1, 10):
-        rings = workload("rings", scale, with_graph=False)
-        labels, run = label(folder, "cluster", rings / "points.npy", "-k", 8)
-        frequencies, quality = run.report["frequencies"], score(np.load(rings / "labels.npy"), labels)
-        gap = frequencies[7] / frequencies[8]
-        yield [f"{len(labels):,}", f"{run.seconds:.1f}", f"{run.peak_gb:.2f}", f"{gap:.3f}", f"{quality:.5f}"]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("table", choices=["labelled", "other", "random", "networks", "scale"])
+    parser.add_argument("table", choices=["suite", "labelled", "other", "random", "networks"])
     parser.add_argument("--no-peer", action="store_true", help="leave out scikit-learn, which takes most of the time")
     args = parser.parse_args()
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if args.table == "networks":
+        if args.table == "suite":
+            print_table(["Sets", "True k", "Genie", "scikit-learn", "`-k auto`", "HDBSCAN"], suite_rows(folder))
+        elif args.table == "networks":
             print_table(["Graph", "ARI"], network_rows(folder))
         elif args.table == "random":
             header = ["Family", "ARI", "scikit-learn", "Won / tied / lost", "Worst", "`predict` close", "k right"]
             print_table(header, random_rows(folder))
-        elif args.table == "scale":
-            print_table(["Points", "Seconds", "GB", "λ₇/λ₈", "ARI"], scale_rows(folder))
         else:
             samples = labelled_sets() if args.table == "labelled" else other_sets()
             header = ["Set", "ARI", "scikit-learn", "Held out: full fit", "Held out: predict", "k", "-k auto"]

@@ -239,15 +239,15 @@ def scaling(setting: Setting) -> Rows:
 def scaling_others(setting: Setting) -> Rows:
     """Whole processes, from points. The large runs are made once."""
     yield [*GROWTH]
-    (small, _), (large, ari) = cluster_rings(setting), cluster_rings(setting, 10, repeats=1)
-    yield growth(f"8 clusters of `rings` (ARI {ari:.4f} at ten million)", small, large)
+    (small, _), (large, ari) = cluster_rings(setting), cluster_rings(setting, 40, repeats=1)
+    yield growth(f"8 clusters of forty million points of `rings` (ARI {ari:.4f})", small, large)
 
     def heat(scale: int) -> Run:
         folder = setting.workload("sheet", scale, with_graph=False)
         files = ["--signal", folder / "signal.npy", "-o", setting.scratch / "out.npy"]
         return graphmodes("filter", folder / "points.npy", *HEAT, *files)
 
-    yield growth("a heat filter of one signal on `sheet`", median_run(partial(heat, 1)), heat(10))
+    yield growth("a heat filter of one signal on ten million of `sheet`", median_run(partial(heat, 1)), heat(10))
 
 
 def many_modes(setting: Setting) -> Rows:

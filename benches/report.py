@@ -123,7 +123,8 @@ def main() -> None:
             traceback.print_exc()
             failed.append(name)
         else:
-            save(options.document, name, table if name == "machine" else f"{table}\n\nSeed {options.seed}{scale}.")
+            footer = f"\n\nSeed {options.seed}{scale}, with {instruction_set()}."
+            save(options.document, name, table if name == "machine" else table + footer)
     if failed:
         sys.exit(f"failed, and left as they were: {' '.join(failed)}")
 

@@ -62,8 +62,9 @@ fn the_most_clusters_are_a_limit() {
 
 #[test]
 fn long_clusters_are_counted_whole_and_need_no_warning() {
-    let (cloud, truth) = circles(6000, 0.12, 4);
-    assert!(agreement(&truth, &auto(&cloud).labels) > 0.99);
+    let (cloud, truth) = circles(16_000, 0.12, 4);
+    let found = auto(&cloud);
+    assert!(agreement(&truth, &found.labels) > 0.99, "{:?}", found.sizes);
     assert!(!Clustering::of_points(&cloud, &ClusterOptions::new(2)).unwrap().stages.contains(&Stage::Tiles));
 }
 
@@ -76,6 +77,14 @@ fn planted_communities_are_counted_and_a_random_network_has_none() {
         assert_eq!(found.evidence.iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio)).unwrap().count, k);
     }
     assert_eq!(Clustering::of_graph(&planted(3000, 1, 1.0, 6).0, &ClusterOptions::auto(1000)).unwrap().sizes, [3000]);
+}
+
+#[test]
+fn a_ring_of_cliques_is_counted() {
+    let pairs = (0..800).flat_map(|i| (i / 10 * 10..i).map(move |j| (i, j, 1.0)));
+    let graph = Graph::from_edges(800, pairs.chain((0..80).map(|c| (10 * c, (10 * c + 11) % 800, 1.0)))).unwrap();
+    let found = Clustering::of_graph(&graph, &ClusterOptions::auto(1000)).unwrap();
+    assert!(found.labels.iter().zip(0..).all(|(&label, vertex)| label == vertex / 10));
 }
 
 #[test]

@@ -16,7 +16,7 @@ pub struct LabelArgs {
     #[arg(long, value_name = "yes|no", hide_possible_values = true, value_parser = clap::builder::BoolishValueParser::new())]
     normalize_features: Option<bool>,
 
-    /// What keeps specks from becoming clusters: auto, off, or the τ of (L + τI, D + τI) [default: auto]
+    /// What keeps stray groups from becoming clusters: auto, off, or the τ of (L + τI, D + τI) [default: auto]
     #[arg(long, value_name = "auto|off|TAU", value_parser = regularization)]
     regularize: Option<Regularization>,
 

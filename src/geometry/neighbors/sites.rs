@@ -60,6 +60,12 @@ impl Sites {
         if self.has_twins() { self.starts[site] as usize..self.starts[site + 1] as usize } else { site..site + 1 }
     }
 
+    /// The points at a site, but no more than twice the mean of those at its `neighbors`, if it has any.
+    pub fn typical_repeats(&self, site: usize, neighbors: &[u32]) -> f64 {
+        let around: usize = neighbors.iter().map(|&other| self.members(other as usize).len()).sum();
+        (self.members(site).len() as f64).min(2.0 * around as f64 / neighbors.len() as f64)
+    }
+
     /// The area of each site, divided among its points, in the caller's order.
     pub fn share_out(&self, areas: &[f64]) -> Vec<f64> {
         let mut shares = vec![0.0; self.order.len()];

@@ -30,8 +30,9 @@ pub struct Knn {
     pub(crate) weights: Weights,
     pub(crate) search: NeighborOptions,
     pub(crate) normalize_density: bool,
-    /// Whether one-way edges of [`Weights::Density`] count for more where they are the rule.
-    pub(crate) spares_hubs: bool,
+    /// Whether one-way edges of [`Weights::Density`] count for more where they are the rule, and repeats only as far as
+    /// they are the rule around them. One parked sensor would otherwise look like the heart of a cluster.
+    pub(crate) for_clusters: bool,
 }
 
 /// What happened while a graph of neighbours was built.
@@ -87,7 +88,7 @@ impl Knn {
             weights,
             search,
             normalize_density: false,
-            spares_hubs: false,
+            for_clusters: false,
         }
     }
 
@@ -179,18 +180,21 @@ impl Knn {
         names: Option<&[u32]>,
         began: Instant,
     ) -> (Graph, KnnReport) {
-        let factor = |site: usize| (sites.members(site).len() as f64).sqrt();
+        let factor = |site: usize| match self.for_clusters {
+            true => sites.typical_repeats(site, found.lists.row(site)).sqrt(),
+            false => (sites.members(site).len() as f64).sqrt(),
+        };
         // Repeats are density too.
         let counts = sites.has_twins() && !self.normalize_density;
         let factors = parallel::tabulate(if counts { sites.count() } else { 0 }, factor);
         let arcs = found.arcs(&sites.coordinates);
         let (graph, report) =
-            self.join(found, arcs, names, &Weigher::new(self.weights, self.spares_hubs, arcs, factors), began);
+            self.join(found, arcs, names, &Weigher::new(self.weights, self.for_clusters, arcs, factors), began);
         (graph, KnnReport { near_repeats: sites.near_repeats, ..report })
     }
 
     fn join_points(&self, searched: &Searched, began: Instant) -> (Graph, KnnReport) {
-        let weigher = Weigher::new(self.weights, self.spares_hubs, searched.arcs(), Vec::new());
+        let weigher = Weigher::new(self.weights, self.for_clusters, searched.arcs(), Vec::new());
         self.join(&searched.found, searched.arcs(), Some(&searched.original), &weigher, began)
     }
 

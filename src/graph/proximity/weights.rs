@@ -48,7 +48,7 @@ pub(super) struct Weigher {
 }
 
 impl Weigher {
-    pub fn new(rule: Weights, spares_hubs: bool, arcs: Arcs, factors: Vec<f64>) -> Self {
+    pub fn new(rule: Weights, for_clusters: bool, arcs: Arcs, factors: Vec<f64>) -> Self {
         let has_widths = matches!(rule, Weights::Adaptive | Weights::Density);
         let width = |i: usize| {
             arcs.prefetch(i + 128);
@@ -56,7 +56,7 @@ impl Weigher {
         };
         let widths = parallel::tabulate(if has_widths { arcs.rows.count() } else { 0 }, width);
         let densities = if rule == Weights::Density { densities(arcs) } else { Vec::new() };
-        let one_way = if spares_hubs { ONE_WAY.max(one_way_share(arcs)) } else { ONE_WAY };
+        let one_way = if for_clusters { ONE_WAY.max(one_way_share(arcs)) } else { ONE_WAY };
         Self { rule, one_way, widths, densities, factors }
     }
 

@@ -8,7 +8,8 @@ use super::refine::{Cost, Tally};
 use super::survey::Survey;
 use super::tuning::TUNING;
 use super::{ClusterOptions, strays};
-use crate::linalg::{parallel, random};
+use crate::linalg::csr::Csr;
+use crate::linalg::{parallel, random, reorder};
 use crate::{Block, Graph, Result};
 
 /// Times that a start is refined on the coarsest level.
@@ -54,7 +55,7 @@ impl Job<'_> {
 
     /// The better of the starts on the coarsest level, refined there and on every finer one. In a network only single
     /// vertices move, since groups would fit the noise.
-    pub fn refined(&self, hierarchy: &Hierarchy, starts: Vec<Vec<u32>>) -> Result<Vec<u32>> {
+    pub fn refined(&self, hierarchy: &Hierarchy, survey: &Survey, starts: Vec<Vec<u32>>) -> Result<Vec<u32>> {
         let (level, modes) = (hierarchy.coarsest(), &self.options.modes);
         let cost_of = |tally: &Tally| if self.is_network { tally.planted() } else { Cost::Normalized(tally.penalty()) };
         let mut results = parallel::try_map(starts, |start| {
@@ -66,6 +67,11 @@ impl Job<'_> {
                     cost => level.cycle(&mut labels, cost, &mut rng),
                 }
             }
+            let labels = if self.is_network {
+                labels
+            } else {
+                Self::completed(level, without_fragments(level, labels, survey.least))
+            };
             Ok((level.tally(&labels), labels))
         })?;
         let cost = cost_of(&results[0].0);
@@ -94,24 +100,29 @@ impl Job<'_> {
     /// that beats the neighbours themselves needs only that their valleys are not clear, and then the result is true.
     pub fn smooth(
         &self,
-        level: &Level,
+        hierarchy: &Hierarchy,
         survey: &Survey,
         found: &mut (Vec<u32>, Tally),
         notes: &mut Notes,
     ) -> Result<bool> {
-        let cost = |tally: &Tally| tally.normalized_cut(tally.penalty());
+        let (level, cost) = (&hierarchy.levels[0], |tally: &Tally| tally.normalized_cut(tally.penalty()));
+        let fewest = labels::sizes(&found.0).into_iter().fold(survey.least, usize::min).div_ceil(2).max(1);
         let (least, allowance) = (cost(&found.1), |dimension: usize| 1.0 + TUNING.slack / dimension.max(2) as f64);
         let judged = |labels: Vec<u32>, count: usize, allowance: f64| {
             let (tally, filled) =
-                (level.tally(&labels), labels::sizes(&labels).iter().filter(|&&size| size > 0).count());
+                (level.tally(&labels), labels::sizes(&labels).iter().filter(|&&size| size >= fewest).count());
             (filled == count && cost(&tally) <= allowance * least).then_some((labels, tally))
         };
         if let Some(places) = self.places {
-            let split = if self.options.automatic { mixture::split(places, &found.0, self.options)? } else { None };
+            let held = hierarchy.lift(survey.held.clone(), |_, _| ());
+            let split =
+                if self.options.automatic { mixture::split(places, &held, &found.0, self.options)? } else { None };
             for split in split.map(Some).into_iter().chain([None]) {
                 let start = split.as_ref().unwrap_or(&found.0);
                 let count = labels::count(start);
-                let Some(Fit { labels, lead }) = mixture::fit(places, start, count, self.options)? else { continue };
+                let Some(Fit { labels, lead }) = mixture::fit(places, &held, start, count, self.options)? else {
+                    continue;
+                };
                 let is_free = lead > 0.0 && !survey.is_clear && split.is_none();
                 let allowance = if is_free { f64::INFINITY } else { allowance(places.cols()) * lead.min(0.0).exp() };
                 if let Some(smooth) = judged(labels, count, allowance) {
@@ -127,4 +138,26 @@ impl Job<'_> {
         }
         Ok(false)
     }
+}
+
+/// The labels with `NONE` for each piece of fewer than `least` points that has come loose from a larger one of its cluster.
+fn without_fragments(level: &Level, labels: Vec<u32>, least: usize) -> Vec<u32> {
+    let inside = |_: &mut (), i: usize, row: &mut Vec<(u32, f64)>| {
+        row.extend(
+            level.edges.entries(i).filter(|edge| labels[edge.0] == labels[i]).map(|(j, weight)| (j as u32, weight)),
+        );
+    };
+    let (order, pieces) = reorder::breadth_first(&Csr::from_rows((level.size(), level.size()), || (), inside));
+    let (mut sizes, mut largest) = (vec![0; level.size()], vec![0; labels::count(&labels)]);
+    for piece in pieces.into_iter().map(|piece| &order[piece]) {
+        let (size, label) =
+            (piece.iter().map(|&i| level.populations[i as usize] as usize).sum(), labels[piece[0] as usize]);
+        piece.iter().for_each(|&i| sizes[i as usize] = size);
+        largest[label as usize] = largest[label as usize].max(size);
+    }
+    labels
+        .iter()
+        .zip(sizes)
+        .map(|(&label, size)| if size < least.min(largest[label as usize]) { NONE } else { label })
+        .collect()
 }

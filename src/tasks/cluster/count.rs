@@ -1,26 +1,36 @@
 //! The number of clusters: from the valleys in a tree of merges, or from a gap between frequencies.
 
 use super::clustering::Gap;
+use super::level::Level;
 use super::tree::Tree;
 use super::tuning::TUNING;
 use crate::linalg::order;
 
 /// How far each merge is from being one of chance. It is positive for a valley, whose cut is much narrower than the cuts
 /// inside both sides (the persistence of Chazal et al. 2013, on cuts).
-pub(super) fn depths(tree: &Tree, points: usize) -> Vec<f64> {
+pub(super) fn depths(tree: &Tree, finest: &Level) -> Vec<f64> {
+    // The number of equal edges that those of a vertex amount to.
+    let sample = || (0..finest.size()).step_by(finest.size().div_ceil(1000)).filter(|&i| finest.masses[i] > 0.0);
+    let share = |i: usize| finest.edges.row(i).1.iter().map(|weight| (weight / finest.masses[i]).powi(2)).sum::<f64>();
+    let (edges, points) = (sample().count() as f64 / sample().map(share).sum::<f64>(), finest.population());
     // For each node, the widest cut inside it, and a mean of the last ones by how evenly they divide it.
     let mut inside = vec![(0.0f64, 0.0f64); tree.leaves()];
+    let mut within = vec![0.0; tree.leaves()];
     let depth = |&([a, b], cut): &([usize; 2], f64)| {
         let side = |node: usize| {
             // In mean degrees, a cut is about a count of independent edges, and the first term a likelihood ratio.
             let (size, (widest, last)) = (tree.populations[node] as f64, inside[node]);
             let degree = tree.masses[node] / size;
-            let inner =
-                widest.powf(TUNING.widest_share) * last.powf(1.0 - TUNING.widest_share) / degree + f64::MIN_POSITIVE;
+            let inner = widest.powf(TUNING.widest_share) * last.powf(1.0 - TUNING.widest_share) / degree;
+            // A small, dense group grows by single vertices. But each half of it has room for only some of its edges.
+            let inner = inner
+                .max(0.5 * size * (2.0 * within[node] / tree.masses[node] - (0.5 * size - 1.0).max(0.0) / edges))
+                .max(f64::MIN_POSITIVE);
             inner.min(TUNING.most_evidence) * (inner / (cut / degree + TUNING.least_cut)).ln()
                 - TUNING.valley_search * (points as f64 / size).ln()
         };
         let depth = side(a).min(side(b)) - TUNING.valley_depth;
+        within.push(within[a] + within[b] + cut);
         let (light, heavy) = if tree.masses[a] < tree.masses[b] { (a, b) } else { (b, a) };
         let evenness = 2.0 * tree.masses[light] / (tree.masses[a] + tree.masses[b]);
         let before = if heavy < tree.leaves() { cut } else { inside[heavy].1 };

@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use super::borders::Job;
 use super::clustering::Stage;
-use super::{ClusterOptions, Clustering, assign, count, labels, network};
+use super::{ClusterOptions, Clustering, assign, count, labels, network, strays};
 use crate::geometry::neighbors::{Chart, Neighbors};
+
 use crate::tasks::model::Model;
 use crate::{Error, FourierSpace, Graph, Points, Result};
 
@@ -22,8 +23,14 @@ impl Clustering {
             return Err(Error::input(cause, "ask for fewer clusters"));
         }
         let (graph, report) = knn.join_sites(&sites, &lists, None, began);
+        // A sensor that was parked for a while is no cluster, nor the heart of one.
+        let least = strays::stray_limit(points.count(), 1);
+        let population = |site: usize| match sites.members(site).len() {
+            repeats if repeats == 1 || repeats >= least => repeats as u32,
+            _ => sites.typical_repeats(site, lists.lists.row(site)) as u32,
+        };
+        let populations = (0..sites.count()).map(population).collect();
         drop(lists);
-        let populations = (0..sites.count()).map(|site| sites.members(site).len() as u32).collect();
         let mut found =
             Job { graph: &graph, places: Some(&sites.coordinates), is_network: false, options }.run(populations)?;
         drop(graph);

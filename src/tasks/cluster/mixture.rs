@@ -3,8 +3,9 @@
 
 use faer::Mat;
 
+use super::ClusterOptions;
+use super::labels::{self, NONE};
 use super::tuning::SMALLEST;
-use super::{ClusterOptions, labels};
 use crate::geometry::neighbors::{NeighborOptions, Reach, search};
 use crate::linalg::csr::scramble;
 use crate::linalg::{dense, parallel};
@@ -125,15 +126,23 @@ impl<'a> Moments<'a> {
     }
 }
 
-/// The mixture of `count` Gaussians that predicts the `places` best: round ones, or those reached from k-means or from
+/// The mixture of `count` Gaussians that predicts the `places` that are `held` best: round ones, or those reached from k-means or from
 /// the `found` labels. None if it would be too dear, a cluster dies out, or it trails the neighbours by a nat a point.
-pub(super) fn fit(places: &Block, found: &[u32], count: usize, options: &ClusterOptions) -> Result<Option<Fit>> {
+pub(super) fn fit(
+    places: &Block,
+    held: &[u32],
+    found: &[u32],
+    count: usize,
+    options: &ClusterOptions,
+) -> Result<Option<Fit>> {
     let (d, size) = (places.cols(), (5000 + 100 * count).min(MOST_WORK / count / (places.cols() + 4).pow(2)));
-    if d > MOST_DIMENSIONS || size.min(places.rows()) < 5 * count {
+
+    let picks = Vec::from_iter(
+        (0..places.rows()).filter(|&i| held[i] != NONE && scramble(i as u64) % (places.rows() as u64) < size as u64),
+    );
+    if d > MOST_DIMENSIONS || picks.len() < 5 * count {
         return Ok(None);
     }
-    let picks =
-        Vec::from_iter((0..places.rows()).filter(|&i| scramble(i as u64) % (places.rows() as u64) < size as u64));
     let (sample, n) = (&Block::from_fn(picks.len(), d, |i, j| places[(picks[i], j)]), picks.len() as f64);
     let nearest = options.kmeans(count).fit_leading(sample.view(), d, false)?.labels;
     let starts = [(&nearest, true), (&nearest, false), (&Vec::from_iter(picks.iter().map(|&i| found[i])), false)];
@@ -164,9 +173,14 @@ pub(super) fn fit(places: &Block, found: &[u32], count: usize, options: &Cluster
 
 /// The `labels` with each cluster halved for as long as two Gaussians describe it more briefly than one, though each
 /// point must name its own (Pelleg and Moore 2000). None if no cluster is.
-pub(super) fn split(places: &Block, labels: &[u32], options: &ClusterOptions) -> Result<Option<Vec<u32>>> {
+pub(super) fn split(
+    places: &Block,
+    held: &[u32],
+    labels: &[u32],
+    options: &ClusterOptions,
+) -> Result<Option<Vec<u32>>> {
     let (d, mut clusters, mut next) = (places.cols(), vec![Vec::new(); labels::count(labels)], 0);
-    labels.iter().zip(0..).for_each(|(&label, i)| clusters[label as usize].push(i));
+    (0..labels.len()).filter(|&i| held[i] != NONE).for_each(|i| clusters[labels[i] as usize].push(i));
     // More halves than this are those of a curve, which no mixture fits.
     let (found, most) = (clusters.len(), options.count.min(2 * clusters.len() + 8));
     while d <= MOST_DIMENSIONS && next < clusters.len() && clusters.len() < most {

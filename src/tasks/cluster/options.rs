@@ -135,7 +135,7 @@ impl ClusterOptions {
         let search = NeighborOptions::new().seed(self.modes.seed).monitor(self.modes.monitor.clone());
         let count = points / self.expected_count().saturating_mul(2);
         let knn = Knn::new(count.clamp(3, TUNING.neighbors)).weights(Weights::Density).search(search);
-        Knn { spares_hubs: true, ..knn }
+        Knn { for_clusters: true, ..knn }
     }
 
     pub(super) fn recipe(&self, points: usize) -> Knn {

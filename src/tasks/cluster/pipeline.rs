@@ -37,7 +37,7 @@ impl Job<'_> {
         let hierarchy = Hierarchy::new(Level::new(self.graph.csr(), populations), most_edges, fewest, &options.modes)?;
         let (finest, coarsest) = (&hierarchy.levels[0], hierarchy.coarsest());
         let lifted = |values: Vec<u32>| hierarchy.lift(values, |_, _| ());
-        let survey = Survey::new(coarsest, self.is_network, options)?;
+        let survey = Survey::new(&hierarchy, self.is_network, options)?;
         let tau = match options.regularization {
             Regularization::Shift(tau) => tau,
             Regularization::Auto if self.is_network => finest.masses.iter().sum::<f64>() / finest.size() as f64,
@@ -47,17 +47,18 @@ impl Job<'_> {
             true => self.solve(coarsest, &survey.held, &survey, tau)?,
             false => self.solve(finest, &lifted(survey.held.clone()), &survey, tau)?,
         };
-        let mut labels = match refines {
+        let labels = match refines {
             _ if survey.kept >= survey.count => lifted(self.grouped(&hierarchy, &survey, &mut notes)),
-            true => self.refined(&hierarchy, survey.start.iter().cloned().chain(solved.labels).collect())?,
+            true => self.refined(&hierarchy, &survey, survey.start.iter().cloned().chain(solved.labels).collect())?,
             false => Self::completed(finest, solved.labels.expect("the modes were needed")),
         };
-        if labels::count(&survey.components) > survey.kept {
-            self.place_strays(&mut labels, &lifted(survey.components.clone()), survey.kept)?;
-        }
         let (tally, smooths) = (finest.tally(&labels), refines && !self.is_network && survey.kept < survey.count);
         let mut found = (labels, tally);
-        let is_modelled = smooths && self.smooth(finest, &survey, &mut found, &mut notes)?;
+        let is_modelled = smooths && self.smooth(&hierarchy, &survey, &mut found, &mut notes)?;
+        if labels::count(&survey.components) > survey.kept {
+            self.place_strays(&mut found.0, &lifted(survey.components.clone()), survey.kept)?;
+            found.1 = finest.tally(&found.0);
+        }
         notes.extend(self.notes(coarsest, &survey, found.1.cuts.len(), tau, is_modelled));
         let found = Clustering::from_basis(&solved.basis, found.0, found.1.normalized_cut(0.0), survey.evidence, notes);
         Ok(Clustering { prepare_time: solved.prepare_time + found.prepare_time, ..found })

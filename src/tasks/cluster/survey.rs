@@ -1,7 +1,7 @@
 //! What the tree of the coarsest level says: how many clusters stand apart, where they are, and what is stray.
 
 use super::labels;
-use super::level::Level;
+use super::level::{Hierarchy, Level};
 use super::strays::{kept_components, stray_limit};
 use super::tree::Tree;
 use super::tuning::{SMALLEST, TUNING};
@@ -31,7 +31,8 @@ pub(super) struct Survey {
 
 impl Survey {
     /// The tree is one of the vertices, or in a network one of its communities.
-    pub fn new(level: &Level, is_network: bool, options: &ClusterOptions) -> Result<Self> {
+    pub fn new(hierarchy: &Hierarchy, is_network: bool, options: &ClusterOptions) -> Result<Self> {
+        let level = hierarchy.coarsest();
         let (total, keeps_strays) = (level.population(), options.regularization == Regularization::Off);
         // What aggregation hid inside a vertex is no evidence of a community.
         let plain = is_network.then(|| Level::new(&level.edges, level.populations.clone()));
@@ -46,7 +47,7 @@ impl Survey {
                 (tree, Vec::from_iter(0..level.size() as u32))
             }
         };
-        let (roots, depths) = (tree.roots(), count::depths(&tree, total));
+        let (roots, depths) = (tree.roots(), count::depths(&tree, &hierarchy.levels[0]));
         let vertices = tree.sums(labels::sizes(&leaves).into_iter().map(|size| size as f64).collect());
         let sizes = Vec::from_iter(roots.iter().map(|&root| (tree.populations[root], vertices[root] as usize)));
 

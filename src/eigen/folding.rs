@@ -10,12 +10,15 @@ use super::problem::Problem;
 use super::request::Request;
 use super::stopping::StoppingTest;
 use super::subspace::{Ritz, block_width, rayleigh_ritz};
-use super::{Target, lanczos};
+use super::{Stop, Target, lanczos};
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::product::Terms;
 use crate::linalg::{Pencil, Symmetric, order};
 use crate::solve::{Eigenproblem, System};
 use crate::{Block, Operator, Result};
+
+/// How far above rounding the residuals of a folded problem may stall.
+const STALL_MARGIN: f64 = 1e3;
 
 /// By LOBPCG with this preconditioner, or else by Lanczos. A start comes with whether it is the caller's.
 pub(super) fn solve(
@@ -104,6 +107,14 @@ pub(super) fn solve(
                 ..lowest
             };
             let mut outcome = iterate(&problem, stopping)?;
+            // These limits can lie at the rounding of the square. A stall that near them has found the block, and the
+            // final test judges the modes by their own residuals.
+            if outcome.stop == Stop::Stalled {
+                let norms = outcome.pairs.residual_norms(pencil);
+                if norms[..wanted].iter().all(|&norm| norm <= STALL_MARGIN * ROUNDING * top) {
+                    outcome.stop = Stop::Converged;
+                }
+            }
             outcome.pairs =
                 unfold(request.pencil(), center, &outcome.pairs.select(&Vec::from_iter(0..wanted)).vectors)?;
             outcome.explanation += ", applied to the square of the shifted matrix";

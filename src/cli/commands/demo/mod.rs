@@ -71,7 +71,7 @@ fn cluster(count: usize, picture: Picture, session: &Session) -> Result<()> {
     session.draw(picture, || {
         let layout = Layout::of_points(&points);
         Ok(Figure::new(format!("Clustering {} points", grouped(count)))
-            .panel(Panel::clusters(format!("By the modes: ARI {score:.4}"), &layout, &found.labels)?)
+            .panel(Panel::clusters(format!("By the graph: ARI {score:.4}"), &layout, &found.labels)?)
             .panel(Panel::clusters(format!("By k-means alone: ARI {plain_score:.4}"), &layout, &plain)?))
     })
 }

@@ -21,6 +21,7 @@ pub(crate) mod random;
 pub(crate) mod recurrence;
 pub(crate) mod reorder;
 mod schedule;
+pub(crate) mod sets;
 pub(crate) mod simd;
 pub(crate) mod sweep;
 pub(crate) mod tall;

@@ -80,6 +80,23 @@ fn thin_arms_stay_apart_though_neighbors_reach_across() {
 }
 
 #[test]
+fn thin_arms_stay_apart_though_the_least_cut_goes_across_them() {
+    // Points lie 0.3 to 1.5 apart along an arm, and the arms 2.1 apart.
+    for seed in 0..3 {
+        let (mut rng, mut lengths) = (rng(seed), [4.0f64; 3]);
+        let arms = (0..600).map(|i| {
+            lengths[i % 3] += rng.random_range(0.3..1.5);
+            let turn = (2.0 * lengths[i % 3]).sqrt();
+            let angle = turn + std::f64::consts::TAU * (i % 3) as f64 / 3.0;
+            [turn * angle.cos(), turn * angle.sin()]
+        });
+        let found = cluster(&Points::from_rows(arms).unwrap(), 3);
+        assert!(found.labels.iter().zip(0..).all(|(&label, i)| label == i % 3), "{:?}", found.sizes);
+        assert!(!found.stages.contains(&Stage::Tiles));
+    }
+}
+
+#[test]
 fn behind_a_wide_gap_the_needed_frequencies_are_exact_and_the_others_bounds() {
     // Two long strips joined by one weak edge, and a third apart, with the rows of all three interleaved.
     let (length, width) = (150, 10);

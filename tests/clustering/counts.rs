@@ -5,7 +5,7 @@ use graphmodes::{ClusterOptions, Clustering, Graph, Points};
 use rand::RngExt;
 
 use crate::common::{on_threads, rng};
-use crate::samples::{agreement, circles, gaussian, points};
+use crate::samples::{agreement, blobs, circles, gaussian, points};
 
 fn auto(cloud: &Points) -> Clustering {
     Clustering::of_points(cloud, &ClusterOptions::auto(1000)).unwrap()
@@ -50,6 +50,20 @@ fn dozens_and_hundreds_of_blobs_are_counted() {
         assert!(agreement(&truth, &found.labels) > 0.97, "{k} blobs {spacing} apart: {}", found.sizes.len());
         assert!(found.evidence[k / 2].ratio > 1.0 && found.evidence[k + k / 4].ratio == 1.0);
     }
+}
+
+#[test]
+fn blobs_that_overlap_in_high_dimension_are_counted_and_a_rod_is_not_cut() {
+    for (dimension, k, gap) in [(50, 8, 4.0), (100, 14, 5.0)] {
+        let (cloud, truth) = blobs(3000, dimension, k, gap, 8);
+        let found = auto(&cloud);
+        assert!(found.sizes.len() == k && agreement(&truth, &found.labels) > 0.8, "{k}: {:?}", found.sizes);
+        assert!(found.evidence[k - 2].ratio > 1.0 && found.evidence[k - 1].ratio == 1.0);
+        assert!(!Clustering::of_points(&cloud, &ClusterOptions::new(k)).unwrap().stages.contains(&Stage::Tiles));
+    }
+    let noise = gaussian(3000, 30, 9);
+    let rod = points(3000, 30, |i, j| noise.point(i)[j] + if j == 0 { i as f64 / 250.0 } else { 0.0 });
+    assert_eq!(auto(&rod).sizes, [3000]);
 }
 
 #[test]

@@ -6,6 +6,7 @@
 
 use super::{Found, NeighborOptions, Reach, Rows, Search, Sites, find, squared_distance};
 use crate::linalg::csr::scramble;
+use crate::linalg::sets::DisjointSets;
 use crate::linalg::{order, parallel};
 use crate::{Block, Result};
 
@@ -138,24 +139,15 @@ impl Survey<'_> {
         squared_distance(self.places.row(site), self.places.row(other as usize))
     }
 
-    /// The lowest site that short arcs join each site to, by union-find.
+    /// The lowest site that short arcs join each site to.
     fn roots(&self) -> Vec<u32> {
-        // No parent is above its child.
-        let mut parents = Vec::from_iter(0..self.places.rows() as u32);
-        for site in 0..parents.len() {
+        let mut sets = DisjointSets::new(self.places.rows());
+        for site in 0..self.places.rows() {
             for &other in self.lists.row(site).iter().take_while(|&&other| self.is_short(site, other)) {
-                let [a, b] = [site, other as usize].map(|mut at| {
-                    while parents[at] as usize != at {
-                        parents[at] = parents[parents[at] as usize];
-                        at = parents[at] as usize;
-                    }
-                    at
-                });
-                parents[a.max(b)] = a.min(b) as u32;
+                sets.join(site, other as usize);
             }
         }
-        (0..parents.len()).for_each(|site| parents[site] = parents[parents[site] as usize]);
-        parents
+        sets.into_roots()
     }
 
     /// `members` are the `(root, site)` of one root. The radius is a root mean square, and the gap is put to a vote, so

@@ -7,7 +7,7 @@ use super::mixture::{self, Fit};
 use super::refine::{Cost, Tally};
 use super::survey::Survey;
 use super::tuning::TUNING;
-use super::{ClusterOptions, strays};
+use super::{ClusterOptions, linkage, strays};
 use crate::linalg::csr::Csr;
 use crate::linalg::{parallel, random, reorder};
 use crate::{Block, Graph, Result};
@@ -137,6 +137,27 @@ impl Job<'_> {
             *found = smooth;
         }
         Ok(false)
+    }
+
+    /// Where the graph shows fewer than k clusters, takes the pieces of its shortest edges if those are k. A graph that
+    /// had to be aggregated is not sparse enough for that.
+    pub fn link(
+        &self,
+        hierarchy: &Hierarchy,
+        survey: &Survey,
+        found: &mut (Vec<u32>, Tally),
+        notes: &mut Notes,
+    ) -> bool {
+        let level = &hierarchy.levels[0];
+        let places = self.places.filter(|_| survey.supported < survey.count && hierarchy.groups.is_empty());
+        let Some(pieces) = places.and_then(|places| linkage::even_pieces(level, places, survey.count)) else {
+            return false;
+        };
+        found.0 = Self::completed(level, pieces);
+        found.1 = level.tally(&found.0);
+        notes.retain(|note| note.0 != Stage::MixtureBorders);
+        notes.push((Stage::Linked, format!("the shortest edges join the points into {} thin clusters", survey.count)));
+        true
     }
 }
 

@@ -31,6 +31,7 @@ pub enum Stage {
     /// With the number of components.
     ComponentsJoined(usize),
     MixtureBorders,
+    Linked,
 }
 
 /// The steps taken so far, each with its sentence for the user.

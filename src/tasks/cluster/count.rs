@@ -1,6 +1,6 @@
 //! The number of clusters: from the valleys in a tree of merges, or from a gap between frequencies.
 
-use super::clustering::Gap;
+use super::clustering::{Gap, Notes, Stage};
 use super::level::Level;
 use super::tree::Tree;
 use super::tuning::TUNING;
@@ -53,10 +53,18 @@ pub(super) fn deepest_first(tree: &Tree, splits: &[usize], depths: &[f64]) -> Ve
     ranked
 }
 
-/// The rise of the frequencies after each number of modes (the eigengap of von Luxburg 2007, as a ratio). Those below
-/// 0.3% of the highest count as equally low, so that rounding near zero makes no gap.
-pub(super) fn gaps(frequencies: &[f64]) -> Vec<Gap> {
+/// The number of modes after which the frequencies rise most (the eigengap of von Luxburg 2007, as a ratio), and the rise
+/// after each. Those below 0.3% of the highest count as equally low, so that rounding near zero makes no gap.
+pub(super) fn before_widest_gap(frequencies: &[f64]) -> (usize, Vec<Gap>, Notes) {
     let floor = 0.003 * (frequencies[frequencies.len() - 1] - frequencies[0]) + f64::MIN_POSITIVE;
     let height = |mode: usize| (frequencies[mode] - frequencies[0]).max(0.0) + floor;
-    (2..frequencies.len()).map(|count| Gap { count, ratio: height(count) / height(count - 1) }).collect()
+    let gaps = Vec::from_iter((2..frequencies.len()).map(|k| Gap { count: k, ratio: height(k) / height(k - 1) }));
+    // Frequencies that are all alike belong to as many components, or more. So of equal gaps the last counts.
+    let mut ranked = order::ranking(gaps.iter().map(|gap| gap.ratio)).into_iter().rev().map(|at| gaps[at]);
+    let Some(Gap { count, ratio }) = ranked.next() else { return (frequencies.len(), gaps, Vec::new()) };
+    let rival =
+        ranked.next().map_or(String::new(), |next| format!(" (next best: k = {}, by {:.2})", next.count, next.ratio));
+    let doubt = if ratio < 2.0 { "; that is weak evidence, so give k if you know it" } else { "" };
+    let note = format!("chose k = {count}, after which the frequencies rise by a factor of {ratio:.2}{rival}{doubt}");
+    (count, gaps, vec![(Stage::CountChosen, note)])
 }

@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use super::borders::Job;
-use super::clustering::Stage;
 use super::{ClusterOptions, Clustering, assign, count, labels, network, strays};
 use crate::geometry::neighbors::{Chart, Neighbors};
 
@@ -82,16 +81,10 @@ impl Clustering {
         let (n, most) = (space.vertex_count(), options.count.min((space.vertex_count() / 4).max(2)));
         let basis =
             space.modes_with(if options.automatic { n.min(most + 1) } else { options.count }, &options.modes)?;
-        let evidence = if options.automatic { count::gaps(basis.frequencies()) } else { Vec::new() };
-        // Frequencies that are all alike belong to as many components, or more.
-        let widest = evidence.iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio));
-        let count = widest.map_or(basis.frequencies().len(), |gap| gap.count);
-        let notes = Vec::from_iter(widest.map(|gap| {
-            (
-                Stage::CountChosen,
-                format!("chose k = {count}, after which the frequencies rise by a factor of {:.2}", gap.ratio),
-            )
-        }));
+        let (count, evidence, notes) = match options.automatic {
+            true => count::before_widest_gap(basis.frequencies()),
+            false => (options.count, Vec::new(), Vec::new()),
+        };
         let labels = assign::by_features(basis.modes(), count, options)?;
         let cut = space.normalized_cut(&labels)?;
         Ok(Self::from_basis(&basis, labels, cut, evidence, notes).finished(options))

@@ -1,10 +1,14 @@
 //! Lists of neighbours with their distances, whether those are stored or not.
 
+use std::ops::Range;
+
 use super::Metric;
 use super::request::squared_distance;
 use super::rows::Rows;
 use crate::Block;
+use crate::linalg::parallel;
 use crate::linalg::prefetch::prefetch;
+use crate::linalg::simd::vectorized;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Arcs<'a> {
@@ -63,6 +67,29 @@ impl<'a> Arcs<'a> {
         } else {
             distances.iter_mut().for_each(|distance| *distance = self.metric.of_squared_chord(*distance));
         }
+    }
+
+    /// The root mean square of the distances of each of some rows, or 0.
+    pub fn spacings(self, rows: Range<usize>) -> Vec<f64> {
+        let (mut spacings, mut ends, mut measured) = (Vec::with_capacity(rows.len()), Vec::new(), Vec::new());
+        for batch in parallel::pieces(rows, 64) {
+            let span = self.rows.span(batch.start).start..self.rows.span(batch.end - 1).end;
+            let distances = self.rows.distances.get(span.clone()).unwrap_or_else(|| {
+                ends.clear();
+                batch.clone().for_each(|i| ends.resize(self.rows.span(i).end - span.start, i as u32));
+                measured.resize(span.len(), 0.0);
+                vectorized(
+                    #[inline(always)]
+                    || self.measure(&ends, &self.rows.indices[span.clone()], &mut measured),
+                );
+                &measured
+            });
+            spacings.extend(batch.map(|i| self.rows.span(i)).map(|own| {
+                let squares = distances[own.start - span.start..own.end - span.start].iter().map(|d| d * d);
+                (squares.sum::<f64>() / own.len().max(1) as f64).sqrt()
+            }));
+        }
+        spacings
     }
 
     #[inline(always)]

@@ -137,8 +137,7 @@ fn one_way_share(arcs: Arcs) -> f64 {
 
 /// The spacing around a point is the root mean square of the distances that it lists.
 fn densities(arcs: Arcs) -> Vec<f64> {
-    let squares = |i: usize| arcs.of(i).map(|(_, distance)| distance * distance).sum::<f64>();
-    let mut values = parallel::tabulate(arcs.rows.count(), |i| (squares(i) / arcs.of(i).len().max(1) as f64).sqrt());
+    let mut values = parallel::map_rows(arcs.rows.count(), |rows| arcs.spacings(rows)).concat();
     let median = order::positive_quantile(values.iter().copied(), 2).unwrap_or(1.0).min(f64::MAX);
     parallel::for_chunks(&mut values, 1 << 14, &|_, values| {
         values.iter_mut().for_each(|value| *value = (median / *value).clamp(DENSITY_RANGE.recip(), DENSITY_RANGE));

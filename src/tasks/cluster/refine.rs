@@ -1,6 +1,7 @@
 //! Better borders: moving vertices at every scale to lower a cost (Dhillon, Guan and Kulis 2007), and diffusion.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use rand::rngs::ChaCha8Rng;
 
@@ -64,17 +65,17 @@ impl Tally {
 }
 
 /// Sums for the few clusters that one vertex touches.
-struct Pulls {
-    weights: Vec<f64>,
-    clusters: Vec<usize>,
+pub(super) struct Pulls {
+    pub weights: Vec<f64>,
+    pub clusters: Vec<usize>,
 }
 
 impl Pulls {
-    fn new(count: usize) -> Self {
+    pub fn new(count: usize) -> Self {
         Self { weights: vec![0.0; count], clusters: Vec::new() }
     }
 
-    fn gather(&mut self, terms: impl Iterator<Item = (u32, f64)>) {
+    pub fn gather(&mut self, terms: impl Iterator<Item = (u32, f64)>) {
         self.clusters.drain(..).for_each(|cluster| self.weights[cluster] = 0.0);
         terms.filter(|term| term.1 > 0.0).for_each(|(cluster, weight)| {
             self.clusters.extend((self.weights[cluster as usize] == 0.0).then_some(cluster as usize));
@@ -85,9 +86,15 @@ impl Pulls {
 
 impl Level<'_> {
     pub(super) fn tally(&self, labels: &[u32]) -> Tally {
-        let on_border =
-            |&i: &usize| self.edges.row(i).0.iter().fold(0, |seen, &j| seen | (labels[j as usize] ^ labels[i])) != 0;
-        let border = parallel::map_rows(self.size(), |rows| Vec::from_iter(rows.filter(on_border))).concat();
+        let (offsets, indices) = (self.edges.offsets(), self.edges.indices());
+        // Most runs of vertices lie inside one cluster, which one long loop shows sooner than a loop a row.
+        let is_mixed = |rows: &Range<usize>| {
+            let (label, others) = (labels[rows.start], &indices[offsets[rows.start]..offsets[rows.end]]);
+            labels[rows.clone()].iter().any(|&own| own != label)
+                || others.iter().fold(0, |seen, &j| seen | (labels[j as usize] ^ label)) != 0
+        };
+        let border = |rows| parallel::pieces(rows, 32).filter(is_mixed).flatten().filter(|&i| is_mixed(&(i..i + 1)));
+        let border = parallel::map_rows(self.size(), |rows| Vec::from_iter(border(rows))).concat();
         let leaving =
             |i: usize| self.edges.entries(i).filter(|edge| labels[edge.0] != labels[i]).map(|edge| edge.1).sum::<f64>();
         let (mut cuts, weights) =
@@ -164,7 +171,7 @@ impl Level<'_> {
                 clusters.sort_unstable_by(|a, b| excess(b).total_cmp(&excess(a)));
                 std::array::from_fn(|at| clusters.get(at).map_or((labels[i], 0.0), |&c| (c as u32, weights[c] as f32)))
             };
-            let task = |rows: std::ops::Range<usize>| {
+            let task = |rows: Range<usize>| {
                 let mut pulls = Pulls::new(volumes.len());
                 Vec::from_iter(band[rows].iter().map(|&i| step(&mut pulls, i)))
             };

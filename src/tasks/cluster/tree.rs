@@ -1,10 +1,12 @@
 //! The tree in which the closest groups of vertices merge first (average linkage on a graph, as in Bonald et al. 2018).
 
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
 use super::labels::NONE;
 use super::level::Level;
+use super::refine::Pulls;
 use super::tuning::TUNING;
+use crate::linalg::sets::DisjointSets;
 
 /// A tree for each component. The nodes are the vertices, and then the merges in their order.
 pub(super) struct Tree {
@@ -16,42 +18,52 @@ pub(super) struct Tree {
     pub parents: Vec<Option<usize>>,
 }
 
+/// The edges from a node to another, as they were when it arose. Positive numbers are ordered as their bits are.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Link {
+    closeness: u64,
+    other: usize,
+    cut: u64,
+}
+
 impl Tree {
-    /// Two groups are as close as their cut times `scale` of their volumes, and closer within one of the `parts`. The
-    /// scale must fall as the volumes grow. So an offer in the heap bounds its pair from above, until a merge adds to
-    /// the cut and makes a new one.
+    /// Two groups are as close as their cut times `scale` of their volumes, and closer within one of the `parts`.
     pub fn new(level: &Level, parts: &[u32], scale: impl Fn(f64, f64) -> f64) -> Self {
         let (n, populations) = (level.size(), level.populations.iter().map(|&count| count as usize).collect());
         let mut tree = Self { merges: Vec::new(), masses: level.masses.clone(), populations, parents: vec![None; n] };
-        // A group lives in the slot of one of its vertices, with its node and its cut to each other slot.
-        let mut nodes = Vec::from_iter(0..n);
-        let mut cuts = Vec::from_iter((0..n).map(|i| BTreeMap::from_iter(level.edges.entries(i))));
-        // Positive numbers are ordered as their bits are.
-        let offer = |masses: &[f64], nodes: &[usize], a: usize, b: usize, cut: f64| {
-            let kinship = if parts[a] == parts[b] { TUNING.kinship } else { 1.0 };
-            ((cut * kinship * scale(masses[nodes[a]], masses[nodes[b]])).to_bits(), a as u32, b as u32)
+        let link = |tree: &Self, parts: &[u32], node: usize, (other, cut): (usize, f64)| {
+            let kinship = if parts[node] == parts[other] { TUNING.kinship } else { 1.0 };
+            let closeness =
+                if other < node { cut * kinship * scale(tree.masses[node], tree.masses[other]) } else { 0.0 };
+            Link { closeness: closeness.to_bits(), other, cut: cut.to_bits() }
         };
-        let pairs =
-            (0..n).flat_map(|i| level.edges.entries(i).filter(move |edge| edge.0 < i).map(move |edge| (i, edge)));
-        let mut offers = BinaryHeap::from_iter(pairs.map(|(i, (j, cut))| offer(&tree.masses, &nodes, i, j, cut)));
-        while let Some((bound, a, b)) = offers.pop() {
-            let (a, b) = (a as usize, b as usize);
-            let Some(&cut) = cuts[a].get(&b) else { continue };
-            let now = offer(&tree.masses, &nodes, a, b, cut);
-            if now.0 < bound && offers.peek().is_some_and(|next| now < *next) {
-                offers.push(now);
+        // The heap has an offer of each node to its closest older one. It is exact until one of the two has merged.
+        let offer = |tree: &Self, node: usize, links: &[Link]| {
+            let open = links.iter().filter(|link| link.other < node && tree.parents[link.other].is_none());
+            open.max().map(|&link| (link, node))
+        };
+        let of_vertex = |i: usize| Vec::from_iter(level.edges.entries(i).map(|edge| link(&tree, parts, i, edge)));
+        let (mut links, mut parts) = (Vec::from_iter((0..n).map(of_vertex)), parts.to_vec());
+        let mut offers = BinaryHeap::from_iter((0..n).filter_map(|i| offer(&tree, i, &links[i])));
+        // Nodes are counted from the end here, so that the root of a set is its newest.
+        let (mut sets, mut pulls) = (DisjointSets::new(2 * n + 1), Pulls::new(2 * n));
+        while let Some((Link { other, cut, .. }, mut node)) = offers.pop() {
+            if tree.parents[node].is_some() {
                 continue;
             }
-            let (kept, gone) = if cuts[a].len() >= cuts[b].len() { (a, b) } else { (b, a) };
-            nodes[kept] = tree.merge([nodes[a], nodes[b]], cut);
-            for (other, cut) in std::mem::take(&mut cuts[gone]) {
-                cuts[other].remove(&gone);
-                if other != kept {
-                    let cut = *cuts[kept].entry(other).and_modify(|sum| *sum += cut).or_insert(cut);
-                    cuts[other].insert(kept, cut);
-                    offers.push(offer(&tree.masses, &nodes, kept, other, cut));
-                }
+            if tree.parents[other].is_none() {
+                let sides = [node, other];
+                parts.push(parts[sides[usize::from(tree.masses[node] < tree.masses[other])]]);
+                node = tree.merge(sides, f64::from_bits(cut));
+                sides.iter().for_each(|side| _ = sets.join(2 * n - side, 2 * n - node));
+                let old = sides.map(|side| std::mem::take(&mut links[side]));
+                let now = |link: &Link| ((2 * n - sets.root(2 * n - link.other)) as u32, f64::from_bits(link.cut));
+                pulls.gather(old.iter().flatten().map(now).filter(|cut| cut.0 as usize != node));
+                links.push(
+                    pulls.clusters.iter().map(|&to| link(&tree, &parts, node, (to, pulls.weights[to]))).collect(),
+                );
             }
+            offers.extend(offer(&tree, node, &links[node]));
         }
         tree
     }

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use crate::cli::{PixelArgs, ProximityArgs, Session, Stage, summary, usage};
 use crate::geometry::areas::Mesh;
 use crate::geometry::neighbors::Neighbors;
+use crate::graph::image::Bilateral;
 use crate::io::{Cloud, Features, Ids, Image, MatrixFile, ReadOptions, Source};
 use crate::plot::Layout;
 use crate::{Graph, Knn, Points};
@@ -104,7 +105,7 @@ impl Input {
                 Ok(graph)
             }
             (None, Some(Source::Image(image))) => {
-                self.complete(self.pixels.build(&image.pixels, image.width)?, session)
+                self.complete(self.pixels.build(Bilateral::new(), &image.pixels, image.width)?, session)
             }
             _ => Err(usage("this needs a graph, and --matrix gives only M; give points, an image or --graph")),
         })?;

@@ -27,11 +27,13 @@ pub struct Bilateral {
     spatial: f64,
     intensity: f64,
     radius: Option<f64>,
+    /// No weight falls below this over 1 plus its exponent, which keeps the order of the weakest edges.
+    floor: f64,
 }
 
 impl Default for Bilateral {
     fn default() -> Self {
-        Self { spatial: 1.0, intensity: 0.1, radius: None }
+        Self { spatial: 1.0, intensity: 0.1, radius: None, floor: 0.0 }
     }
 }
 
@@ -39,6 +41,18 @@ impl Bilateral {
     /// σ_d of one pixel and σ_i of 0.1, which suits intensities between 0 and 1.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Weights for finding the regions of a clean image. σ_i is the root mean square contrast of adjacent pixels (as in
+    /// Rother, Kolmogorov and Blake 2004), so faint borders count too. No pixel comes loose from those around it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn for_regions(pixels: &crate::Block, width: usize) -> Self {
+        let squared = |i: usize, j: usize| crate::geometry::neighbors::squared_distance(pixels.row(i), pixels.row(j));
+        let across = (1..pixels.rows()).filter(|i| i % width > 0).map(|i| squared(i, i - 1));
+        let all = across.chain((width..pixels.rows()).map(|i| squared(i, i - width)));
+        let (sum, pairs) = all.fold((0.0, 0.0), |(sum, pairs), squared| (sum + squared, pairs + 1.0));
+        let recipe = Self { floor: 1e-6, ..Self::new() };
+        if sum > 0.0 { recipe.intensity(f64::sqrt(sum / pairs)) } else { recipe }
     }
 
     /// σ_d, in pixels.
@@ -82,7 +96,8 @@ impl Graph {
                     }
                     let contrasts = pixels.row(pixel).iter().zip(pixels.row(other));
                     let contrast: f64 = contrasts.map(|(a, b)| ((a - b) / recipe.intensity).powi(2)).sum();
-                    let weight = (-0.5 * (apart / recipe.spatial.powi(2) + contrast)).exp();
+                    let exponent = 0.5 * (apart / recipe.spatial.powi(2) + contrast);
+                    let weight = (-exponent).exp().max(recipe.floor / (1.0 + exponent));
                     edges.extend((weight > 1e-100).then_some((other as u32, weight)));
                 }
             }

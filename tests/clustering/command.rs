@@ -4,6 +4,8 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+use crate::samples::{agreement, gaussian};
+
 /// A folder with `points.csv`: two rows of 30 points, far apart, whose points alternate.
 fn folder() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
@@ -82,5 +84,22 @@ fn sparse_features_serve_as_their_dense_points_do() {
     for (options, status) in [("--save-model m", 2), ("--standardize", 1), ("--metric great-circle", 1)] {
         let outcome = run(&folder, &format!("embed words.mtx -k 2 {options}"));
         assert!(outcome.0 == status && outcome.2.contains("sparse features"), "{outcome:?}");
+    }
+}
+
+#[test]
+fn the_regions_of_a_noisy_picture_are_found_at_any_contrast() {
+    let (folder, side) = (folder(), 120);
+    let is_in = |i: usize, [x, y, radius]: [f64; 3]| ((i % side) as f64 - x).hypot((i / side) as f64 - y) < radius;
+    let region = |i| if is_in(i, [36.0, 42.0, 24.0]) { 1 } else { 2 * u32::from(is_in(i, [87.0, 78.0, 27.0])) };
+    let truth = Vec::from_iter((0..side * side).map(region));
+    for (seed, contrast) in [(0, 75.0), (1, 25.0), (2, 10.0)] {
+        let noise = gaussian(side * side, 1, seed);
+        let shade = |i: usize| (128.0 + contrast * (f64::from(truth[i]) - 1.0 + noise.point(i)[0] / 3.0)) as u8;
+        let picture = image::GrayImage::from_vec(side as u32, side as u32, (0..side * side).map(shade).collect());
+        picture.unwrap().save(folder.path().join("discs.png")).unwrap();
+        let (status, table, notes) = run(&folder, "cluster discs.png -k 3");
+        let labels = table.lines().skip(1).map(|line| line.rsplit(',').next().unwrap().parse::<u32>().unwrap());
+        assert!(status == 0 && agreement(&truth, &Vec::from_iter(labels)) > 0.97, "{contrast}: {notes}");
     }
 }

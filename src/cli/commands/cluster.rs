@@ -6,6 +6,7 @@ use serde_json::json;
 use crate::cli::{
     Input, Job, JobArgs, LabelArgs, ModelArgs, ProximityArgs, Session, SolverArgs, Stage, summary, usage, values,
 };
+use crate::graph::image::Bilateral;
 use crate::graph::proximity::Knn;
 use crate::io::{Columns, Image};
 use crate::plot::{Chart, Figure, Panel};
@@ -141,7 +142,7 @@ fn denoised_graph(image: &Image, input: &Input, session: &Session) -> Result<Gra
             Err(error @ Error::Cancelled) => return Err(error.into()),
             Err(_) => image.pixels.clone(),
         };
-        input.complete(input.pixels.build(&pixels, image.width)?, session)
+        input.complete(input.pixels.build(Bilateral::for_regions(&pixels, image.width), &pixels, image.width)?, session)
     })
 }
 

@@ -13,7 +13,8 @@ pub struct PixelArgs {
     #[arg(long, value_name = "X", value_parser = values::positive)]
     spatial_sigma: Option<f64>,
 
-    /// Width of the bilateral weights in the intensity, which runs from 0 to 1 [default: 0.1]
+    /// Width of the bilateral weights in the intensity, which runs from 0 to 1 [default: 0.1; for `cluster`, the
+    /// typical contrast of adjacent pixels]
     #[arg(long, value_name = "X", value_parser = values::positive)]
     intensity_sigma: Option<f64>,
 
@@ -23,8 +24,8 @@ pub struct PixelArgs {
 }
 
 impl PixelArgs {
-    pub fn build(&self, pixels: &Block, width: usize) -> Result<Graph> {
-        let recipe = self.spatial_sigma.into_iter().fold(Bilateral::new(), Bilateral::spatial);
+    pub fn build(&self, defaults: Bilateral, pixels: &Block, width: usize) -> Result<Graph> {
+        let recipe = self.spatial_sigma.into_iter().fold(defaults, Bilateral::spatial);
         let recipe = self.intensity_sigma.into_iter().fold(recipe, Bilateral::intensity);
         let recipe = self.pixel_radius.into_iter().fold(recipe, Bilateral::radius);
         Ok(Graph::bilateral(pixels, width, recipe)?)

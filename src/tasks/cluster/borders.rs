@@ -5,6 +5,7 @@ use super::labels::{self, NONE};
 use super::level::{Hierarchy, Level};
 use super::mixture::{self, Fit};
 use super::refine::{Cost, Tally};
+use super::score::adjusted_rand_index;
 use super::survey::Survey;
 use super::tuning::TUNING;
 use super::{ClusterOptions, linkage, strays};
@@ -139,8 +140,8 @@ impl Job<'_> {
         Ok(false)
     }
 
-    /// Where the graph shows fewer than k clusters, takes the pieces of its shortest edges if those are k. A graph that
-    /// had to be aggregated is not sparse enough for that.
+    /// Where the graph shows no k clear clusters for a given k, takes the pieces of its shortest edges if those are k and
+    /// differ from the `found` in more than strays. A graph that had to be aggregated is not sparse enough for that.
     pub fn link(
         &self,
         hierarchy: &Hierarchy,
@@ -149,12 +150,16 @@ impl Job<'_> {
         notes: &mut Notes,
     ) -> bool {
         let level = &hierarchy.levels[0];
-        let places = self.places.filter(|_| survey.supported < survey.count && hierarchy.groups.is_empty());
+        let is_open = !self.options.automatic && (survey.supported < survey.count || !survey.is_clear);
+        let places = self.places.filter(|_| is_open && hierarchy.groups.is_empty());
         let Some(pieces) = places.and_then(|places| linkage::even_pieces(level, places, survey.count)) else {
             return false;
         };
-        found.0 = Self::completed(level, pieces);
-        found.1 = level.tally(&found.0);
+        let pieces = Self::completed(level, pieces);
+        if adjusted_rand_index(&pieces, &found.0).is_ok_and(|index| index > 1.0 - 2.0 * TUNING.stray_share) {
+            return true;
+        }
+        (found.1, found.0) = (level.tally(&pieces), pieces);
         notes.retain(|note| note.0 != Stage::MixtureBorders);
         notes.push((Stage::Linked, format!("the shortest edges join the points into {} thin clusters", survey.count)));
         true

@@ -69,7 +69,7 @@ impl Job<'_> {
         let mut found = (labels, tally);
         let is_explained = smooths
             && (self.smooth(&hierarchy, &survey, &mut found, &mut notes)?
-                || self.link(&hierarchy, &survey, &mut found, &mut notes));
+                | self.link(&hierarchy, &survey, &mut found, &mut notes));
         if labels::count(&survey.components) > survey.kept {
             self.place_strays(&mut found.0, &lifted(survey.components.clone()), survey.kept)?;
             found.1 = finest.tally(&found.0);

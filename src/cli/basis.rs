@@ -78,7 +78,10 @@ impl AnySpace {
     /// Finds `k` modes, timed and recorded.
     pub fn modes(self, k: usize, options: &ModeOptions, session: &Session) -> Result<AnyBasis> {
         let basis = session.timed(Stage::Solve, || match self {
-            Self::Real(space) => space.modes_with(k, options).map(AnyBasis::Real),
+            Self::Real(space) => {
+                let basis = space.modes_with(k, options);
+                basis.inspect(|basis| summary::zero_frequencies(&space, basis, session)).map(AnyBasis::Real)
+            }
             Self::Complex(space) => space.modes_with(k, options).map(AnyBasis::Complex),
         })?;
         summary::convergence(basis.convergence(), session);

@@ -53,7 +53,8 @@ pub fn explain(error: &anyhow::Error) -> Status {
 
 /// The library names remedies in its own terms; these are the options behind them.
 fn remedy(error: &Error) -> Option<&'static str> {
-    const BY_WORD: [(&str, &str); 6] = [
+    const BY_WORD: [(&str, &str); 7] = [
+        ("Laplacian of the neighbours", "--variation laplacian and --inner-product volume"),
         ("directed", "--directed and --variation"),
         ("symmetrise", "--symmetrize"),
         ("neighbour", "--neighbors"),

@@ -1,19 +1,21 @@
 //! The vertices that a run works on, whatever files they came from.
 
 use std::cell::OnceCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
-use crate::cli::{PixelArgs, ProximityArgs, Session, Stage, summary, usage};
+use crate::cli::component::Component;
+use crate::cli::{PixelArgs, ProximityArgs, Session, Stage, grouped, summary, usage};
 use crate::geometry::areas::Mesh;
 use crate::geometry::neighbors::Neighbors;
 use crate::graph::image::Bilateral;
-use crate::io::{Cloud, Features, Ids, Image, MatrixFile, ReadOptions, Source};
+use crate::io::{self, Cloud, Features, Ids, Image, MatrixFile, ReadOptions, Source, Subset, Table};
 use crate::plot::Layout;
 use crate::{Graph, Knn, Points};
 
 /// Invariant: until the entries are dropped there is a source, a graph or a matrix, and those that are there have the same vertices.
+/// With a `component`, those are its vertices alone.
 pub struct Input {
     /// The name of the file, without its folder, for titles.
     pub name: String,
@@ -30,10 +32,16 @@ pub struct Input {
     pub graph_ids: Option<Ids>,
     /// From `--graph`, or built from the source when first asked for.
     pub graph: OnceCell<Graph>,
+    /// The graph of the source, if it was built to find the component. Kept apart, it does not pass for `--graph`.
+    pub built_graph: Option<Graph>,
+    /// Under `--largest-component`, if there are others.
+    pub component: Option<Component>,
     /// The number of vertices, once the graph or matrix has been dropped.
     pub dropped_vertices: usize,
     /// Built from the source when first asked for.
     pub mesh: OnceCell<Mesh>,
+    /// The weights and the areas of `--domain surface`, built when first asked for.
+    pub surface: OnceCell<(Graph, Vec<f64>)>,
     /// Those of sparse features, found when first asked for.
     pub neighbors: OnceCell<Neighbors>,
     pub normalize_density: bool,
@@ -54,6 +62,73 @@ impl Input {
 
     pub fn ids(&self) -> Option<&Ids> {
         self.graph_ids.as_ref().or_else(|| self.cloud()?.ids.as_ref()).or_else(|| self.features()?.ids.as_ref())
+    }
+
+    /// The number of rows in the files.
+    pub fn whole_count(&self) -> usize {
+        self.component.as_ref().map_or_else(|| self.vertex_count(), |component| component.subset.whole)
+    }
+
+    pub fn whole_ids(&self) -> Option<&Ids> {
+        self.component.as_ref().map_or_else(|| self.ids(), |component| component.whole_ids.as_ref())
+    }
+
+    pub fn whole_source(&self) -> Option<&Source> {
+        self.component.as_ref().map_or(self.source(), |component| component.whole_source.as_ref())
+    }
+
+    /// The rows of the files that are vertices, unless all are.
+    pub fn subset(&self) -> Option<&Subset> {
+        self.component.as_ref().map(|component| &component.subset)
+    }
+
+    /// Reads a table with a row for each row of the files, and gives it a row a vertex.
+    pub fn read_signals(&self, path: &Path, options: ReadOptions, unknowns: bool) -> Result<Table> {
+        let options = options.unknowns(unknowns || self.component.is_some());
+        let table = io::read_signals(path, &options, self.whole_count(), self.whole_ids())?;
+        match &self.component {
+            Some(component) => component.select(table, unknowns, path),
+            None => Ok(table),
+        }
+    }
+
+    /// Cuts everything down to the largest component of the graph that `links` gives.
+    pub fn keep_largest(&mut self, links: impl FnOnce(&Self) -> Result<Graph>, session: &Session) -> Result<()> {
+        let is_given = self.graph.get().is_some();
+        let subset = Subset { rows: links(self)?.largest_component(), whole: self.vertex_count() };
+        let (rows, left_out) = (&subset.rows, subset.whole - subset.rows.len());
+        session.record("vertices", rows.len());
+        session.record("left_out", left_out);
+        session.note(format!("largest component: {} vertices; {} left out", grouped(rows.len()), grouped(left_out)));
+        // The lists of `--neighbor-list` number the rows of the file, so their graph has to stand for them.
+        if !is_given && (left_out == 0 || self.proximity.searches()) {
+            (self.built_graph, self.neighbors) = (self.graph.take(), OnceCell::new());
+        }
+        if left_out == 0 {
+            return Ok(());
+        }
+        let whole_ids = self.ids().cloned();
+        let source = match &self.source {
+            Some(Source::Cloud(cloud)) => Some(Source::Cloud(subset.cloud(cloud)?)),
+            Some(Source::Features(features)) => Some(Source::Features(subset.features(features))),
+            Some(Source::Image(_)) => bail!(
+                "the pixels form several components, and an image cannot have empty ones; leave out \
+                 --largest-component, or join them with a larger --intensity-sigma"
+            ),
+            None => None,
+        };
+        for graph in self.graph.get_mut().into_iter().chain(&mut self.built_graph) {
+            *graph = graph.subgraph(rows)?;
+            session.record("edges", graph.edge_count());
+        }
+        if let Some((graph, areas)) = self.surface.get_mut() {
+            (*graph, *areas) = (graph.subgraph(rows)?, rows.iter().map(|&row| areas[row]).collect());
+        }
+        self.matrix = self.matrix.take().map(|matrix| subset.matrix(matrix)).transpose()?;
+        self.graph_ids = self.graph_ids.take().map(|ids| ids.select(rows));
+        let whole_source = std::mem::replace(&mut self.source, source);
+        self.component = Some(Component { subset, whole_ids, whole_source });
+        Ok(())
     }
 
     pub fn source(&self) -> Option<&Source> {
@@ -94,6 +169,9 @@ impl Input {
         if let Some(graph) = self.graph.get() {
             return Ok(graph);
         }
+        if let Some(graph) = &self.built_graph {
+            return Ok(self.graph.get_or_init(|| graph.clone()));
+        }
         let graph = session.timed(Stage::Graph, || match (&self.matrix, &self.source) {
             (None, Some(Source::Cloud(cloud))) => {
                 self.proximity.build(&self.recipe(session), cloud, &self.reading, session)
@@ -126,7 +204,7 @@ impl Input {
     /// Frees the entries of the graph or matrix. A space has its own copy, so only a picture would still need them.
     pub fn drop_entries(&mut self) {
         self.dropped_vertices = self.vertex_count();
-        (self.matrix, self.graph) = (None, OnceCell::new());
+        (self.matrix, self.graph, self.built_graph, self.surface) = Default::default();
     }
 
     /// Where to draw the vertices: at their points or pixels, or else by the modes of their graph.

@@ -1,11 +1,12 @@
 //! The opening and closing steps of every subcommand that works in a space.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::input::Input;
 use super::options::{OutputArgs, SourceArgs, SpaceArgs};
+use super::report::Stage;
 use super::session::Session;
-use crate::io::{Columns, Content};
+use crate::io::{Columns, Content, Format, Source};
 use crate::plot::{self, Figure};
 use crate::{Block, FourierSpace};
 
@@ -30,7 +31,11 @@ impl JobArgs {
     /// Opens the outputs first, so that a bad name costs no time, and then reads the input.
     pub fn open<'a>(&'a self, session: &'a Session) -> Result<Job<'a>> {
         session.open(&self.output, Content::Table)?;
-        Ok(Job { args: self, input: self.source.load(session)?, session })
+        let mut input = self.source.load(session)?;
+        if self.source.largest_component {
+            session.timed(Stage::Graph, || input.keep_largest(|input| self.space.links(input, session), session))?;
+        }
+        Ok(Job { args: self, input, session })
     }
 }
 
@@ -40,8 +45,30 @@ impl Job<'_> {
     }
 
     /// Writes a row a vertex to `-o`, with the vertices' ids: as a table, or back into the cloud or image.
-    pub fn write<'a>(&'a self, columns: Columns<'a>) -> Result<()> {
-        self.session.write(|output| output.write_table(&columns.ids(self.input.ids()), self.input.source()))
+    pub fn write(&self, columns: Columns) -> Result<()> {
+        let (ids, source) = (self.input.whole_ids(), self.input.whole_source());
+        self.on_all_rows(columns, |columns| self.session.write(|output| output.write_table(&columns.ids(ids), source)))
+    }
+
+    /// Writes the cloud with its vertices at new positions. Points that were left out are NaN, except in the formats of
+    /// clouds, where every point needs a place and they keep theirs.
+    pub fn write_positions(&self, positions: &Block) -> Result<()> {
+        let Some(Source::Cloud(cloud)) = self.input.whole_source() else { bail!("only points have positions") };
+        let needs_places = matches!(self.session.format(), Some(Format::Ply | Format::Las | Format::Laz | Format::Xyz));
+        let all = self.input.subset().map(|subset| match needs_places {
+            true => subset.write_over(cloud.points.coordinates().clone(), positions.view()),
+            false => subset.spread(positions.view()),
+        });
+        let all = all.transpose()?;
+        self.session.write(|output| output.write_positions(cloud, all.as_ref().unwrap_or(positions)))
+    }
+
+    /// Calls `write` with the columns of the vertices on all rows of the input.
+    fn on_all_rows(&self, columns: Columns, write: impl FnOnce(Columns) -> Result<()>) -> Result<()> {
+        match self.input.subset() {
+            Some(subset) => subset.spread_columns(&columns, write)?,
+            None => write(columns),
+        }
     }
 
     /// The picture of signals before and after: whole if they are the image, and otherwise the first.

@@ -5,6 +5,7 @@
 
 mod basis;
 mod commands;
+mod component;
 mod console;
 mod failure;
 mod input;

@@ -8,6 +8,10 @@ use super::report::Stage;
 use super::session::Session;
 use crate::eigen::{Convergence, Stop};
 use crate::io::Columns;
+use crate::{Basis, FourierSpace};
+
+/// What follows a message about several components.
+pub(super) const LARGEST_COMPONENT: &str = " (--largest-component keeps only the largest)";
 
 /// How the modes were found.
 pub fn convergence(convergence: &Convergence, session: &Session) {
@@ -42,6 +46,21 @@ pub fn convergence(convergence: &Convergence, session: &Session) {
         _ => "the residuals stopped falling (see --tol and --solver)",
     };
     session.not_converged(format!("{cause} at a residual of {residual:.1e}, where {threshold:.1e} was asked for"));
+}
+
+/// Warns if modes went to telling components apart.
+pub(super) fn zero_frequencies(space: &FourierSpace, basis: &Basis, session: &Session) {
+    let components = space.scaling().ordering().components.len();
+    let zeros = basis.frequencies().iter().filter(|frequency| frequency.abs() <= basis.convergence().threshold).count();
+    if components > 1 && zeros > 1 {
+        let components = grouped(components);
+        session.warn(format!("{zeros} frequencies are 0, and there are {components} components{LARGEST_COMPONENT}"));
+    }
+}
+
+/// A note of the library, with the option that it calls for.
+pub(super) fn with_remedy(note: &str) -> String {
+    format!("{note}{}", if note.contains(" components") { LARGEST_COMPONENT } else { "" })
 }
 
 pub fn graph(vertices: usize, edges: usize, is_directed: bool, session: &Session) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use sprs::{CsMatViewI, TriMatI};
 
 use super::rounding::{Mended, mend};
+use crate::geometry::areas::Surface;
 use crate::linalg::csr::Csr;
 use crate::linalg::{memory, reorder};
 use crate::{Error, Result, SparseMatrix};
@@ -82,6 +83,11 @@ impl Graph {
             triplets.add_triplet(row, column, weight);
         }
         Self::directed(triplets.to_csr())
+    }
+
+    /// The graph whose Laplacian is the Laplace–Beltrami operator of a surface, with its [areas](Surface::areas) as Q.
+    pub fn of_surface(surface: &Surface) -> Self {
+        Self { adjacency: surface.weights.clone(), directed: false, volumes: None }
     }
 
     /// Trusts that the rows are sorted, without self-loops, of positive finite weights, and symmetric unless `directed`.

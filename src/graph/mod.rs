@@ -1,6 +1,7 @@
 //! Weighted graphs, validated once, and the ways to build them.
 
 mod adjacency;
+mod component;
 pub mod image;
 mod normalize;
 pub mod proximity;

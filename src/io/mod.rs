@@ -26,6 +26,8 @@ mod image;
 mod names;
 mod options;
 mod read;
+#[cfg(feature = "cli")]
+mod subset;
 mod write;
 
 pub use error::FileError;
@@ -36,9 +38,13 @@ pub use options::ReadOptions;
 pub use read::cloud::{Cloud, Source, read_cloud, read_image, read_source};
 pub use read::features::Features;
 pub use read::graph::{GraphFile, read_graph};
+#[cfg(feature = "cli")]
+pub(crate) use read::matrix::read_inner_product_with;
 pub use read::matrix::{InnerProductFile, MatrixFile, read_inner_product, read_matrix};
 pub use read::signals::{read_neighbors, read_signals};
 pub use read::table::{Table, read_table};
+#[cfg(feature = "cli")]
+pub(crate) use subset::Subset;
 pub use write::array::Array;
 pub use write::columns::Columns;
 pub use write::output::{Content, Output};

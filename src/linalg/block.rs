@@ -170,6 +170,13 @@ impl<T: Pod + Send + Sync> Block<T> {
         self.update_rows(|rows, values| values.copy_from_slice(source.span(rows)));
     }
 
+    /// A copy of the given rows, in the given order.
+    pub(crate) fn select_rows(&self, rows: &[usize]) -> Self {
+        let mut selected = Self::zeros(rows.len(), self.cols);
+        selected.update_each_row(|i, row| row.copy_from_slice(self.row(rows[i])));
+        selected
+    }
+
     /// A copy of the given columns, in the given order.
     pub(crate) fn select_columns(&self, columns: &[usize]) -> Self {
         let mut selected = Self::zeros(self.rows, columns.len());

@@ -186,6 +186,17 @@ impl<T: Real> Csr<T> {
         Csr { pattern: self.pattern.clone(), values }
     }
 
+    /// The rows and columns `kept` of a square matrix. They rise, so sorted rows stay so.
+    pub fn principal(&self, kept: &[usize]) -> Self {
+        let mut position = vec![u32::MAX; self.cols()];
+        kept.iter().enumerate().for_each(|(new, &old)| position[old] = new as u32);
+        let row =
+            |new: usize| self.entries(kept[new]).map(|(j, value)| (position[j], value)).filter(|e| e.0 != u32::MAX);
+        Self::from_lengths(kept.len(), (0..kept.len()).map(|new| row(new).count()), |new, indices, values| {
+            row(new).enumerate().for_each(|(at, entry)| (indices[at], values[at]) = entry);
+        })
+    }
+
     /// The transpose, with sorted rows.
     pub fn transpose(&self) -> Self {
         let mut counts = memory::zeroed::<usize>(self.cols());

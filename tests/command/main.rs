@@ -1,6 +1,7 @@
 //! The command, run as a user runs it, and the pictures that it draws.
 #![cfg(feature = "cli")]
 
+mod components;
 mod demo;
 mod failures;
 mod graphs;

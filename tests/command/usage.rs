@@ -18,6 +18,8 @@ fn bad_usage_has_status_two() {
         "modes --graph ring.csv --matrix ring.csv -k 2",
         "modes - --graph - -k 2",
         "modes circle.csv -k 2 -o same.png --plot ./same.png",
+        "modes circle.csv -k 2 --domain surface",
+        "modes circle.csv -k 2 --variation cotangent --inner-product mass --domain surface",
         "transform circle.csv -k 2",
     ] {
         let outcome = sandbox.run(line);

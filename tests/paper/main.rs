@@ -17,5 +17,6 @@ mod operator;
 #[cfg(feature = "io")]
 mod real_data;
 mod support;
+mod surfaces;
 mod transform;
 mod variations;

@@ -1,6 +1,6 @@
 //! Graphs and Voronoi areas.
 
-use graphmodes::geometry::areas::{self, Domain};
+use graphmodes::geometry::areas::{self, Domain, Surface};
 use graphmodes::geometry::neighbors::Neighbors;
 use graphmodes::graph::image::Bilateral;
 use graphmodes::{BlockRef, Points};
@@ -105,6 +105,11 @@ impl Graph {
         Ok(run(py, |_| Ok(self.0.degrees()))?.into_pyarray(py))
     }
 
+    fn largest_component<'py>(&self, py: Python<'py>) -> PyResult<(Self, Vector<'py, usize>)> {
+        let vertices = run(py, |_| Ok(self.0.largest_component()))?;
+        Ok((Self(run(py, |_| self.0.subgraph(&vertices))?), vertices.into_pyarray(py)))
+    }
+
     fn components<'py>(&self, py: Python<'py>) -> PyResult<Vector<'py, u32>> {
         Ok(run(py, |_| Ok(self.0.components()))?.into_pyarray(py))
     }
@@ -113,6 +118,14 @@ impl Graph {
 pub fn neighbors(py: Python<'_>, indices: &PyReadonlyArray2<'_, i64>, distances: &MatrixIn<'_>) -> PyResult<Neighbors> {
     let (indices, distances) = (rows(indices)?, view(distances)?);
     run(py, |_| Neighbors::from_lists(BlockRef::new(distances.rows(), distances.cols(), indices)?, distances))
+}
+
+/// The weights, the areas and the number of strays.
+#[pyfunction]
+pub fn surface<'py>(py: Python<'py>, points: MatrixIn<'py>) -> PyResult<(Graph, Vector<'py>, usize)> {
+    let points = view(&points)?;
+    let surface = run(py, |monitor| Surface::new(&Points::new(points.to_block())?, &monitor))?;
+    Ok((Graph(graphmodes::Graph::of_surface(&surface)), surface.areas().into_pyarray(py), surface.stray_count()))
 }
 
 #[pyfunction]
@@ -129,7 +142,7 @@ pub fn voronoi_areas<'py>(
         ("polygon", [_, ..]) => Domain::Polygon(corners),
         _ => {
             return Err(PyValueError::new_err(
-                "domain must be 'hull', 'sphere', (x0, y0, x1, y1) or a polygon's corners",
+                "domain must be 'hull', 'sphere', 'surface', (x0, y0, x1, y1) or a polygon's corners",
             ));
         }
     };

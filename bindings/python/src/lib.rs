@@ -20,6 +20,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<tasks::Model>()?;
     module.add_function(wrap_pyfunction!(runtime::set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(graph::voronoi_areas, module)?)?;
+    module.add_function(wrap_pyfunction!(graph::surface, module)?)?;
     module.add_function(wrap_pyfunction!(space::kernel_response, module)?)?;
     module.add_function(wrap_pyfunction!(denoise::denoise_image, module)?)?;
     module.add_function(wrap_pyfunction!(denoise::denoise_points, module)?)?;

@@ -77,6 +77,26 @@ def test_voronoi_areas_serve_as_the_inner_product(domain):
     assert_allclose(gm.FourierSpace(gm.Graph.path(3), inner_product=areas).inner([1, 1, 1], [0, 0, 5]), 2)
 
 
+def test_an_uneven_cloud_has_the_frequencies_of_its_sphere():
+    points = np.random.default_rng(0).normal([0, 0, 0.7], 1, (6000, 3))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    graph, areas = gm.surface_graph(points)
+    assert_allclose(gm.FourierSpace(graph, inner_product=areas).modes(9).frequencies[1:], [2] * 3 + [6] * 5, rtol=0.01)
+    with pytest.warns(UserWarning, match="1 point"):
+        assert_allclose(gm.voronoi_areas(np.r_[points, [[0, 0, 9]]], "surface").sum(), 4 * np.pi, rtol=0.01)
+    with pytest.raises(ValueError, match="fills a volume"):
+        gm.surface_graph(np.random.default_rng(1).random((3000, 3)))
+
+
+def test_the_largest_component_comes_with_its_vertices():
+    weights = np.zeros((6, 6))
+    weights[[0, 1, 3], [2, 3, 5]] = [1, 2, 3]
+    weights += weights.T
+    graph, vertices = gm.Graph(weights).largest_component()
+    assert vertices.tolist() == [1, 3, 5]
+    assert_allclose(graph.adjacency().toarray(), weights[np.ix_(vertices, vertices)])
+
+
 def test_a_run_that_falls_short_raises_with_its_best():
     space = gm.FourierSpace(gm.Graph.grid(90, 70))
     with pytest.raises(gm.NotConvergedError, match="iteration limit") as caught:

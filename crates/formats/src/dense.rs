@@ -26,6 +26,15 @@ impl Dense {
     }
 }
 
+/// The label of a row that has none. It is written as −1.
+pub const NO_LABEL: u32 = u32::MAX;
+
+/// A label as it is written.
+#[inline]
+pub fn signed_label(label: u32) -> i64 {
+    if label == NO_LABEL { -1 } else { label.into() }
+}
+
 /// A column to write.
 #[derive(Debug, Clone, Copy)]
 pub enum Column<'a> {
@@ -42,7 +51,7 @@ impl Column<'_> {
     #[inline]
     pub fn get(self, row: usize) -> f64 {
         match self {
-            Self::Labels(labels) => labels[row].into(),
+            Self::Labels(labels) => signed_label(labels[row]) as f64,
             Self::Numbers { values, width, index } => values[row * width + index],
         }
     }

@@ -21,7 +21,7 @@ pub mod scalar;
 pub mod sparse;
 pub mod text;
 
-pub use dense::{Column, Dense};
+pub use dense::{Column, Dense, NO_LABEL, signed_label};
 pub use error::{ErrorKind, FormatError, Place, Result};
 pub use format::Format;
 pub use keys::Keys;

@@ -1,7 +1,7 @@
 //! Binary numbers, and records made of them.
 
 use crate::error::ensure_room;
-use crate::{Column, Dense, Result};
+use crate::{Column, Dense, NO_LABEL, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Scalar {
@@ -27,8 +27,13 @@ pub fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
 }
 
 impl Scalar {
+    /// The type that holds a column, for which all its labels are read.
     pub fn of(column: Column) -> Self {
-        if matches!(column, Column::Labels(_)) { Self::U32 } else { Self::F64 }
+        match column {
+            Column::Labels(labels) if labels.contains(&NO_LABEL) => Self::I32,
+            Column::Labels(_) => Self::U32,
+            Column::Numbers { .. } => Self::F64,
+        }
     }
 
     pub fn size(self) -> usize {

@@ -48,6 +48,7 @@ fn what_all_ranks_refuse_is_said_once() {
     let folder = folder();
     assert_fails(&folder, 1, "k is 901", || folder.run("cluster -k 901 -o out.npy"));
     assert_fails(&folder, 2, "--tol", || folder.run("modes -k 3 --tol 0 -o out.npy"));
+    assert_fails(&folder, 2, "--largest-component", || folder.run("modes -k 3 --largest-component -o out.npy"));
 }
 
 #[test]

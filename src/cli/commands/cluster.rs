@@ -154,7 +154,8 @@ fn record(found: &Clustering, session: &Session) {
     summary::convergence(&found.convergence, session);
     session.count_as(Stage::Prepare, found.prepare_time.saturating_sub(found.convergence.setup_time));
     let lost_edges = found.graph.as_ref().is_some_and(|graph| graph.lost_edges > 0);
-    found.notes.iter().for_each(|note| if lost_edges { session.warn(note) } else { session.note(note) });
+    let notes = found.notes.iter().map(|note| summary::with_remedy(note));
+    notes.for_each(|note| if lost_edges { session.warn(note) } else { session.note(note) });
     summary::clusters(&found.sizes, found.cut, &found.frequencies, &found.notes, session);
     if !found.evidence.is_empty() {
         let gaps = found.evidence.iter().map(|gap| json!({"k": gap.count, "gap": gap.ratio}));

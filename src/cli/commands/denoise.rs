@@ -81,10 +81,10 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     session.plot(|| job.before_after(&signals.values, &result.signals))
 }
 
-fn positions(cloud: &Cloud, options: &DenoiseOptions, Job { input, session, .. }: &Job) -> Result<()> {
+fn positions(cloud: &Cloud, options: &DenoiseOptions, job @ Job { input, session, .. }: &Job) -> Result<()> {
     let result = session.timed(Stage::Solve, || denoise_points(&cloud.points, options))?;
     describe(&result, session);
-    session.write(|output| output.write_positions(cloud, result.signals.view()))?;
+    job.write_positions(&result.signals)?;
     session.plot(|| {
         let (before, after) = (input.layout()?, Points::new(result.signals.clone())?);
         let distance =

@@ -77,7 +77,11 @@ fn record(found: &Embedding, session: &Session) {
     session.count_as(Stage::Prepare, found.space_time);
     summary::convergence(&found.convergence, session);
     let of_graph = found.graph.as_ref().map(KnnReport::notes).unwrap_or_default();
-    found.notes.iter().filter(|note| !of_graph.contains(note)).for_each(|note| session.warn(note));
+    found
+        .notes
+        .iter()
+        .filter(|note| !of_graph.contains(note))
+        .for_each(|note| session.warn(summary::with_remedy(note)));
     session.record("frequencies", &found.frequencies[..]);
 }
 

@@ -116,6 +116,7 @@ impl Filtering<'_> {
             let options = args.series.tol.into_iter().fold(options, ModeOptions::tolerance);
             let basis = session.timed(Stage::Solve, || space.modes_with(k, &options))?;
             summary::convergence(basis.convergence(), session);
+            summary::zero_frequencies(space, &basis, session);
             let filtered = self.write(&signals.names, |part| Ok(basis.filter(|at| kernel.response(at), part)?))?;
             (filtered, basis.frequencies()[k - 1])
         } else {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::Graph;
-use crate::cli::{OutputArgs, Session, SourceArgs, grouped};
+use crate::cli::{OutputArgs, Session, SourceArgs, grouped, summary};
 use crate::io::Content;
 use crate::plot::{Chart, Figure, Panel};
 
@@ -25,16 +25,21 @@ pub struct Args {
 
 pub fn run(args: Args, session: &Session) -> Result<()> {
     session.open(&args.output, Content::Graph)?;
-    let input = args.source.load(session)?;
+    let mut input = args.source.load(session)?;
+    if args.source.largest_component {
+        input.keep_largest(|input| input.graph(session).cloned(), session)?;
+    }
     let graph = input.graph(session)?;
     let components = graph.components().into_iter().max().map_or(0, |last| last as usize + 1);
     session.record("components", components);
-    session.note(format!("connected components: {}", grouped(components)));
+    let remedy = if components > 1 { summary::LARGEST_COMPONENT } else { "" };
+    session.note(format!("connected components: {}{remedy}", grouped(components)));
     if graph.volumes().is_some() {
         session
             .warn("these weights cancel the density only with the Q that `inner-product` writes for the same options");
     }
-    session.write(|output| output.write_graph(graph, input.ids()))?;
+    let whole = input.subset().map(|subset| subset.spread_graph(graph));
+    session.write(|output| output.write_graph(whole.as_ref().unwrap_or(graph), input.whole_ids()))?;
     session.plot(|| {
         let title = match input.image() {
             Some(_) => "Degree of each pixel".to_owned(),

@@ -48,6 +48,9 @@ fn describe(result: &Interpolated, input: &Input, session: &Session) {
     const NAMED: usize = 5;
     let mut vertices: Vec<usize> = result.undetermined.iter().map(|place| place.0).collect();
     vertices.dedup();
+    if let Some(subset) = input.subset() {
+        vertices.iter_mut().for_each(|vertex| *vertex = subset.rows[*vertex]);
+    }
     session.record("solver", "conjugate-gradients");
     session.record("iterations", result.iterations);
     session.record("filled", result.filled);
@@ -55,7 +58,7 @@ fn describe(result: &Interpolated, input: &Input, session: &Session) {
     session.record("undetermined_rows", vertices.as_slice());
     session.note(format!("filled {} values", grouped(result.filled)));
     if !vertices.is_empty() {
-        let name = |&vertex: &usize| input.ids().map_or(vertex.to_string(), |ids| ids.get(vertex).into_owned());
+        let name = |&vertex: &usize| input.whole_ids().map_or(vertex.to_string(), |ids| ids.get(vertex).into_owned());
         let named: Vec<String> = vertices.iter().take(NAMED).map(name).collect();
         let (count, more) = (grouped(result.undetermined.len()), if vertices.len() > NAMED { ", …" } else { "" });
         session.warn(format!(

@@ -82,7 +82,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
 
 fn read_vectors(path: &Path, input: &Input, session: &Session) -> Result<Block> {
     let options = with_array(input.reading.clone(), path, "modes");
-    Ok(session.timed(Stage::Read, || io::read_signals(path, &options, input.vertex_count(), input.ids()))?.values)
+    Ok(session.timed(Stage::Read, || input.read_signals(path, options, false))?.values)
 }
 
 fn read_near_null(args: &Args, input: &Input, session: &Session) -> Result<Option<Block>> {
@@ -94,7 +94,8 @@ fn read_near_null(args: &Args, input: &Input, session: &Session) -> Result<Optio
         bail!("{} is an image or a sparse matrix; give --nodes a table with a row a node", path.display())
     };
     session.notes(&nodes.notes);
-    Ok(Some(eigen::near_null_from_nodes(nodes.points.coordinates(), input.vertex_count())?))
+    let motions = eigen::near_null_from_nodes(nodes.points.coordinates(), input.whole_count())?;
+    Ok(input.subset().map(|subset| motions.select_rows(&subset.rows)).or(Some(motions)))
 }
 
 fn count(args: &Args, (low, high): (f64, f64), job: &Job) -> Result<()> {
@@ -110,12 +111,13 @@ fn write(frequencies: &[f64], modes: &Values, residuals: &[f64], job: &Job) -> R
     let Job { input, session, .. } = job;
     match session.format() {
         Some(Format::Npz) => {
+            let all = input.subset().map(|subset| modes.map(|part| subset.spread(part.view()))).transpose()?;
             let arrays = [
                 ("frequencies", Array::vector(frequencies)),
-                ("modes", modes.array()?),
+                ("modes", all.as_ref().unwrap_or(modes).array()?),
                 ("residuals", Array::vector(residuals)),
             ];
-            let ids = input.ids().map(Array::ids).transpose()?;
+            let ids = input.whole_ids().map(Array::ids).transpose()?;
             let arrays: Vec<_> = arrays.into_iter().chain(ids.map(|ids| ("ids", ids))).collect();
             session.write(|output| output.write_arrays(&arrays))
         }

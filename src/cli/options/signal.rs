@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::reading::with_columns;
 use crate::cli::{Input, Session, Stage, usage};
-use crate::io::{self, ReadOptions, Table};
+use crate::io::{ReadOptions, Table};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -49,8 +49,7 @@ impl SignalArgs {
 
     fn read(&self, input: &Input, unknowns: bool, session: &Session) -> Result<Table> {
         let (path, options) = self.file(input)?;
-        let read = || io::read_signals(path, &options.unknowns(unknowns), input.vertex_count(), input.ids());
-        let table = session.timed(Stage::Read, read)?;
+        let table = session.timed(Stage::Read, || input.read_signals(path, options, unknowns))?;
         if let Some(cloud) = input.cloud().filter(|_| self.signal.is_none() && !input.columns_chosen)
             && let Some(name) = table.names.iter().find(|name| cloud.names.contains(name))
         {

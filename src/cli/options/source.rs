@@ -45,6 +45,10 @@ pub struct SourceArgs {
     #[arg(long, conflicts_with = "matrix")]
     normalize_density: bool,
 
+    /// Work on the largest connected component. The other rows stay in the output, as NaN or with the label -1
+    #[arg(long)]
+    pub largest_component: bool,
+
     #[command(flatten)]
     proximity: ProximityArgs,
     #[command(flatten)]
@@ -80,7 +84,10 @@ impl SourceArgs {
             graph_ids: None,
             dropped_vertices: 0,
             graph: OnceCell::new(),
+            built_graph: None,
+            component: None,
             mesh: OnceCell::new(),
+            surface: OnceCell::new(),
             neighbors: OnceCell::new(),
             proximity: self.proximity.clone(),
             pixels: self.pixels.clone(),

@@ -9,10 +9,12 @@ mod pair;
 mod plane;
 mod polygon;
 mod sphere;
+mod surface;
 mod vector;
 
 pub use estimate::estimate;
 pub use mesh::Mesh;
+pub use surface::Surface;
 
 use crate::{Error, Points, Result};
 

@@ -42,3 +42,4 @@ pub(crate) use request::{Reach, squared_distance};
 pub(crate) use rows::Rows;
 pub(crate) use search::{Found, find, search};
 pub(crate) use sites::Sites;
+pub(crate) use tree::{Tree, Walk, squared_gap};

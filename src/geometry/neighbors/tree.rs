@@ -17,9 +17,9 @@ use super::packets;
 use super::radix_tree::RadixTree;
 use super::request::{Hit, Reach, Request, TASK_QUERIES, sort_hits};
 use super::rows::Rows;
-use crate::Result;
 use crate::linalg::parallel::{self, TASK_ROWS};
 use crate::linalg::simd::vectorized;
+use crate::{Block, Result};
 
 /// Lists up to this length are kept sorted, without a branch. Each insertion touches all of one, so longer ones pool.
 const SHORT_LIST: usize = 48;
@@ -43,7 +43,7 @@ pub(super) fn search(request: Request) -> Result<Rows> {
 
 fn search_in<const K: usize>(request: Request) -> Result<Rows> {
     let (Reach::Nearest(count @ 1..=packets::MAX_COUNT), true) = (request.reach, request.among_themselves) else {
-        let tree = Tree::<K>::new(request);
+        let tree = Tree::<K>::new(request.data);
         return request.collect(false, &|queries, emit| {
             tree.answer(request, queries, emit);
             Ok(())
@@ -60,7 +60,7 @@ fn search_in<const K: usize>(request: Request) -> Result<Rows> {
     })?;
     drop(radix_tree);
     if open.iter().any(|open| !open.is_empty()) {
-        let tree = Tree::<K>::new(request);
+        let tree = Tree::<K>::new(request.data);
         parallel::try_map(rows.pieces(TASK_QUERIES).zip(open), |((all, indices, _), open)| {
             for queries in &open {
                 let mut slots = indices[(queries.start - all.start) * count..].iter_mut();
@@ -73,7 +73,7 @@ fn search_in<const K: usize>(request: Request) -> Result<Rows> {
     Ok(rows)
 }
 
-struct Tree<const K: usize> {
+pub(crate) struct Tree<const K: usize> {
     /// Leaf after leaf.
     entries: Vec<Entry<K>>,
     /// In preorder: a node of m leaves takes 2m − 1 places, and its first child has m / 2 leaves.
@@ -83,11 +83,56 @@ struct Tree<const K: usize> {
 /// The place of a node in `bounds`, and its leaves.
 type Node = (usize, Range<usize>);
 
+#[inline(always)]
+fn children((at, leaves): Node) -> [Node; 2] {
+    let middle = leaves.start + leaves.len() / 2;
+    [(at + 1, leaves.start..middle), (at + leaves.len() / 2 * 2, middle..leaves.end)]
+}
+
+/// One search of a region of any shape, which may shrink from leaf to leaf.
+#[derive(Default)]
+pub(crate) struct Walk(Vec<Node>);
+
+impl Walk {
+    pub fn restart<const K: usize>(&mut self, tree: &Tree<K>) {
+        self.0.clear();
+        self.0.push((0, 0..tree.entries.len().div_ceil(LEAF)));
+    }
+
+    /// The points of the next leaf whose box is wanted, as are all boxes around it. Those near `center` come first.
+    #[inline]
+    pub fn next_leaf<'a, const K: usize>(
+        &mut self,
+        tree: &'a Tree<K>,
+        center: [f64; K],
+        is_wanted: impl Fn(&Bounds<K>) -> bool,
+    ) -> Option<&'a [Entry<K>]> {
+        while let Some((at, leaves)) = self.0.pop() {
+            if !is_wanted(&tree.bounds[at]) {
+                continue;
+            }
+            if leaves.len() == 1 {
+                return Some(&tree.entries[leaves.start * LEAF..tree.entries.len().min(leaves.end * LEAF)]);
+            }
+            let [first, second] = children((at, leaves));
+            let [a, b] = [first.0, second.0].map(|child| squared_gap(&tree.bounds[child], center));
+            self.0.extend(if a <= b { [second, first] } else { [first, second] });
+        }
+        None
+    }
+}
+
+/// The squared distance from a place to a box.
+#[inline(always)]
+pub(crate) fn squared_gap<const K: usize>([low, high]: &Bounds<K>, place: [f64; K]) -> f64 {
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    (0..K).map(|axis| larger(larger(low[axis] - place[axis], place[axis] - high[axis]), 0.0).powi(2)).sum()
+}
+
 impl<const K: usize> Tree<K> {
-    fn new(request: Request) -> Self {
-        let n = request.data.rows();
-        let entry =
-            |i: usize| (std::array::from_fn(|axis| request.data.row(i).get(axis).copied().unwrap_or(0.0)), i as u32);
+    pub fn new(data: &Block) -> Self {
+        let n = data.rows();
+        let entry = |i: usize| (std::array::from_fn(|axis| data.row(i).get(axis).copied().unwrap_or(0.0)), i as u32);
         let mut entries = parallel::tabulate(n, entry);
         let mut bounds = vec![[[0.0; K]; 2]; 2 * n.div_ceil(LEAF) - 1];
         Self::split(&mut entries, &mut bounds);
@@ -174,8 +219,7 @@ impl<const K: usize> Tree<K> {
                 }
                 continue;
             }
-            let middle = leaves.start + leaves.len() / 2;
-            let (first, second) = ((at + 1, leaves.start..middle), (at + leaves.len() / 2 * 2, middle..leaves.end));
+            let [first, second] = children((at, leaves));
             let (a, b) = (packet.gaps(&self.bounds[first.0]), packet.gaps(&self.bounds[second.0]));
             // The queries that still have an interest here vote on which child is nearer.
             let open = packet.interest(&self.bounds[at]).1;

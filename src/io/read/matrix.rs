@@ -59,14 +59,23 @@ pub fn read_inner_product(
     vertices: usize,
     ids: Option<&Ids>,
 ) -> Result<InnerProductFile, FileError> {
-    file::read(path.as_ref(), |input| {
-        let options = &options.clone().unknowns(false);
+    read_inner_product_with(path.as_ref(), &options.clone().unknowns(false), vertices, ids)
+}
+
+/// The same, where the options may allow unknown weights.
+pub(crate) fn read_inner_product_with(
+    path: &Path,
+    options: &ReadOptions,
+    vertices: usize,
+    ids: Option<&Ids>,
+) -> Result<InnerProductFile, FileError> {
+    file::read(path, |input| {
         let is_sparse = input.format == Format::MatrixMarket
             || input.format == Format::Npz && Archive::open(&input.bytes)?.is_sparse();
         let table = if is_sparse {
             let stored = Stored::parse_any_shape(input, options, false)?;
             match stored.matrix.real.shape() {
-                (rows, 1) if rows == vertices => Table::from_sparse(stored.matrix)?.checked(false)?,
+                (rows, 1) if rows == vertices => Table::from_sparse(stored.matrix)?.checked(options.unknowns)?,
                 shape if shape == (vertices, vertices) => {
                     return stored.hermitian(options).map(InnerProductFile::Matrix);
                 }

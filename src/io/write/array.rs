@@ -1,6 +1,6 @@
 //! Arrays for NumPy.
 
-use formats::npy;
+use formats::{npy, signed_label};
 
 use crate::BlockRef;
 use crate::error::ensure_size;
@@ -35,9 +35,9 @@ impl<'a> Array<'a> {
         Ok(Self(npy::Array::owned("c16", &[real.rows(), real.cols()], data.into_flattened().into_flattened())))
     }
 
-    /// Labels, as 64-bit integers along one axis.
+    /// Labels, as 64-bit integers along one axis. `u32::MAX` stands for none, and becomes −1.
     pub fn labels(values: &[u32]) -> Self {
-        Self(npy::Array::integers(values.iter().map(|&value| value.into())))
+        Self(npy::Array::integers(values.iter().map(|&value| signed_label(value))))
     }
 
     /// Ids, as integers or texts. Under the name `ids`, the readers take them for the ids of the rows.

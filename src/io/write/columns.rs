@@ -14,11 +14,11 @@ use crate::{Block, BlockRef};
 #[derive(Debug, Clone, Default)]
 pub struct Columns<'a> {
     pub(super) ids: Option<&'a Ids>,
-    groups: Vec<(Vec<String>, Group<'a>)>,
+    pub(in crate::io) groups: Vec<(Vec<String>, Group<'a>)>,
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Group<'a> {
+pub(in crate::io) enum Group<'a> {
     Labels(&'a [u32]),
     Numbers(BlockRef<'a>),
     Complex(BlockRef<'a>, BlockRef<'a>),
@@ -39,7 +39,7 @@ impl<'a> Columns<'a> {
         Self { ids, ..self }
     }
 
-    /// Adds a column of integers.
+    /// Adds a column of integers. `u32::MAX` stands for none, and is written as −1.
     pub fn labels(self, name: &str, labels: &'a [u32]) -> Self {
         self.with(&[name], Group::Labels(labels))
     }

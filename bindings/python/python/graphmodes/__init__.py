@@ -14,7 +14,7 @@ from ._core import __version__
 from ._denoise import denoise_image, denoise_points
 from ._eigsh import eigsh
 from ._errors import Convergence, NotConvergedError
-from ._graph import Graph, voronoi_areas
+from ._graph import Graph, surface_graph, voronoi_areas
 from ._kernel import Kernel
 from ._options import threads
 from ._space import Basis, FourierSpace
@@ -36,6 +36,7 @@ __all__ = [
     "denoise_image",
     "denoise_points",
     "eigsh",
+    "surface_graph",
     "threads",
     "voronoi_areas",
 ]

@@ -154,6 +154,14 @@ class Graph:
         """The (weakly) connected component of each vertex, numbered from 0 in order of first appearance."""
         return self._native.components().astype(np.int64)
 
+    def largest_component(self) -> tuple[Graph, NDArray[np.int64]]:
+        """The graph of the largest (weakly) connected component, and its vertices here, rising.
+
+        Among equals it is the one that appears first. `signal[vertices]` is a signal on it.
+        """
+        native, vertices = self._native.largest_component()
+        return self._wrap(native), vertices.astype(np.int64)
+
     def __repr__(self) -> str:
         return (
             f"<Graph of {self.vertex_count} vertices and {self.edge_count} {'arcs' if self.is_directed else 'edges'}>"
@@ -167,17 +175,41 @@ class Graph:
         self._native = _core.Graph(state[1], state[2], False)
 
 
-def voronoi_areas(points: ArrayLike, domain: Literal["hull", "sphere"] | ArrayLike = "hull") -> Floats:
-    """The area that is nearest to each point of the plane or the sphere: an inner product for uneven samples.
+def _surface(points: ArrayLike) -> tuple[Graph, Floats]:
+    native, areas, strays = _core.surface(columns(points, "points"))
+    if strays:
+        warnings.warn(f"{strays} point(s) lie on no surface; each follows the nearest one that does", stacklevel=3)
+    return Graph._wrap(native), areas
+
+
+def surface_graph(points: ArrayLike) -> tuple[Graph, Floats]:
+    """The cotangent weights and the areas of the surface that a cloud without faces samples.
+
+    `FourierSpace(graph, inner_product=areas)` is then the Laplace–Beltrami operator, however uneven the sampling.
+    A cloud that fills a volume, or lies along curves, raises `ValueError`.
 
     Parameters
     ----------
     points
-        Two columns; for the sphere, latitude and longitude in degrees.
+        Three columns, or two for a flat region.
+    """
+    return _surface(points)
+
+
+def voronoi_areas(points: ArrayLike, domain: Literal["hull", "sphere", "surface"] | ArrayLike = "hull") -> Floats:
+    """The area that is nearest to each point of the plane, the sphere or a scan: an inner product for uneven samples.
+
+    Parameters
+    ----------
+    points
+        Two columns; for the sphere, latitude and longitude in degrees. Three for a surface.
     domain
         Where the cells are clipped: "hull", "sphere", a rectangle (x0, y0, x1, y1), or a polygon with a row a corner.
+        "surface" gives the areas of `surface_graph`.
     """
     if isinstance(domain, str):
+        if domain == "surface":
+            return _surface(points)[1]
         return _core.voronoi_areas(columns(points, "points"), domain, [])
     corners = floats(domain, "domain")
     if corners.shape != (4,) and corners.shape[1:] != (2,):

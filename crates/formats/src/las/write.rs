@@ -108,6 +108,7 @@ impl Las {
         }
         ensure_room("the cloud", 1.5 * self.points.count() as f64 * stride as f64)?;
         let mut points = Vec::with_capacity(self.points.count() * stride);
+        let added = Vec::from_iter(added.iter().map(|&(_, column)| (Scalar::of(column), column)));
         for point in 0..self.points.count() {
             points.extend(self.points.record(point));
             for (axis, column) in replaced {
@@ -119,7 +120,7 @@ impl Las {
                 }
                 put(&mut points, point * stride + attribute.offset, &(steps as i32).to_le_bytes());
             }
-            added.iter().for_each(|(_, column)| _ = Scalar::of(*column).write(column.get(point), &mut points));
+            added.iter().for_each(|(scalar, column)| _ = scalar.write(column.get(point), &mut points));
         }
         Ok(points)
     }

@@ -5,7 +5,7 @@ use std::io::Write;
 use rayon::prelude::*;
 
 use super::records::{comment, starts_formula};
-use crate::{Column, Keys, Result};
+use crate::{Column, Keys, Result, signed_label};
 
 /// Writes what `format(row, text)` appends for each row. A row has about `fields` fields.
 pub fn write_rows(
@@ -82,7 +82,7 @@ pub fn write_body(out: &mut dyn Write, ids: Option<&Keys>, columns: &[(String, C
         }
         for (_, column) in columns {
             match column {
-                Column::Labels(labels) => push_integer(text, labels[row].into()),
+                Column::Labels(labels) => push_integer(text, signed_label(labels[row])),
                 Column::Numbers { .. } => push_number(text, column.get(row)),
             }
             text.push(delimiter);

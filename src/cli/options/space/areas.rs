@@ -4,22 +4,24 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use crate::cli::{Input, Session, Stage, usage, values};
-use crate::geometry::areas::{self, Domain, Mesh};
+use crate::cli::{Input, Session, Stage, grouped, usage, values};
+use crate::geometry::areas::{self, Domain, Mesh, Surface};
 use crate::io::{self, Cloud};
-use crate::{Block, Points};
+use crate::{Block, Graph, Points};
 
 #[derive(Clone)]
 enum Region {
     Given(Domain),
     Mesh,
+    Surface,
     Polygon(PathBuf),
 }
 
 #[derive(clap::Args)]
 pub struct AreaArgs {
-    /// Where Voronoi cells are clipped: x0,y0,x1,y1, hull, sphere (latitude and longitude, in degrees), mesh, or a FILE
-    /// with the corners of a polygon [default: mesh if SOURCE has faces, otherwise hull]
+    /// Where Voronoi cells are clipped: x0,y0,x1,y1, hull, sphere (latitude and longitude, in degrees), mesh, surface
+    /// (the one that a cloud without faces samples, for --variation cotangent too), or a FILE with the corners of a
+    /// polygon [default: mesh if SOURCE has faces, otherwise hull]
     #[arg(long, value_name = "DOMAIN", value_parser = region, allow_hyphen_values = true)]
     domain: Option<Region>,
 
@@ -29,10 +31,18 @@ pub struct AreaArgs {
 }
 
 impl AreaArgs {
-    /// Refuses options that the named inner product would ignore.
-    pub fn check(&self, inner_product: &str) -> Result<()> {
-        if self.domain.is_some() && inner_product != "voronoi" {
-            return Err(usage("--domain needs --inner-product voronoi"));
+    pub fn is_surface(&self) -> bool {
+        matches!(self.domain, Some(Region::Surface))
+    }
+
+    /// Refuses options that the named inner product and the variation would ignore.
+    pub fn check(&self, inner_product: &str, is_cotangent: bool) -> Result<()> {
+        if self.is_surface() && inner_product == "mass" {
+            return Err(usage("--domain surface has no triangles for a mass matrix; give --inner-product voronoi"));
+        }
+        if self.domain.is_some() && inner_product != "voronoi" && !(self.is_surface() && is_cotangent) {
+            let other = if self.is_surface() { " or --variation cotangent" } else { "" };
+            return Err(usage(format!("--domain needs --inner-product voronoi{other}")));
         }
         if self.volume_dimension.is_some() && inner_product != "volume" {
             return Err(usage("--volume-dimension needs --inner-product volume"));
@@ -44,6 +54,7 @@ impl AreaArgs {
         let cloud = cloud(input)?;
         let domain = match self.domain.clone() {
             Some(Region::Mesh) => return Ok(mesh(input, session)?.areas()),
+            Some(Region::Surface) => return Ok(surface(input, session)?.1.clone()),
             None if !cloud.triangles.is_empty() => return Ok(mesh(input, session)?.areas()),
             Some(Region::Given(domain)) => domain,
             Some(Region::Polygon(path)) => {
@@ -62,8 +73,8 @@ impl AreaArgs {
         let (points, dimension) = (&cloud.points, cloud.points.dimension());
         ensure!(
             dimension == 2,
-            "Voronoi areas need two coordinates a point, and there are {dimension}; choose two with --columns, or use \
-             --inner-product volume"
+            "Voronoi areas need two coordinates a point, and there are {dimension}; give --domain surface for a \
+             scan, choose two with --columns, or use --inner-product volume"
         );
         let longitude_first = cloud.names.get(1).is_some_and(|name| is_latitude(name));
         if domain == Domain::Sphere && longitude_first {
@@ -78,13 +89,44 @@ impl AreaArgs {
     }
 }
 
+/// The weights and the areas of the surface that the points sample.
+pub fn surface<'a>(input: &'a Input, session: &Session) -> Result<&'a (Graph, Vec<f64>)> {
+    if let Some(surface) = input.surface.get() {
+        return Ok(surface);
+    }
+    let points = &cloud(input)?.points;
+    let surface = session.timed(Stage::Graph, || Surface::new(points, &session.monitor()))?;
+    let (areas, strays) = (surface.areas(), surface.stray_count());
+    let area: f64 = areas.iter().sum();
+    session.record("surface_area", area);
+    session.record("surface_strays", strays);
+    session.note(format!("surface: an area of {area:.4e}"));
+    let text = format!("{} point(s) lie on no surface; each follows the nearest one that does", grouped(strays));
+    match strays {
+        0 => {}
+        _ if 100 * strays < points.count() => session.note(text),
+        _ => session.warn(text),
+    }
+    Ok(input.surface.get_or_init(|| (Graph::of_surface(&surface), areas)))
+}
+
 /// The faces of the source, or else the Delaunay triangles of its points.
+pub fn triangulate(input: &Input) -> Result<Mesh> {
+    let Cloud { points, triangles, .. } = cloud(input)?;
+    ensure!(
+        !triangles.is_empty() || points.dimension() != 3,
+        "these points in space have no faces; for the surface that they sample, give --variation cotangent \
+         --inner-product voronoi --domain surface"
+    );
+    Ok(if triangles.is_empty() { Mesh::delaunay(points) } else { Mesh::new(points, triangles) }?)
+}
+
+/// The same, built once.
 pub fn mesh<'a>(input: &'a Input, session: &Session) -> Result<&'a Mesh> {
     if let Some(mesh) = input.mesh.get() {
         return Ok(mesh);
     }
-    let Cloud { points, triangles, .. } = cloud(input)?;
-    let mesh = if triangles.is_empty() { Mesh::delaunay(points) } else { Mesh::new(points, triangles) }?;
+    let mesh = triangulate(input)?;
     let bare = mesh.bare_count();
     if bare > 0 {
         session.note(format!("mesh: {bare} points are in no triangle; each takes the least weight of the others"));
@@ -109,10 +151,14 @@ fn region(text: &str) -> Result<Region, String> {
         "hull" => Ok(Region::Given(Domain::Hull)),
         "sphere" => Ok(Region::Given(Domain::Sphere)),
         "mesh" => Ok(Region::Mesh),
+        "surface" => Ok(Region::Surface),
         _ if std::path::Path::new(text).is_file() => Ok(Region::Polygon(text.into())),
         _ => match text.split(',').map(values::finite).collect::<Result<Vec<f64>, _>>().as_deref() {
             Ok(&[x0, y0, x1, y1]) if x0 < x1 && y0 < y1 => Ok(Region::Given(Domain::Rectangle([x0, y0], [x1, y1]))),
-            _ => Err("give x0,y0,x1,y1 with x0 < x1 and y0 < y1, hull, sphere, mesh, or a file that exists".into()),
+            _ => {
+                Err("give x0,y0,x1,y1 with x0 < x1 and y0 < y1, hull, sphere, mesh, surface, or a file that exists"
+                    .into())
+            }
         },
     }
 }

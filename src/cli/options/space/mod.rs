@@ -2,6 +2,8 @@
 
 mod areas;
 
+use std::path::Path;
+
 use anyhow::{Result, bail};
 
 use self::areas::AreaArgs;
@@ -11,7 +13,7 @@ use crate::fourier::HermitianSpace;
 use crate::io::{self, InnerProductFile, MatrixFile};
 use crate::num_complex::Complex64;
 use crate::stiefel::Formulation;
-use crate::{FourierSpace, InnerProduct, Variation};
+use crate::{FourierSpace, Graph, InnerProduct, SparseMatrix, Variation};
 
 const QUARTER_TURN: f64 = 0.25;
 
@@ -31,7 +33,7 @@ enum VariationName {
     Gqdv,
     /// The complex Laplacian of a directed graph (see --charge)
     Magnetic,
-    /// ∫|∇x|² over a mesh, or over the Delaunay triangles of points in the plane
+    /// ∫|∇x|² over a mesh, over the Delaunay triangles of points in the plane, or over --domain surface
     Cotangent,
 }
 
@@ -72,7 +74,7 @@ pub struct SpaceArgs {
 impl SpaceArgs {
     /// Whether the choice is the Laplacian of the graph with Q = D.
     pub fn is_default(&self) -> bool {
-        let is_plain = self.formulation.is_none() && self.charge.is_none() && self.areas.check("degree").is_ok();
+        let is_plain = self.formulation.is_none() && self.charge.is_none() && self.areas.check("degree", false).is_ok();
         is_plain
             && self.variation() == VariationName::Laplacian
             && self.inner_product.as_deref().is_none_or(|name| name == "degree")
@@ -81,6 +83,20 @@ impl SpaceArgs {
     /// Whether the choice is the Laplacian of the graph, with any Q.
     pub fn is_laplacian(&self) -> bool {
         self.variation() == VariationName::Laplacian && self.formulation.is_none()
+    }
+
+    /// A graph that joins the vertices which the variation couples.
+    pub fn links(&self, input: &Input, session: &Session) -> Result<Graph> {
+        let sizes = |matrix: &SparseMatrix| matrix.map(|entry| entry.abs());
+        Ok(match (&input.matrix, self.variation()) {
+            (Some(MatrixFile { real, imaginary: Some(imaginary), .. }), _) => {
+                Graph::directed(&sizes(real) + &sizes(imaginary))?
+            }
+            (Some(matrix), _) => Graph::directed(sizes(&matrix.real))?,
+            (_, VariationName::Cotangent) if self.areas.is_surface() => areas::surface(input, session)?.0.clone(),
+            (_, VariationName::Cotangent) => Graph::directed(sizes(&areas::triangulate(input)?.stiffness_matrix()))?,
+            _ => input.graph(session)?.clone(),
+        })
     }
 
     /// The space of a real variation.
@@ -93,6 +109,9 @@ impl SpaceArgs {
             let on_graph = |variation, q| anyhow::Ok(FourierSpace::new(input.graph(session)?, variation, q)?);
             let space = match (&input.matrix, self.variation()) {
                 (Some(matrix), _) => FourierSpace::from_matrix(matrix.real.clone(), q)?,
+                (_, VariationName::Cotangent) if self.areas.is_surface() => {
+                    FourierSpace::new(&areas::surface(input, session)?.0, Variation::Laplacian, q)?
+                }
                 (_, VariationName::Cotangent) => {
                     FourierSpace::from_matrix(areas::mesh(input, session)?.stiffness_matrix(), q)?
                 }
@@ -135,7 +154,7 @@ impl SpaceArgs {
     pub fn inner_product(&self, input: &Input, session: &Session) -> Result<InnerProduct> {
         let has_degrees = input.matrix.is_none() && self.variation() == VariationName::Laplacian;
         let name = self.inner_product.as_deref().unwrap_or(if has_degrees { "degree" } else { "identity" });
-        self.areas.check(name)?;
+        self.areas.check(name, self.variation() == VariationName::Cotangent)?;
         if self.charge.is_some() && self.variation() != VariationName::Magnetic {
             return Err(usage("--charge needs --variation magnetic"));
         }
@@ -161,22 +180,24 @@ impl SpaceArgs {
 }
 
 fn read_inner_product(path: &str, input: &Input, session: &Session) -> Result<InnerProduct> {
-    if path != "-" && !path.contains(['.', '/']) && !std::path::Path::new(path).exists() {
+    if path != "-" && !path.contains(['.', '/']) && !Path::new(path).exists() {
         let choices = "degree, identity, identity+degree, voronoi, volume, mass or a file";
         return Err(usage(format!("--inner-product {path} is neither a known name nor a file; give {choices}")));
     }
     if path == "-" && input.uses_stdin {
         return Err(usage("standard input can be read only once; give --inner-product a file"));
     }
-    let read = || io::read_inner_product(path, &input.reading, input.vertex_count(), input.ids());
+    let (file, options) = (Path::new(path), input.reading.clone().unknowns(input.component.is_some()));
+    let read = || io::read_inner_product_with(file, &options, input.whole_count(), input.whole_ids());
     match session.timed(Stage::Read, read)? {
         InnerProductFile::Diagonal(table) if table.imaginary.is_none() => {
             session.notes(&table.notes);
+            let table = input.component.iter().try_fold(table, |table, part| part.select(table, false, file))?;
             Ok(InnerProduct::Diagonal(table.values.into_vec()))
         }
         InnerProductFile::Matrix(matrix) if matrix.imaginary.is_none() => {
             session.notes(&matrix.notes);
-            Ok(InnerProduct::Matrix(matrix.real))
+            Ok(InnerProduct::Matrix(input.subset().into_iter().try_fold(matrix, |q, rows| rows.matrix(q))?.real))
         }
         _ => bail!("{path} is complex; Q must be real"),
     }

@@ -1,0 +1,100 @@
+//! Some of the rows of a file: what was read is cut down to them, and results are spread out again.
+
+use formats::NO_LABEL;
+
+use super::read::cloud::Origin;
+use super::write::columns::Group;
+use super::{Cloud, Columns, Features, MatrixFile};
+use crate::error::ensure_size;
+use crate::linalg::csr::Csr;
+use crate::linalg::memory;
+use crate::{Block, BlockRef, Graph, Points, Result, SparseMatrix};
+
+/// Invariant: the rows rise, stay below `whole`, and are at least one.
+pub(crate) struct Subset {
+    pub rows: Vec<usize>,
+    /// The number of rows that they are chosen from.
+    pub whole: usize,
+}
+
+impl Subset {
+    /// It keeps the faces whose corners all stay, and forgets its file.
+    pub fn cloud(&self, cloud: &Cloud) -> Result<Cloud> {
+        let mut position = vec![u32::MAX; self.whole];
+        self.rows.iter().enumerate().for_each(|(new, &old)| position[old] = new as u32);
+        let triangles = cloud
+            .triangles
+            .iter()
+            .map(|corners| corners.map(|corner| position.get(corner as usize).copied().unwrap_or(u32::MAX)));
+        Ok(Cloud {
+            points: Points::new(cloud.points.coordinates().select_rows(&self.rows))?,
+            names: cloud.names.clone(),
+            ids: cloud.ids.as_ref().map(|ids| ids.select(&self.rows)),
+            triangles: triangles.filter(|corners| !corners.contains(&u32::MAX)).collect(),
+            notes: Vec::new(),
+            origin: Origin::Table,
+        })
+    }
+
+    pub fn features(&self, features: &Features) -> Features {
+        let (mut offsets, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+        for row in self.rows.iter().filter_map(|&row| features.matrix.outer_view(row)) {
+            indices.extend_from_slice(row.indices());
+            values.extend_from_slice(row.data());
+            offsets.push(indices.len());
+        }
+        let matrix = SparseMatrix::new((self.rows.len(), features.matrix.cols()), offsets, indices, values);
+        Features { matrix, ids: features.ids.as_ref().map(|ids| ids.select(&self.rows)), notes: Vec::new() }
+    }
+
+    /// Its rows and columns.
+    pub fn matrix(&self, matrix: MatrixFile) -> Result<MatrixFile> {
+        let cut = |part| Ok(Csr::from_square("the entry", part)?.principal(&self.rows).view().to_owned());
+        Ok(MatrixFile { real: cut(matrix.real)?, imaginary: matrix.imaginary.map(cut).transpose()?, ..matrix })
+    }
+
+    /// The graph on all rows, in which the others have no edge.
+    pub fn spread_graph(&self, graph: &Graph) -> Graph {
+        let edges = |row| self.rows.binary_search(&row).into_iter().flat_map(|vertex| graph.csr().entries(vertex));
+        let fill = |_: &mut (), row, entries: &mut Vec<_>| {
+            entries.extend(edges(row).map(|(other, weight)| (self.rows[other] as u32, weight)));
+        };
+        Graph::from_valid(Csr::from_rows((self.whole, self.whole), || (), fill), graph.is_directed())
+    }
+
+    /// The values on all rows, with NaN in the others.
+    pub fn spread(&self, values: BlockRef) -> Result<Block> {
+        memory::ensure_room("the result", 8.0 * self.whole as f64 * values.cols() as f64, "ask for fewer columns")?;
+        self.write_over(Block::from_fn(self.whole, values.cols(), |_, _| f64::NAN), values)
+    }
+
+    /// `all` with the values in their rows.
+    pub fn write_over(&self, mut all: Block, values: BlockRef) -> Result<Block> {
+        ensure_size("the number of rows of the result", self.rows.len(), values.rows())?;
+        self.rows.iter().enumerate().for_each(|(at, &row)| all.row_mut(row).copy_from_slice(values.row(at)));
+        Ok(all)
+    }
+
+    /// Calls `write` with the columns on all rows. The others have no label, and NaN for a number.
+    pub fn spread_columns<R>(&self, columns: &Columns, write: impl FnOnce(Columns) -> R) -> Result<R> {
+        let spread = |(_, group): &(_, Group)| match *group {
+            Group::Labels(labels) => {
+                let mut all = vec![NO_LABEL; self.whole];
+                self.rows.iter().zip(labels).for_each(|(&row, &label)| all[row] = label);
+                Ok((all, Vec::new()))
+            }
+            Group::Numbers(values) => Ok((Vec::new(), vec![self.spread(values)?])),
+            Group::Complex(real, imaginary) => Ok((Vec::new(), vec![self.spread(real)?, self.spread(imaginary)?])),
+        };
+        let owned = columns.groups.iter().map(spread).collect::<Result<Vec<_>>>()?;
+        let mut all = Columns::new();
+        for ((names, _), (labels, parts)) in columns.groups.iter().zip(&owned) {
+            all = match &parts[..] {
+                [] => all.labels(&names[0], labels),
+                [values] => all.numbers(names, values),
+                [real, imaginary, ..] => all.complex(names, real, imaginary),
+            };
+        }
+        Ok(write(all))
+    }
+}

@@ -50,9 +50,9 @@ impl Job<'_> {
         self.on_all_rows(columns, |columns| self.session.write(|output| output.write_table(&columns.ids(ids), source)))
     }
 
-    /// Writes the cloud with its vertices at new positions. Points that were left out are NaN, except in the formats of
-    /// clouds, where every point needs a place and they keep theirs.
-    pub fn write_positions(&self, positions: &Block) -> Result<()> {
+    /// Writes the cloud with its vertices at new positions, and any named `marks`. Points that were left out are NaN,
+    /// except in the formats of clouds, where every point needs a place and they keep theirs.
+    pub fn write_positions(&self, positions: &Block, marks: Option<(&str, &[u32])>) -> Result<()> {
         let Some(Source::Cloud(cloud)) = self.input.whole_source() else { bail!("only points have positions") };
         let needs_places = matches!(self.session.format(), Some(Format::Ply | Format::Las | Format::Laz | Format::Xyz));
         let all = self.input.subset().map(|subset| match needs_places {
@@ -60,7 +60,10 @@ impl Job<'_> {
             false => subset.spread(positions.view()),
         });
         let all = all.transpose()?;
-        self.session.write(|output| output.write_positions(cloud, all.as_ref().unwrap_or(positions)))
+        let spread = self.input.subset().zip(marks).map(|(subset, (_, marks))| subset.spread_labels(marks));
+        let marks = marks.map(|(name, marks)| (name, spread.as_deref().unwrap_or(marks)));
+        let positions = all.as_ref().unwrap_or(positions).view();
+        self.session.write(|output| output.write_marked_positions(cloud, positions, marks))
     }
 
     /// Calls `write` with the columns of the vertices on all rows of the input.

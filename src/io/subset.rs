@@ -68,6 +68,13 @@ impl Subset {
         self.write_over(Block::from_fn(self.whole, values.cols(), |_, _| f64::NAN), values)
     }
 
+    /// The labels on all rows, with none in the others.
+    pub fn spread_labels(&self, labels: &[u32]) -> Vec<u32> {
+        let mut all = vec![NO_LABEL; self.whole];
+        self.rows.iter().zip(labels).for_each(|(&row, &label)| all[row] = label);
+        all
+    }
+
     /// `all` with the values in their rows.
     pub fn write_over(&self, mut all: Block, values: BlockRef) -> Result<Block> {
         ensure_size("the number of rows of the result", self.rows.len(), values.rows())?;
@@ -78,11 +85,7 @@ impl Subset {
     /// Calls `write` with the columns on all rows. The others have no label, and NaN for a number.
     pub fn spread_columns<R>(&self, columns: &Columns, write: impl FnOnce(Columns) -> R) -> Result<R> {
         let spread = |(_, group): &(_, Group)| match *group {
-            Group::Labels(labels) => {
-                let mut all = vec![NO_LABEL; self.whole];
-                self.rows.iter().zip(labels).for_each(|(&row, &label)| all[row] = label);
-                Ok((all, Vec::new()))
-            }
+            Group::Labels(labels) => Ok((self.spread_labels(labels), Vec::new())),
             Group::Numbers(values) => Ok((Vec::new(), vec![self.spread(values)?])),
             Group::Complex(real, imaginary) => Ok((Vec::new(), vec![self.spread(real)?, self.spread(imaginary)?])),
         };

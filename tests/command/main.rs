@@ -3,6 +3,7 @@
 
 mod components;
 mod demo;
+mod denoise;
 mod failures;
 mod graphs;
 mod modes;

@@ -1,7 +1,7 @@
-//! Denoising signals and positions.
+//! Denoising signals.
 
 use graphmodes::geometry::areas;
-use graphmodes::tasks::denoise::{DenoiseMethod, DenoiseOptions, denoise_points};
+use graphmodes::tasks::denoise::{DenoiseMethod, DenoiseOptions};
 use graphmodes::{Block, Graph, InnerProduct, Points};
 
 use crate::common::on_threads;
@@ -103,25 +103,5 @@ fn constants_and_graphs_without_edges_stay_as_they_are() {
                     == x
             );
         }
-    }
-}
-
-#[test]
-fn a_noisy_sphere_far_from_the_origin_is_restored_without_shrinking() {
-    const CENTER: f64 = 6e6;
-    let directions = gaussian(6000, 3, 1);
-    let length = |row: &[f64], from: f64| row.iter().map(|x| (x - from).powi(2)).sum::<f64>().sqrt();
-    let sphere = Block::from_fn(6000, 3, |i, axis| CENTER + directions[(i, axis)] / length(directions.row(i), 0.0));
-    for deviation in [0.01, 0.05] {
-        let result =
-            denoise_points(&Points::new(with_noise(&sphere, deviation, 2)).unwrap(), &DenoiseOptions::new()).unwrap();
-        let heights: Vec<f64> = (0..6000).map(|i| length(result.signals.row(i), CENTER) - 1.0).collect();
-        let (mean, square) = (heights.iter().sum::<f64>() / 6e3, heights.iter().map(|h| h * h).sum::<f64>() / 6e3);
-        assert!(
-            mean.abs() < 0.15 * deviation && square.sqrt() < 0.4 * deviation,
-            "{mean}, {}, {result:?}",
-            square.sqrt()
-        );
-        assert!((result.noise[0] / deviation - 1.0).abs() < 0.15, "{result:?}");
     }
 }

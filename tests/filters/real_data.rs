@@ -107,8 +107,8 @@ fn photographs_reach_their_peak_ratios() {
 #[ignore = "needs GRAPHMODES_DATA"]
 fn a_noisy_scan_comes_closer_to_the_clean_one() {
     let clean = io::read_cloud(data("pointclouds/bunny_ascii.ply"), &ReadOptions::new()).unwrap().points;
-    // The last is over twice the spacing of the points, where little is gained.
-    for (deviation, most) in [(3e-4, 0.92), (1e-3, 0.92), (2.5e-3, 1.0)] {
+    // The spacing of the points is 0.001.
+    for (deviation, most) in [(3e-4, 0.86), (1e-3, 0.84), (2.5e-3, 0.86)] {
         let noisy = Points::new(with_noise(clean.coordinates(), deviation, 1)).unwrap();
         let result = denoise_points(&noisy, &DenoiseOptions::new()).unwrap();
         let share = rms(&result.signals, clean.coordinates()) / deviation;

@@ -149,19 +149,29 @@ impl Output {
 
     /// Writes `cloud` with new coordinates. In its own format it keeps its other attributes, faces and coordinate system.
     pub fn write_positions<'a>(&mut self, cloud: &Cloud, positions: impl Into<BlockRef<'a>>) -> Result<(), FileError> {
-        let positions = positions.into();
+        self.write_marked_positions(cloud, positions.into(), None)
+    }
+
+    /// The same, with a named column of `marks` after the coordinates, or as an attribute.
+    pub(crate) fn write_marked_positions(
+        &mut self,
+        cloud: &Cloud,
+        positions: BlockRef,
+        marks: Option<(&str, &[u32])>,
+    ) -> Result<(), FileError> {
         self.attempt(|output| {
             ensure_size("the number of positions", cloud.points.count(), positions.rows())?;
             ensure_size("the number of coordinates", cloud.points.dimension(), positions.cols())?;
             match output.format {
                 format @ (Format::Ply | Format::Las | Format::Laz | Format::Xyz) => {
-                    write_cloud(output.stream(), format, cloud, Some(positions), &[])
+                    let added = marks.map(|(name, marks)| (name.to_owned(), Column::Labels(marks)));
+                    write_cloud(output.stream(), format, cloud, Some(positions), added.as_slice())
                 }
-                format => write_plain(
-                    output.stream(),
-                    format,
-                    &Columns::new().ids(cloud.ids.as_ref()).numbers(&cloud.names, positions),
-                ),
+                format => {
+                    let columns = Columns::new().ids(cloud.ids.as_ref()).numbers(&cloud.names, positions);
+                    let columns = marks.into_iter().fold(columns, |columns, (name, marks)| columns.labels(name, marks));
+                    write_plain(output.stream(), format, &columns)
+                }
             }
         })
     }

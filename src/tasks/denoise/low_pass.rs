@@ -47,7 +47,7 @@ pub(super) fn apply(
         iterations = iterations.max(filter.approximation().order);
     }
     let noise = seen.deviations();
-    Ok(Denoised { signals, method: DenoiseMethod::LowPass, noise, strength, iterations, converged: true })
+    Ok(Denoised::new(signals, DenoiseMethod::LowPass, noise, strength, iterations))
 }
 
 /// The strength of least risk for each signal. On a small graph all signals share one, for want of evidence.

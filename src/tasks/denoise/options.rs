@@ -19,7 +19,8 @@ pub enum DenoiseMethod {
     /// For images: filters I − Z on graphs that join pixels with similar surroundings. The strength is the deviation
     /// of the noise that they are tuned to remove.
     Patches,
-    /// For point clouds: the low-pass of the positions, along the normals only. The strength is its t.
+    /// For point clouds: quadrics fitted to patches of the surface, whose size is chosen at each place. A patch of the
+    /// strength t has about 20t points, and smooths about as much as the low-pass of that t.
     Surface,
 }
 
@@ -36,6 +37,7 @@ pub struct DenoiseOptions {
     pub(super) strength: Option<f64>,
     pub(super) noise: Option<f64>,
     pub(super) tolerance: Option<f64>,
+    pub(super) mark_outliers: bool,
     pub(super) seed: u64,
     pub(super) monitor: Monitor,
 }
@@ -62,9 +64,15 @@ impl DenoiseOptions {
     }
 
     /// For the low-pass, the error of its response (10⁻⁶). For total variation, the guaranteed Q-distance from the
-    /// exact minimiser, as a share of the noise or of what was removed, whichever is larger (0.05).
+    /// exact minimiser, as a share of the noise or of what was removed, whichever is larger (0.05). The other methods
+    /// do not iterate to a tolerance.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// For the positions of points: finds the stray returns, and lists them in [`Denoised::outliers`].
+    pub fn mark_outliers(self, mark_outliers: bool) -> Self {
+        Self { mark_outliers, ..self }
     }
 
     /// The seed of the probes.
@@ -87,6 +95,10 @@ impl DenoiseOptions {
         if self.method != DenoiseMethod::Auto && !methods.contains(&self.method) {
             return Err(Error::option("the method", format!("{:?}", self.method), requirement));
         }
+        if self.mark_outliers && !methods.contains(&DenoiseMethod::Surface) {
+            let cause = "outliers are marked only among the positions of points";
+            return Err(Error::unsupported(cause, "denoise a signal or an image without marking them"));
+        }
         self.tolerance.map_or(Ok(()), |tolerance| ensure_positive("the tolerance", tolerance))
     }
 
@@ -108,8 +120,26 @@ pub struct Denoised {
     pub noise: Vec<f64>,
     /// The strength, likewise.
     pub strength: Vec<f64>,
-    /// The highest order of a filter, the iterations of total variation, or the rounds on an image or cloud.
+    /// The highest order of a filter, the iterations of total variation, the rounds on an image, or the scales of a cloud.
     pub iterations: usize,
     /// False if total variation stopped short of its tolerance. The signals are then its last iterate.
     pub converged: bool,
+    /// For each point, whether it is a stray or a missing return; those stay where they are. Empty unless
+    /// [`DenoiseOptions::mark_outliers`] asked for it.
+    pub outliers: Vec<bool>,
+    /// The points of a cloud that lie on no surface, missing returns aside: strays, foliage, or all of them if they
+    /// fill a volume. They were not denoised. 0 for signals and images.
+    pub off_surface: usize,
+}
+
+impl Denoised {
+    pub(super) fn new(
+        signals: Block,
+        method: DenoiseMethod,
+        noise: Vec<f64>,
+        strength: Vec<f64>,
+        iterations: usize,
+    ) -> Self {
+        Self { signals, method, noise, strength, iterations, converged: true, outliers: Vec::new(), off_surface: 0 }
+    }
 }

@@ -94,8 +94,9 @@ impl<'a> Edges<'a> {
                 .for_each(|((x, given), size)| *x = given + *x * size);
         });
         let strength = trials.iter().map(|trial| options.strength.unwrap_or(trial.strength)).collect();
-        let (method, iterations) = (DenoiseMethod::TotalVariation, solver.iterations);
-        Ok((Denoised { signals, method, noise: seen.deviations(), strength, iterations, converged }, trials))
+        let result =
+            Denoised::new(signals, DenoiseMethod::TotalVariation, seen.deviations(), strength, solver.iterations);
+        Ok((Denoised { converged, ..result }, trials))
     }
 }
 

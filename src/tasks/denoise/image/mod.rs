@@ -66,8 +66,7 @@ pub fn denoise_image<'a>(pixels: impl Into<BlockRef<'a>>, width: usize, options:
             signals.update_rows(|_, values| values.iter_mut().for_each(|value| *value = clipping.level(*value)));
         }
     }
-    let method = DenoiseMethod::Patches;
-    Ok(Denoised { signals, method, noise: vec![deviation], strength: vec![strength], iterations: 2, converged: true })
+    Ok(Denoised::new(signals, DenoiseMethod::Patches, vec![deviation], vec![strength], 2))
 }
 
 /// `noisy` has noise of deviation 1, times the root of `variances`.

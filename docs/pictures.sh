@@ -18,3 +18,10 @@ cargo run --quiet --release -- cluster target/demo/shapes.csv -k auto -o target/
 for experiment in ring clusters indicator sensors; do
     cargo run --quiet --release --example paper -- $experiment "$folder/paper-$experiment.png"
 done
+# The real data is not part of the repository.
+if [ -n "${GRAPHMODES_DATA:-}" ]; then
+    cargo run --quiet --release -- cluster "$GRAPHMODES_DATA/pointclouds/autzen_trim.las" --ground -k auto \
+        -o target/demo/objects.laz --plot "$folder/scan.png"
+else
+    echo "scan.png is not drawn: set GRAPHMODES_DATA to the folder of the real data" >&2
+fi

@@ -23,6 +23,7 @@
 //! | filter | [`FourierSpace::filter`] once, a [`Filter`] many times, [`filter::Bank`] |
 //! | denoise or fill gaps | [`FourierSpace::denoise`], [`FourierSpace::interpolate`], [`tasks::denoise`] for images and points |
 //! | cluster or embed | [`Clustering`], [`Embedding`], and a [`Model`] for new points |
+//! | part a scan into the ground and objects | [`tasks::ground::segment_scan`] |
 //!
 //! # Conventions
 //!

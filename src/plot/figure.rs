@@ -74,6 +74,17 @@ impl Panel {
         Self::map(title.into(), Map { layout: layout.clone(), colors, key: Key::Clusters(sizes), edges: None })
     }
 
+    /// The ground, which has the label 0, in a quiet colour, and a colour for each object on it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn objects(title: String, layout: &Layout, labels: &[u32]) -> Result<Self> {
+        let paint = |at: usize| (labels[at] as usize).checked_sub(1).map_or(color::GROUND, color::category);
+        let key = Key::Ground(labels.iter().filter(|&&label| label == 0).count() as f64 / labels.len() as f64);
+        Self::map(
+            title,
+            Map { layout: layout.clone(), colors: parallel::tabulate(labels.len(), paint), key, edges: None },
+        )
+    }
+
     /// The vertices alone.
     pub fn points(title: impl Into<String>, layout: &Layout) -> Self {
         let colors = vec![[86, 160, 214]; layout.vertex_count()];
@@ -133,6 +144,8 @@ pub struct Figure {
     title: String,
     panels: Vec<Panel>,
     columns: Option<usize>,
+    /// The width and the height of a panel, if not the usual ones.
+    panel_size: Option<(f32, f32)>,
 }
 
 impl Figure {
@@ -150,6 +163,15 @@ impl Figure {
     /// The number of panels in a row. The default keeps the grid a little wider than tall.
     pub fn columns(self, columns: usize) -> Self {
         Self { columns: Some(columns), ..self }
+    }
+
+    /// Large panels in the shape of a layout, one above another if it is wide, so that small things show.
+    #[cfg(feature = "cli")]
+    pub(crate) fn fitted_to(self, layout: &Layout) -> Self {
+        let super::layout::Arrangement::Cloud(cloud) = &*layout.0 else { return self };
+        let width = (800.0 * cloud.aspect).min(1100.0);
+        let panel_size = Some(((width + 190.0).round(), (width / cloud.aspect + 90.0).round()));
+        Self { panel_size, ..self }.columns(if cloud.aspect > 1.2 { 1 } else { 2 })
     }
 
     /// The content of a file.
@@ -171,12 +193,12 @@ impl Figure {
         let count = self.panels.len().max(1);
         let usual = if count <= 3 { count } else { (count as f64).sqrt().ceil() as usize };
         let columns = self.columns.unwrap_or(usual).clamp(1, count);
-        let (width, height) = match columns {
+        let (width, height) = self.panel_size.unwrap_or(match columns {
             1 if count == 1 => (1000.0, 780.0),
             1 | 2 => (720.0, 580.0),
             3 => (580.0, 480.0),
             _ => (470.0, 380.0),
-        };
+        });
         let top = if self.title.is_empty() { 4.0 } else { 44.0 };
         let size = (width * columns as f32, top + height * count.div_ceil(columns) as f32);
         let blank = || Canvas { width: size.0 as u32, height: size.1 as u32, shapes: Vec::new() };

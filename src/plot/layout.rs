@@ -38,6 +38,8 @@ pub(super) enum View {
     Line,
     /// The axes are two of the coordinates.
     Plane,
+    /// The same for a scan from above, shaded by its height.
+    Relief,
     /// A shaded view of three dimensions.
     Solid,
     /// The axes mean nothing to the reader.
@@ -63,6 +65,13 @@ impl Layout {
                 Self::from_places(places, View::Abstract, &format!("first two principal components of {dimension}"))
             }
         }
+    }
+
+    /// A scan as a shaded map, however tall it is. Its points have three coordinates.
+    #[cfg(feature = "cli")]
+    pub(crate) fn from_above(points: &Points) -> Self {
+        let places = (0..points.count()).map(|index| [0, 1, 2].map(|axis| points.point(index)[axis]));
+        Self::from_places(places.collect(), View::Relief, "seen from above")
     }
 
     /// The pixels of an image, row after row from the top.

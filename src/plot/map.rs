@@ -20,6 +20,9 @@ pub(super) enum Key {
     Values(Scale),
     /// The label and the size of each cluster, largest first.
     Clusters(Vec<(u32, usize)>),
+    /// The share of the points that are ground.
+    #[cfg(feature = "cli")]
+    Ground(f64),
 }
 
 /// Invariant: the layout, the colours and the graph have the same number of vertices.
@@ -51,13 +54,16 @@ impl Map {
             Key::None => {}
             Key::Values(scale) => draw_color_bar(canvas, beside, scale),
             Key::Clusters(sizes) => draw_cluster_key(canvas, beside, sizes),
+            #[cfg(feature = "cli")]
+            Key::Ground(share) => draw_ground_key(canvas, beside, *share),
         }
     }
 
     /// Returns the area that the cloud took.
     fn draw_cloud(&self, canvas: &mut Canvas, room: Rect, cloud: &Cloud) -> Rect {
-        let has_axes = matches!(cloud.view, View::Line | View::Plane);
-        let left = if cloud.view == View::Plane { axis::label_width(&cloud.y, room.height) } else { 0.0 };
+        let is_map = matches!(cloud.view, View::Plane | View::Relief);
+        let has_axes = is_map || cloud.view == View::Line;
+        let left = if is_map { axis::label_width(&cloud.y, room.height) } else { 0.0 };
         let below = if has_axes && !cloud.caption.is_empty() { 18.0 } else { 0.0 };
         let area = room.inset(left, 0.0, 0.0, below).fit(cloud.aspect);
         let place = |vertex: usize| {
@@ -73,10 +79,10 @@ impl Map {
         if self.edges.is_none() || radius >= 0.9 {
             let mut dots = Dots::new(area, radius);
             self.colors.iter().enumerate().for_each(|(i, &color)| dots.add(place(i), cloud.places[i][2], color));
-            canvas.bitmap(area, dots.finish(cloud.view == View::Solid));
+            canvas.bitmap(area, dots.finish(matches!(cloud.view, View::Solid | View::Relief)));
         }
         if has_axes {
-            axis::draw(canvas, area, &cloud.x, (cloud.view == View::Plane).then_some(&cloud.y), false);
+            axis::draw(canvas, area, &cloud.x, is_map.then_some(&cloud.y), false);
         }
         let (caption, at) =
             (shorten(&cloud.caption, 12.0, room.width), [area.center()[0], area.bottom() + below + 18.0]);
@@ -120,6 +126,15 @@ fn draw_color_bar(canvas: &mut Canvas, bar: Rect, scale: &Scale) {
         canvas.rule([bar.right(), y], [bar.right() + 3.0, y], FRAME);
         canvas.text(&label, [bar.right() + 6.0, y + 4.5], LABEL_SIZE, Anchor::Start, MUTED);
     }
+}
+
+/// The colours of hundreds of objects only tell neighbours apart, so the key names none.
+#[cfg(feature = "cli")]
+fn draw_ground_key(canvas: &mut Canvas, beside: Rect, share: f64) {
+    let left = beside.left + 15.0;
+    canvas.disc([beside.left + 5.0, beside.top + 9.0], 5.0, color::GROUND);
+    canvas.text("ground", [left, beside.top + 13.5], LABEL_SIZE, Anchor::Start, INK);
+    canvas.text(&format!("{:.0}%", 100.0 * share), [left, beside.top + 30.0], 12.0, Anchor::Start, MUTED);
 }
 
 fn draw_cluster_key(canvas: &mut Canvas, beside: Rect, sizes: &[(u32, usize)]) {

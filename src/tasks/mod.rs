@@ -3,5 +3,6 @@
 pub mod cluster;
 pub mod denoise;
 pub mod embed;
+pub mod ground;
 pub mod interpolate;
 pub mod model;

@@ -3,15 +3,17 @@
 use anyhow::Result;
 use serde_json::json;
 
+use super::ground::{self, GroundArgs};
 use crate::cli::{
     Input, Job, JobArgs, LabelArgs, ModelArgs, ProximityArgs, Session, SolverArgs, Stage, summary, usage, values,
 };
 use crate::graph::image::Bilateral;
 use crate::graph::proximity::Knn;
-use crate::io::{Columns, Image};
-use crate::plot::{Chart, Figure, Panel};
+use crate::io::{Cloud, Columns, Image};
+use crate::plot::{Chart, Figure, Layout, Panel};
 use crate::tasks::cluster::Assignment;
 use crate::tasks::denoise::{DenoiseOptions, denoise_image};
+use crate::tasks::ground::GroundOptions;
 use crate::tasks::model::Model;
 use crate::{ClusterOptions, Clustering, Error, Graph, ModeOptions};
 
@@ -21,6 +23,7 @@ The result is the column `label`, numbered from 0 in order of first appearance. 
 
 Examples:
   graphmodes cluster points.npy -k 8 -o labels.csv --plot clusters.png
+  graphmodes cluster scan.laz --ground -k auto -o objects.laz --plot objects.png
   graphmodes cluster embeddings.npy -k auto --metric cosine --save-model clusters.model
   graphmodes cluster --graph links.mtx --symmetrize -k 2 --report report.json
   graphmodes cluster points.csv -k 2 --plain --inner-product identity";
@@ -46,7 +49,8 @@ pub struct Args {
     #[arg(short, value_name = "K|auto", value_parser = count)]
     k: Count,
 
-    /// Most clusters that `-k auto` considers [default: 1000; 30 with another --variation or --inner-product]
+    /// Most clusters that `-k auto` considers [default: 1000; 30 with another --variation or --inner-product; no
+    /// limit with --ground]
     #[arg(long, value_name = "K")]
     max_k: Option<usize>,
 
@@ -54,6 +58,8 @@ pub struct Args {
     #[arg(long, value_name = "NAME", value_parser = values::one_of(ASSIGNMENTS))]
     assign: Option<Assignment>,
 
+    #[command(flatten)]
+    ground: GroundArgs,
     #[command(flatten)]
     labels: LabelArgs,
     #[command(flatten)]
@@ -77,6 +83,14 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
         return Err(usage("--max-k applies only to `-k auto`"));
     }
     let job = args.job.open(session)?;
+    if args.ground.ground {
+        let options = match args.k {
+            Count::Given(count) => GroundOptions::new().objects(count),
+            Count::Auto => args.max_k.into_iter().fold(GroundOptions::new(), GroundOptions::max_objects),
+        };
+        return args.ground.run(options, &job);
+    }
+    ground::suggest(&job.input, session);
     let model_file = args.model.open(&job.input, session)?;
     let found = cluster(&args, &job)?;
     record(&found, session);
@@ -166,8 +180,11 @@ fn record(found: &Clustering, session: &Session) {
 fn figure(found: &Clustering, input: &Input) -> Result<Figure> {
     let count = found.sizes.len();
     let chosen = format!("k = {count}");
+    // A scan stays a map, whichever of its attributes were clustered.
+    let positions = input.cloud().filter(|_| input.columns_chosen).and_then(Cloud::positions);
+    let layout = positions.map_or_else(|| input.layout(), |points| Ok(Layout::of_points(&points)))?;
     let figure = Figure::new(&input.name)
-        .panel(Panel::clusters(format!("{count} clusters"), &input.layout()?, &found.labels)?)
+        .panel(Panel::clusters(format!("{count} clusters"), &layout, &found.labels)?)
         .panel(Chart::frequencies(&found.frequencies).mark(&chosen, count as f64 - 0.5));
     if found.evidence.is_empty() {
         return Ok(figure);

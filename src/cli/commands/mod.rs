@@ -7,6 +7,7 @@ mod denoise;
 mod embed;
 mod filter;
 mod graph;
+mod ground;
 mod inner_product;
 mod interpolate;
 mod modes;

@@ -7,7 +7,7 @@ use crate::linalg::parallel;
 pub(super) const MAX_DIMENSION: usize = 8;
 
 /// The least and the greatest value of each column.
-pub(super) fn bounds(points: &Block) -> Vec<(f64, f64)> {
+pub(crate) fn bounds(points: &Block) -> Vec<(f64, f64)> {
     // Several rows at a time, so that a narrow block fills the vectors too.
     let width = points.cols() * (32 / points.cols()).max(1);
     let parts = parallel::map_rows(points.rows(), |rows| {
@@ -27,7 +27,7 @@ pub(super) fn bounds(points: &Block) -> Vec<(f64, f64)> {
 }
 
 /// The curve through a cube.
-pub(super) struct Curve {
+pub(crate) struct Curve {
     corner: [f64; MAX_DIMENSION],
     pub side: f64,
     cells_per_unit: f64,
@@ -42,8 +42,13 @@ const fn bytes(dimension: usize) -> usize {
 
 impl Curve {
     pub fn around(points: &Block) -> Self {
-        let (bounds, dimension) = (bounds(points), points.cols());
-        let side = bounds.iter().fold(f64::MIN_POSITIVE, |side, (low, high)| side.max(high - low));
+        let bounds = bounds(points);
+        Self::over(&bounds, bounds.iter().fold(f64::MIN_POSITIVE, |side, (low, high)| side.max(high - low)))
+    }
+
+    /// The cube of this side that begins where the `bounds` do.
+    pub fn over(bounds: &[(f64, f64)], side: f64) -> Self {
+        let dimension = bounds.len();
         Self {
             corner: std::array::from_fn(|axis| bounds.get(axis).map_or(0.0, |range| range.0)),
             side,

@@ -9,7 +9,7 @@ pub(crate) mod buckets;
 mod cells;
 mod centers;
 mod chart;
-mod curve;
+pub(crate) mod curve;
 mod dimension;
 pub(crate) mod lanes;
 mod lists;

@@ -31,6 +31,23 @@ pub struct Cloud {
     pub(in crate::io) origin: Origin,
 }
 
+#[cfg(feature = "cli")]
+impl Cloud {
+    pub(crate) fn is_las(&self) -> bool {
+        matches!(self.origin, Origin::Las(_))
+    }
+
+    /// The x, y and z of a PLY, LAS or LAZ file, whichever of its attributes were read as coordinates.
+    pub(crate) fn positions(&self) -> Option<Points> {
+        let records = match &self.origin {
+            Origin::Table => return None,
+            Origin::Ply(ply) => &ply.points,
+            Origin::Las(las) => &las.points,
+        };
+        Points::new(Table::from_records(records, &ReadOptions::new(), Role::Points).ok()?.values).ok()
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(in crate::io) enum Origin {
     Table,

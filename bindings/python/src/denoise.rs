@@ -2,9 +2,10 @@
 
 use graphmodes::Points;
 use graphmodes::tasks::denoise::{self, DenoiseMethod, DenoiseOptions, Denoised};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::arrays::{Matrix, MatrixIn, matrix, view};
+use crate::arrays::{Matrix, MatrixIn, Vector, matrix, view};
 use crate::options::choose;
 use crate::runtime::run;
 
@@ -48,11 +49,15 @@ pub fn denoise_image<'py>(
     outcome(py, run(py, |monitor| denoise::denoise_image(pixels, width, &options.monitor(monitor)))?)
 }
 
+/// The positions, whether each point is an outlier, and the number that lie on no surface.
 #[pyfunction]
-pub fn denoise_points<'py>(py: Python<'py>, points: MatrixIn<'py>, denoising: Denoising) -> PyResult<Outcome<'py>> {
-    let (points, options) = (view(&points)?, denoising.options()?);
-    outcome(
-        py,
-        run(py, |monitor| denoise::denoise_points(&Points::new(points.to_block())?, &options.monitor(monitor)))?,
-    )
+pub fn denoise_points<'py>(
+    py: Python<'py>,
+    points: MatrixIn<'py>,
+    denoising: Denoising,
+) -> PyResult<(Matrix<'py>, Vector<'py, bool>, usize)> {
+    let (points, options) = (view(&points)?, denoising.options()?.mark_outliers(true));
+    let found =
+        run(py, |monitor| denoise::denoise_points(&Points::new(points.to_block())?, &options.monitor(monitor)))?;
+    Ok((matrix(py, found.signals)?, found.outliers.into_pyarray(py), found.off_surface))
 }

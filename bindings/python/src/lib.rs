@@ -7,6 +7,7 @@ mod denoise;
 mod graph;
 mod options;
 mod runtime;
+mod scans;
 mod space;
 mod tasks;
 
@@ -24,6 +25,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(space::kernel_response, module)?)?;
     module.add_function(wrap_pyfunction!(denoise::denoise_image, module)?)?;
     module.add_function(wrap_pyfunction!(denoise::denoise_points, module)?)?;
+    module.add_function(wrap_pyfunction!(scans::segment_scan, module)?)?;
     module.add_function(wrap_pyfunction!(tasks::cluster, module)?)?;
     module.add_function(wrap_pyfunction!(tasks::embed, module)?)?;
     module.add_function(wrap_pyfunction!(tasks::cluster_embedding, module)?)

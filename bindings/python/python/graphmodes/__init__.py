@@ -17,6 +17,7 @@ from ._errors import Convergence, NotConvergedError
 from ._graph import Graph, surface_graph, voronoi_areas
 from ._kernel import Kernel
 from ._options import threads
+from ._scans import Segmentation, segment_scan
 from ._space import Basis, FourierSpace
 
 if TYPE_CHECKING:
@@ -30,19 +31,21 @@ __all__ = [
     "Graph",
     "Kernel",
     "NotConvergedError",
+    "Segmentation",
     "SpectralClustering",
     "SpectralEmbedding",
     "__version__",
     "denoise_image",
     "denoise_points",
     "eigsh",
+    "segment_scan",
     "surface_graph",
     "threads",
     "voronoi_areas",
 ]
 
 # Pickles name a class by its module, and so stay valid when the private modules are rearranged.
-for _class in (Basis, Convergence, FourierSpace, Graph, Kernel, NotConvergedError):
+for _class in (Basis, Convergence, FourierSpace, Graph, Kernel, NotConvergedError, Segmentation):
     _class.__module__ = __name__
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+import warnings
+from typing import Literal, NamedTuple, overload
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arrays import Floats, columns, count, pixels
@@ -36,10 +38,25 @@ def denoise_image(image: ArrayLike, *, noise: float | None = None, seed: int = 0
     return finished(clean.reshape(shape), converged)
 
 
-def denoise_points(points: ArrayLike, *, noise: float | None = None, seed: int = 0) -> Floats:
+@overload
+def denoise_points(
+    points: ArrayLike, *, noise: float | None = None, seed: int = 0, return_outliers: Literal[False] = False
+) -> Floats: ...
+@overload
+def denoise_points(
+    points: ArrayLike, *, noise: float | None = None, seed: int = 0, return_outliers: Literal[True]
+) -> tuple[Floats, NDArray[np.bool_]]: ...
+def denoise_points(
+    points: ArrayLike, *, noise: float | None = None, seed: int = 0, return_outliers: bool = False
+) -> Floats | tuple[Floats, NDArray[np.bool_]]:
     """Moves noisy samples of a curve or surface, a row a point, back towards it.
 
-    `noise` is the standard deviation of each coordinate, which is otherwise estimated.
+    `noise` is the standard deviation of each coordinate, which is otherwise estimated. Stray and missing returns stay
+    where they are, and with `return_outliers` a mask of them comes too. A cloud that fills a volume gets a warning.
     """
     denoising = Denoising("auto", None, noise, count(seed, "seed"))
-    return finished(*_core.denoise_points(columns(points, "points"), denoising))
+    clean, outliers, off_surface = _core.denoise_points(columns(points, "points"), denoising)
+    if 2 * off_surface > len(clean):
+        finding = f"{off_surface} of {len(clean)} points lie on no curve or surface, and were not denoised"
+        warnings.warn(f"{finding}: they fill a volume, or are too few to show their shape", stacklevel=2)
+    return (clean, outliers) if return_outliers else clean

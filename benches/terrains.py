@@ -24,8 +24,11 @@ class Site:
     def roofs(self, x: Floats, y: Floats) -> tuple[Floats, NDArray[np.int64]]:
         """The height of the top roof over each place, and its label. They are −∞ and 0 where there is none."""
         top, labels = np.full(len(x), -np.inf), np.zeros(len(x), np.int64)
+        order = np.argsort(x)
+        eastings, northings = x[order], y[order]
         for label, (east, north, length, width, turn, height, pitch) in enumerate(self.houses, 1):
-            near = np.flatnonzero(np.maximum(abs(x - east), abs(y - north)) < length + width)
+            strip = slice(*np.searchsorted(eastings, [east - length - width, east + length + width]))
+            near = order[strip][abs(northings[strip] - north) < length + width]
             local = abs(((x[near] - east + 1j * (y[near] - north)) * np.exp(-1j * turn)).view(float).reshape(-1, 2))
             roof = self.terrain(east, north) + height + pitch * (width - local[:, 1])
             hit = (local < [length, width]).all(axis=1) & (roof > top[near])
@@ -227,10 +230,10 @@ def frame_from_a_car(rng: Generator) -> Scan:
 
 
 def dike_in_a_corridor(rng: Generator) -> Scan:
-    """A strip of 1,500 by 50 m, askew, along a dike of 5 m."""
+    """A strip of 400 by 50 m, askew, along a dike of 5 m."""
     hills = waves(rng, 0.02, 400)
-    site = settled(rng, lambda x, y: hills(x, y) + np.clip(6.5 - 0.35 * abs(x - y), 0, 5), 1100, 24, 0.15, 0.5)
-    along, across = (rng.random((300_000, 2)) * [1500, 50] - [0, 25]).T
+    site = settled(rng, lambda x, y: hills(x, y) + np.clip(6.5 - 0.35 * abs(x - y), 0, 5), 320, 24, 0.15, 0.5)
+    along, across = (rng.random((80_000, 2)) * [400, 50] - [0, 25]).T
     return from_above(rng, site, np.c_[along + across, along - across] / np.sqrt(2))
 
 

@@ -1,8 +1,8 @@
 //! The steps from points to labels, and their result.
 
-use super::GroundOptions;
 use super::fit::Ground;
 use super::objects::Standing;
+use super::options::GroundOptions;
 use super::plane::length;
 use super::tuning::TUNING;
 use crate::linalg::{memory, parallel};

@@ -34,7 +34,7 @@ pub(super) struct Node {
 }
 
 impl<'a> RadixTree<'a> {
-    /// The tree of distinct points, unless the curve cannot tell them apart. In another order, they only make it slow.
+    /// The tree of distinct points, unless the curve cannot tell them apart or they are not in its order.
     pub fn new(points: &'a Block) -> Option<Self> {
         let (curve, mut leaves) = (Curve::around(points), Vec::new());
         let key = |point: usize| curve.key(points.row(point));
@@ -91,8 +91,13 @@ fn cut_leaves(
         return None;
     }
     let middle = split(key, points.clone(), ends);
-    let first = |leaves: &mut _| cut_leaves(key, points.start..middle, [ends[0], key(middle - 1)], leaves);
-    let second = |leaves: &mut _| cut_leaves(key, middle..points.end, [key(middle), ends[1]], leaves);
+    let halves = [[ends[0], key(middle - 1)], [key(middle), ends[1]]];
+    // Only rising keys bound the depth, by their bits.
+    if !halves.as_flattened().is_sorted() {
+        return None;
+    }
+    let first = |leaves: &mut _| cut_leaves(key, points.start..middle, halves[0], leaves);
+    let second = |leaves: &mut _| cut_leaves(key, middle..points.end, halves[1], leaves);
     if points.len() <= 8 * TASK_ROWS {
         return first(leaves).and_then(|()| second(leaves));
     }

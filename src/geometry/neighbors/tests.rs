@@ -105,3 +105,11 @@ fn a_point_is_found_in_rows_of_every_length() {
     }
     instruction_sets().into_iter().for_each(|arch| arch.dispatch(Check(&rows)));
 }
+
+#[test]
+fn points_against_the_order_of_the_curve_get_their_neighbors() {
+    let n = 100_000;
+    let points = Block::from_fn(n, 2, |i, _| ((n - i) as f64).powi(2));
+    let found = super::find(&points, None, Reach::Nearest(1), &super::NeighborOptions::new()).unwrap();
+    assert!((0..n - 1).all(|i| found.lists.row(i) == [i as u32 + 1]));
+}

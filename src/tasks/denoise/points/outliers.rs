@@ -119,7 +119,6 @@ fn without_company(tree: &Tree, off: Vec<(Lone, f64)>, options: &NeighborOptions
         return Ok(off.into_iter().map(|entry| entry.0).collect());
     }
     let places = tree.places(&Vec::from_iter(off.iter().map(|entry| entry.0.point)));
-    // A search of points among themselves needs them in the order of `Sites`, so these are given as queries.
     let fellows = find(&places, Some(&places), Reach::Nearest(COMPANY + 1), options)?.lists;
     let room =
         |i: usize| neighbors::squared_distance(places.row(i), places.row(fellows.row(i)[COMPANY] as usize)).sqrt();

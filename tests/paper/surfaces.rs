@@ -106,6 +106,16 @@ fn strays_and_missing_returns_have_no_modes_of_their_own() {
     assert!((590..=600).contains(&count), "{count}");
 }
 
+#[test]
+fn a_far_point_in_the_plane_of_a_sheet_adds_no_area() {
+    for far in [3.0, 1e5] {
+        let cloud = [sample(4000, 11, |[u, v, _]| [u, v, 0.0]), vec![[far, 0.5, 0.0]]].concat();
+        let surface = surface(&cloud).unwrap();
+        assert_eq!(surface.stray_count(), 1);
+        assert_close(&[surface.areas().iter().sum()], &[1.0], 0.03);
+    }
+}
+
 /// They are six spacings apart. At a corner, the neighbourhood of a point reaches five.
 #[test]
 fn the_faces_of_a_wall_stay_two() {

@@ -24,6 +24,8 @@ const MOST_BLUR: usize = 3;
 const DEVIATIONS: f64 = 4.0;
 /// The slope at which a surface may leave the plane of a neighbour.
 const BEND: f64 = 0.4;
+/// How many of its radii a plane extends. A lone point beyond them would span the whole gap with surface.
+const EXTENT: f64 = 8.0;
 
 /// What the cell of a point is built in.
 pub(super) struct Tangent {
@@ -192,8 +194,10 @@ impl<'a> Scales<'a> {
         let place = self.places[site];
         let passes = |other: usize| {
             self.choices[other].map(|node| self.plane(node)).is_some_and(|plane| {
-                let bend = BEND * length(minus(place, self.places[other]));
-                plane.roughness <= SOLID && plane.distance(place) <= DEVIATIONS * plane.deviation + bend
+                let apart = length(minus(place, self.places[other]));
+                plane.roughness <= SOLID
+                    && apart <= EXTENT * plane.radius
+                    && plane.distance(place) <= DEVIATIONS * plane.deviation + BEND * apart
             })
         };
         self.choices[site].is_some() && holds_for_most(self.nearest(site), passes)

@@ -44,6 +44,14 @@ fn the_fringe_of_blobs_is_no_ground() {
 }
 
 #[test]
+fn degrees_beside_metres_are_refused() {
+    let (mut rng, places) = (rng(1), Scene::village(rolling).places);
+    let village = cloud(places.len(), |i| [2.0 + 1e-5 * places[i][0], 48.0 + 1e-5 * places[i][1], places[i][2]]);
+    let field = cloud(8000, |_| [1e-3, 1e-3, 0.2].map(|side| side * rng.random::<f64>()));
+    [village, field].iter().for_each(|points| assert_refused(points, GroundOptions::new(), "degrees"));
+}
+
+#[test]
 fn a_scan_on_its_side_has_no_ground() {
     let places = Scene::village(rolling).places;
     assert_refused(&cloud(places.len(), |i| [0, 2, 1].map(|c| places[i][c])), GroundOptions::new(), "no ground");

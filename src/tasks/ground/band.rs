@@ -48,7 +48,9 @@ impl Band {
             && noise > TUNING.fringe_noise
             && tall > TUNING.fringe_height * width;
         let is_thick = noise > TUNING.sheet_thickness * width || inside as f64 <= TUNING.sheet_contrast * over as f64;
-        let doubt = if is_fringe || is_thick {
+        let doubt = if spread(cells, 2) > TUNING.slenderness * spread(cells, 0).max(spread(cells, 1)) {
+            Some("the cloud shows no ground: it is far taller than wide, as when x and y are degrees and z is not")
+        } else if is_fringe || is_thick {
             Some("the cloud shows no ground: its lowest points form no sheet, as in a volume or a scan on its side")
         } else if tall > TUNING.body_height * width && steep_share(surface) > TUNING.body_steep_share {
             Some("the cloud shows no ground: its lowest points are the underside of a body")
@@ -57,6 +59,14 @@ impl Band {
         };
         Self { middle, noise, tolerance, doubt }
     }
+}
+
+/// The range of a coordinate without its lowest and highest tenth, on a sample.
+fn spread(cells: &Cells, axis: usize) -> f64 {
+    let mut values =
+        Vec::from_iter(cells.places.iter().step_by(cells.places.len() / 1000 + 1).map(|place| place[axis]));
+    values.sort_unstable_by(f64::total_cmp);
+    values[values.len() * 9 / 10] - values[values.len() / 10]
 }
 
 /// The share of the surface that tilts far from its mean slope.

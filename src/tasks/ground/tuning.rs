@@ -67,6 +67,8 @@ pub(super) struct Tuning {
     pub body_steep_share: f64,
     /// The cosine of that tilt, 40°.
     pub body_cosine: f64,
+    /// A cloud that is this many times as tall as it is wide is taller than any tower, and so mixes units.
+    pub slenderness: f64,
     /// An object rises to at least so many tolerances. What stays lower is the rough of the ground.
     pub least_top: f64,
     /// Neighbours of a voxel of an object.
@@ -118,6 +120,7 @@ pub(super) const TUNING: Tuning = Tuning {
     body_height: 0.15,
     body_steep_share: 0.2,
     body_cosine: 0.766,
+    slenderness: 30.0,
     least_top: 2.0,
     object_neighbors: 10,
     squash: 0.5,

@@ -77,6 +77,10 @@ impl<'a> Level<'a> {
             }
         }
         drop((leaders, masses));
+        // Contracting a large level is the peak of a whole run.
+        if companions > 0 {
+            memory::release_freed();
+        }
         (10 * founders.len() < 9 * self.size()).then(|| (self.contract(&groups, founders.len()), groups, founders))
     }
 

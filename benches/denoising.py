@@ -24,14 +24,14 @@ from skimage.restoration import denoise_tv_chambolle
 PHOTOGRAPHS = ["camera", "astronaut", "chelsea", "coins", "moon", "clock", "brick", "gravel", "grass", "text"]
 PLANE_SIZES = [6, 8, 10, 13, 17, 22, 28, 36, 46, 60, 80, 100, 130, 170, 220]
 
-Pixels = Floats = NDArray[np.float64]
+Floats = NDArray[np.float64]
 
 
-def peak_ratio(clean: Pixels, image: Pixels) -> float:
+def peak_ratio(clean: Floats, image: Floats) -> float:
     return float(-10 * np.log10(np.mean((image - clean) ** 2)))
 
 
-def best_total_variation(clean: Pixels, noisy: Pixels, noise: float) -> float:
+def best_total_variation(clean: Floats, noisy: Floats, noise: float) -> float:
     """Raises the weight until the result is clearly past its best: the peer's stopping rule makes small dips."""
     best = 0.0
     for weight in 0.2 * noise * 1.25 ** np.arange(20):

@@ -201,7 +201,7 @@ def quarry(rng: Generator) -> Scan:
 
     def terrain(x: Floats, y: Floats) -> Floats:
         bench, rest = np.divmod(np.clip(np.hypot(x - 130, 1.2 * (y - 120)) - 25, 0, 80), 16)
-        return hills(x, y) + 8 * bench + np.clip(2 * (rest - 12), 0, 8)
+        return np.asarray(hills(x, y) + 8 * bench + np.clip(2 * (rest - 12), 0, 8))
 
     return from_above(rng, settled(rng, terrain, 260, 24, 0.05, 0.3), scattered(rng, 260, 4))
 

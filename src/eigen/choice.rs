@@ -11,6 +11,9 @@ use super::{Completeness, Solver, Stop, Target, accuracy, completeness, dense, f
 use crate::linalg::{memory, tall};
 use crate::{Block, Error, Result};
 
+/// The size up to which a dense solve is the first choice.
+pub(crate) const ALWAYS_DENSE: usize = 200;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Attempt {
     Dense,
@@ -23,7 +26,6 @@ enum Attempt {
 /// The attempts to make in turn, and the reason for them.
 fn plan(request: &Request, solver: Solver) -> (Vec<Attempt>, &'static str) {
     use Attempt::{Dense, Lanczos, ShiftInvert};
-    const ALWAYS_DENSE: usize = 200;
     let (system, mass, count) = (&request.problem.system, request.problem.mass.as_ref(), request.count);
     let widest =
         if matches!(request.target, Target::Nearest(_)) { block_width(block_width(count)) } else { block_width(count) };
@@ -39,6 +41,7 @@ fn plan(request: &Request, solver: Solver) -> (Vec<Attempt>, &'static str) {
                 "there are few vertices for so many modes",
             )
         }
+        _ if matches!(request.target, Target::Above(_)) => return (vec![ShiftInvert], "only a count shows the side"),
         Solver::ShiftInvert => return (vec![ShiftInvert], "as asked"),
         Solver::Lanczos => return (vec![Lanczos], "as asked"),
         _ if request.target != Target::Lowest => match solver {
@@ -164,7 +167,7 @@ fn iterate(
     let (blocks, widest) = match request.target {
         Target::Lowest => (5.0, block_width(request.count)),
         Target::Highest => (8.0, block_width(request.count)),
-        Target::Nearest(_) => (8.0, block_width(block_width(request.count))),
+        Target::Nearest(_) | Target::Above(_) => (8.0, block_width(block_width(request.count))),
     };
     let bytes = blocks * 8.0 * request.problem.size() as f64 * widest as f64;
     memory::ensure_room("the block of modes", bytes, "ask for fewer modes")?;

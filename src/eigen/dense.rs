@@ -42,6 +42,7 @@ pub(super) fn solve(request: &Request) -> Result<Outcome> {
     let first = match request.target {
         Target::Lowest => 0,
         Target::Highest => n - count,
+        Target::Above(floor) => values.partition_point(|&value| value < floor).min(n - count),
         Target::Nearest(center) => {
             (0..n - count).find(|&i| center - values[i] <= values[i + count] - center).unwrap_or(n - count)
         }

@@ -39,9 +39,11 @@ pub(crate) fn solve(problem: &Eigenproblem, k: usize, hints: Hints, options: &Mo
         Target::Nearest(center) if center >= request.ceiling() * if problem.mass.is_some() { 1e6 } else { 1.0 } => {
             find(Request { target: Target::Highest, ..request }, start, options)
         }
-        // Those are the lowest, unless M turns out indefinite.
-        Target::Nearest(center) if center <= 0.0 => {
+        // Those are the lowest, unless M turns out indefinite or the next one nearer. Frequencies of a surface rise
+        // about as k/n times a typical diagonal entry.
+        Target::Nearest(center) if center <= 0.01 * test.typical * (k - 1) as f64 / n as f64 => {
             match find(Request { target: Target::Lowest, ..request }, start.clone(), options) {
+                Ok(lowest) if lowest.values[0] + lowest.values[k - 1] < 2.0 * center => find(request, start, options),
                 Err(Error::Indefinite { .. }) if problem.system.matrix.stored().is_some() => find(
                     Request { target: Target::Nearest(center.max(-2.0 * request.ceiling())), ..request },
                     start,

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::accuracy::{Context, ConvergenceTest, ROUNDING, SPREAD, residual_threshold};
+use super::extent::Extent;
 use super::lobpcg::{self, Preconditioning};
 use super::outcome::Outcome;
 use super::problem::Problem;
@@ -15,7 +16,7 @@ use crate::linalg::null_space::NullSpace;
 use crate::linalg::product::Terms;
 use crate::linalg::{Pencil, Symmetric, order};
 use crate::solve::{Eigenproblem, System};
-use crate::{Block, Operator, Result};
+use crate::{Block, Error, Operator, Result};
 
 /// How far above rounding the residuals of a folded problem may stall.
 const STALL_MARGIN: f64 = 1e3;
@@ -64,10 +65,16 @@ pub(super) fn solve(
         near_null,
     };
     let (matrix, top) = (&problem.system.matrix, test.top);
-    // Without a guarantee that M is semi-definite, its spectrum may reach as far below 0 as above.
-    let bottom = if !test.is_laplacian() && matrix.stored().is_some() { -top } else { 0.0 };
+    // Only a Laplacian is sure to be semi-definite.
+    let bottom = match request.target == Target::Lowest || test.is_laplacian() {
+        true => 0.0,
+        false => Extent::of(matrix)?.low.clamp(-top, 0.0),
+    };
     match request.target {
         Target::Lowest => iterate(&lowest, stopping),
+        Target::Above(_) => {
+            Err(Error::unsupported("only a factor tells the sides of a frequency apart", "give a matrix"))
+        }
         Target::Highest => {
             let flipped = Eigenproblem::of_graph(Arc::new(flipped(matrix, top)));
             let limits = |pairs: &Ritz, norms: &[f64], _: Option<&Block>| {

@@ -35,6 +35,9 @@ pub enum Target {
     Highest,
     /// Those whose frequencies are nearest to this one.
     Nearest(f64),
+    /// The next above this frequency, of a stored M that has enough there.
+    #[doc(hidden)]
+    Above(f64),
 }
 
 impl Target {
@@ -44,6 +47,8 @@ impl Target {
             Self::Lowest => frequency,
             Self::Highest => -frequency,
             Self::Nearest(center) => (frequency - center).abs(),
+            Self::Above(floor) if frequency < floor => f64::INFINITY,
+            Self::Above(floor) => frequency - floor,
         }
     }
 }
@@ -177,7 +182,7 @@ impl ModeOptions {
     pub(crate) fn validate(&self) -> Result<()> {
         ensure_positive("the tolerance", self.tolerance)?;
         match self.target {
-            Target::Nearest(frequency) if !frequency.is_finite() => {
+            Target::Nearest(frequency) | Target::Above(frequency) if !frequency.is_finite() => {
                 Err(Error::option("the frequency to search near", frequency, "finite"))
             }
             _ => Ok(()),

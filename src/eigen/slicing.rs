@@ -100,7 +100,7 @@ impl Slicing {
 
     /// How many more must be found, at the least.
     pub fn remaining(&self) -> usize {
-        self.wanted.saturating_sub(self.found.len())
+        self.wanted.saturating_sub(self.found.iter().filter(|found| self.target.rank(found.value).is_finite()).count())
     }
 
     /// The [rank](Target::rank) of the last wanted frequency, if these `others` were found too.
@@ -121,8 +121,9 @@ impl Slicing {
             Target::Lowest => (f64::NEG_INFINITY, cutoff),
             Target::Highest => (-cutoff, f64::INFINITY),
             Target::Nearest(center) => (center - cutoff, center + cutoff),
+            Target::Above(floor) => (floor, floor + cutoff),
         };
-        let last = self.found.iter().filter(|found| self.target.rank(found.value) == cutoff);
+        let last = self.found.iter().filter(|found| self.target.rank(found.value) == cutoff && cutoff.is_finite());
         let margin = 2.0 * last.fold(0.0, |most, found| found.error.max(most));
         let (inner_low, inner_high) = (self.inside(low, margin), self.inside(high, -margin));
         let is_usable = |count: &&Count| count.end.is_some() || self.is_clear(count.shift);
@@ -174,6 +175,7 @@ impl Slicing {
             Target::Lowest => low,
             Target::Highest => high,
             Target::Nearest(center) => center.clamp(low, high),
+            Target::Above(floor) => low.max(floor),
         };
         self.target.rank(best)
     }

@@ -9,6 +9,8 @@ mod inner_product;
 mod laplacian;
 mod nonquadratic;
 mod operator;
+#[doc(hidden)]
+pub mod pair;
 pub(crate) mod quadratic;
 mod radius;
 mod response;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use faer::Mat;
+
 use super::ChangeOfBasis;
 use super::change_of_basis::scale_rows;
 use crate::error::ensure_size;
@@ -51,22 +53,35 @@ pub(super) fn system(
     Ok(System::matrix_free(scaled(matrix, -1), preconditioner.map(|preconditioner| scaled(preconditioner, 1))))
 }
 
-/// Refuses an operator that one product shows to be not finite, asymmetric, indefinite or above its own bound.
-fn probe(matrix: &dyn Operator) -> Result<()> {
-    // Wide enough for an operator that works in single precision.
-    const ROUNDING: f64 = 1e-5;
+/// Wide enough for an operator that works in single precision.
+const ROUNDING: f64 = 1e-5;
+
+/// XᵀMX and the squared lengths of three random vectors, and the rounding of the former. It refuses an operator that
+/// they show to be not finite or asymmetric.
+fn sample(name: &str, matrix: &dyn Operator) -> Result<(Mat<f64>, Vec<f64>, f64)> {
     let x = random::uniform_block(matrix.size(), 3, 0);
     let mut y = Block::zeros(x.rows(), x.cols());
     matrix.apply(&x, &mut y);
     y.view().ensure_finite("the product with the operator")?;
-    let (forms, energies) = (tall::gram(x.view(), y.view()), tall::column_dots(x.view(), x.view()));
+    let forms = tall::gram(x.view(), y.view());
     let slack = ROUNDING * tall::column_dots(y.view(), y.view()).into_iter().fold(0.0, f64::max).sqrt();
-    for (i, j) in [(0, 1), (1, 2), (2, 0)] {
-        if (forms[(i, j)] - forms[(j, i)]).abs() > slack {
-            let cause =
-                format!("the operator is not symmetric: xᵀMy is {} but yᵀMx is {}", forms[(i, j)], forms[(j, i)]);
+    for (forward, backward) in [(0, 1), (1, 2), (2, 0)].map(|(i, j)| (forms[(i, j)], forms[(j, i)])) {
+        if (forward - backward).abs() > slack {
+            let cause = format!("the operator is not symmetric: xᵀ{name}y is {forward} but yᵀ{name}x is {backward}");
             return Err(Error::input(cause, "give the product with a symmetric matrix"));
         }
+    }
+    Ok((forms, tall::column_dots(x.view(), x.view()), slack))
+}
+
+pub(super) fn ensure_symmetric(name: &str, matrix: &dyn Operator) -> Result<()> {
+    sample(name, matrix).map(drop)
+}
+
+/// Also refuses an M that is indefinite, or above its own bound.
+fn probe(matrix: &dyn Operator) -> Result<()> {
+    let (forms, energies, slack) = sample("M", matrix)?;
+    for i in 0..energies.len() {
         if forms[(i, i)] < -slack {
             return Err(Error::Indefinite { variation: forms[(i, i)] / energies[i] });
         }

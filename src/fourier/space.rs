@@ -10,7 +10,7 @@ use super::shift::Difference;
 use super::{Basis, ChangeOfBasis, CustomVariation, InnerProduct, Variation, operator, quadratic};
 use crate::eigen::{self, Factorization, Hints, ModeOptions};
 use crate::error::ensure_size;
-use crate::linalg::csr::Csr;
+use crate::linalg::csr::{Csr, SparseView};
 use crate::linalg::reorder::Ordering;
 use crate::linalg::sweep::Sliced;
 use crate::solve::{Origin, Signs, System};
@@ -95,6 +95,19 @@ impl FourierSpace {
     /// ```
     pub fn from_matrix(matrix: SparseMatrix, inner_product: InnerProduct) -> Result<Self> {
         Self::from_symmetric(&Csr::from_square("the entry of M", matrix)?.into_symmetric("M")?, inner_product)
+    }
+
+    /// The same from the caller's own arrays. They are read only during the call, for the one renumbered copy.
+    #[doc(hidden)]
+    pub fn from_view(matrix: SparseView, inner_product: InnerProduct) -> Result<Self> {
+        Csr::lend_symmetric(["M", "the entry of M"], matrix, |matrix| Self::from_symmetric(matrix, inner_product))
+    }
+
+    /// M in the caller's order, if it is stored: to the last digit or so, since it is kept scaled by Q.
+    #[doc(hidden)]
+    pub fn stored_matrix(&self) -> Option<SparseMatrix> {
+        let scaled = self.quadratic_form().ok()?.pair().system.matrix.stored()?;
+        Some(self.change.unscaled(scaled).view().to_owned())
     }
 
     pub(super) fn from_symmetric(matrix: &Csr, inner_product: InnerProduct) -> Result<Self> {
@@ -266,6 +279,17 @@ impl FourierSpace {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn modes_with(&self, k: usize, options: &ModeOptions) -> Result<Basis> {
+        let hints = self.hints(options)?;
+        let (pairs, even) = match &self.form {
+            Form::Quadratic(form) => (form.modes(k, hints, options)?, true),
+            Form::Other(other, formulation) => {
+                (other.solve(k, *formulation, hints.start, options)?, other.measure.is_even())
+            }
+        };
+        Ok(Basis::new(pairs, self.change.clone(), even))
+    }
+
+    pub(super) fn hints(&self, options: &ModeOptions) -> Result<Hints> {
         let enter = |what, size: &'static str, signals: Option<&Block>| {
             let entered = signals.map(|signals| {
                 ensure_size(size, self.vertex_count(), signals.rows())?;
@@ -274,17 +298,10 @@ impl FourierSpace {
             });
             entered.transpose()
         };
-        let hints = Hints {
+        Ok(Hints {
             start: enter("the start", "the number of rows of the start", options.start.as_deref())?,
             near_null: enter("a near-null vector", "the length of a near-null vector", options.near_null.as_deref())?,
-        };
-        let (pairs, even) = match &self.form {
-            Form::Quadratic(form) => (form.modes(k, hints, options)?, true),
-            Form::Other(other, formulation) => {
-                (other.solve(k, *formulation, hints.start, options)?, other.measure.is_even())
-            }
-        };
-        Ok(Basis::new(pairs, self.change.clone(), even))
+        })
     }
 
     /// The exact number of frequencies in `low..=high`, by the inertia of two factorisations.

@@ -2,7 +2,9 @@
 //!
 //! Unlike the `sprs` type of the API, the pattern can be shared between precisions, and rows need not be sorted.
 
+use std::borrow::Cow;
 use std::ops::Range;
+use std::ptr::from_ref;
 use std::sync::{Arc, Mutex};
 
 use super::parallel::{self, TASK_ROWS};
@@ -13,6 +15,7 @@ use crate::{Error, Result};
 
 /// The sparse matrix of the API. Other `sprs` matrices convert with `to_other_types()`.
 pub type SparseMatrix = sprs::CsMatI<f64, u32, usize>;
+pub type SparseView<'a> = sprs::CsMatViewI<'a, f64, u32, usize>;
 
 /// The asymmetry that is rounding: that of single precision after some operations, or of a text with six digits.
 pub const ASYMMETRY: f64 = 1e-5;
@@ -22,21 +25,31 @@ const WINDOW: usize = 256;
 #[derive(Debug)]
 struct Pattern {
     cols: usize,
-    offsets: Vec<usize>,
-    indices: Vec<u32>,
+    offsets: Cow<'static, [usize]>,
+    indices: Cow<'static, [u32]>,
     /// For each `WINDOW` of rows, one more than the highest column in it or before it.
     frontier: Vec<u32>,
 }
 
+/// Its arrays are its own, except within [`Csr::lend_symmetric`].
 #[derive(Debug, Clone)]
-pub(crate) struct Csr<T = f64> {
+pub(crate) struct Csr<T: Real = f64> {
     pattern: Arc<Pattern>,
-    values: Vec<T>,
+    values: Cow<'static, [T]>,
 }
 
 impl<T: Real> Csr<T> {
     /// Panics unless the arrays form a matrix with `cols` columns.
     pub fn from_parts(cols: usize, offsets: Vec<usize>, indices: Vec<u32>, values: Vec<T>) -> Self {
+        Self::checked(cols, offsets.into(), indices.into(), values.into())
+    }
+
+    fn checked(
+        cols: usize,
+        offsets: Cow<'static, [usize]>,
+        indices: Cow<'static, [u32]>,
+        values: Cow<'static, [T]>,
+    ) -> Self {
         assert!(offsets.first() == Some(&0) && offsets.last() == Some(&indices.len()) && offsets.is_sorted());
         let end_of = |window: usize| {
             let rows = window * WINDOW..((window + 1) * WINDOW).min(offsets.len() - 1);
@@ -183,7 +196,7 @@ impl<T: Real> Csr<T> {
                     .for_each(|(target, (column, entry))| *target = value(row, column, entry));
             }
         });
-        Csr { pattern: self.pattern.clone(), values }
+        Csr { pattern: self.pattern.clone(), values: values.into() }
     }
 
     /// The entries that pass a test of their row, column and value.
@@ -236,10 +249,45 @@ impl Csr {
         offsets.iter_mut().for_each(|offset| *offset -= first);
         let stored = Self::from_parts(size, offsets, indices, values);
         let matrix = if by_rows { stored } else { stored.transpose() };
-        match matrix.find(|_, _, value| !value.is_finite()) {
-            Some((row, column, value)) => Err(Error::NotFinite { what, row, column, value }),
-            None => Ok(matrix),
+        matrix.ensure_finite(what)?;
+        Ok(matrix)
+    }
+
+    /// Runs `work` on a matrix as [`Self::from_square`] and [`Self::into_symmetric`] would give it, which name it and
+    /// an entry as given. One that is exactly symmetric is not copied. The work must keep nothing that shares its pattern.
+    pub fn lend_symmetric<R>(
+        [whole, entry]: [&'static str; 2],
+        view: SparseView,
+        work: impl FnOnce(&Self) -> Result<R>,
+    ) -> Result<R> {
+        /// Every clone of a matrix, and every [map](Csr::map) of it, shares its pattern.
+        struct Loan(Csr);
+        impl Drop for Loan {
+            fn drop(&mut self) {
+                if Arc::strong_count(&self.0.pattern) > 1 {
+                    std::process::abort();
+                }
+            }
         }
+        let (offsets, indices, values) = view.into_raw_storage();
+        let copied = || Self::from_square(entry, view.to_owned())?.into_symmetric(whole);
+        if view.rows() != view.cols() || view.rows() == 0 || offsets[0] != 0 {
+            return work(&copied()?);
+        }
+        // SAFETY: only the loan holds these slices, and it ends within this call. It aborts if a holder would outlive it.
+        let (offsets, indices, values) = unsafe { (&*from_ref(offsets), &*from_ref(indices), &*from_ref(values)) };
+        let loan =
+            Loan(Self::checked(view.cols(), Cow::Borrowed(offsets), Cow::Borrowed(indices), Cow::Borrowed(values)));
+        match loan.0.ensure_finite(entry).and_then(|()| loan.0.symmetrized(whole)) {
+            Ok(averaged) => work(averaged.as_ref().unwrap_or(&loan.0)),
+            // The loan of a matrix by columns is its transpose, in which a fault has another place.
+            Err(fault) => Err(copied().err().unwrap_or(fault)),
+        }
+    }
+
+    fn ensure_finite(&self, what: &'static str) -> Result<()> {
+        let found = self.find(|_, _, value| !value.is_finite());
+        found.map_or(Ok(()), |(row, column, value)| Err(Error::NotFinite { what, row, column, value }))
     }
 
     /// The matrix with these entries on a diagonal that it lacked. Sorted rows stay so.
@@ -252,7 +300,7 @@ impl Csr {
     }
 
     /// A view for `sprs`. Panics unless the rows are sorted.
-    pub fn view(&self) -> sprs::CsMatViewI<'_, f64, u32, usize> {
+    pub fn view(&self) -> SparseView<'_> {
         sprs::CsMatViewI::new((self.rows(), self.cols()), self.offsets(), self.indices(), self.values())
     }
 
@@ -340,12 +388,17 @@ impl Csr {
 
     /// Makes a matrix that is symmetric up to rounding exactly so, and refuses any other. The rows must be sorted.
     pub fn into_symmetric(self, what: &'static str) -> Result<Self> {
+        Ok(self.symmetrized(what)?.unwrap_or(self))
+    }
+
+    /// The same, or none if it is exactly symmetric already.
+    fn symmetrized(&self, what: &'static str) -> Result<Option<Self>> {
         if self.mirrors_itself() {
-            return Ok(self);
+            return Ok(None);
         }
         // An entry that came from a cancellation carries the rounding of the diagonal beside it.
         let roots = Vec::from_iter(self.diagonal().into_iter().map(|entry| entry.abs().sqrt()));
-        self.averaged_with_transpose(what, &|i, j, excess| excess <= ASYMMETRY * (0.05 * roots[i] * roots[j]))
+        self.averaged_with_transpose(what, &|i, j, excess| excess <= ASYMMETRY * (0.05 * roots[i] * roots[j])).map(Some)
     }
 
     /// (A + Aᵀ)/2, if aᵢⱼ and aⱼᵢ differ only by their own rounding or by what `is_noise(i, j, difference)` allows.

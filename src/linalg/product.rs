@@ -176,7 +176,7 @@ pub(super) fn fitting_set<T>(arch: Arch, width: usize) -> Option<Arch> {
 
 /// Invariant: `x` holds `matrix.cols()` rows and `out` holds `offsets.len() - 1`. Either each is followed by `PADDING`
 /// entries, or vectors fill the rows exactly.
-struct Kernel<'a, T> {
+struct Kernel<'a, T: Real> {
     matrix: &'a Csr<T>,
     offsets: &'a [usize],
     width: usize,

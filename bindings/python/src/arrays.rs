@@ -1,5 +1,6 @@
 //! NumPy arrays in and out.
 
+use graphmodes::sprs::CsMatViewI;
 use graphmodes::{Block, BlockRef, SparseMatrix};
 use numpy::{
     Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods,
@@ -53,11 +54,44 @@ impl<'a> Sparse<'a> {
 
     pub fn to_matrix(self) -> graphmodes::Result<SparseMatrix> {
         let size = self.0.len().saturating_sub(1);
-        SparseMatrix::try_new((size, size), large_copy(self.0), large_copy(self.1), large_copy(self.2)).map_err(
-            |(.., error)| {
-                let cause = format!("the sparse matrix is malformed: {error}");
-                graphmodes::Error::InvalidInput { cause, remedy: "build it anew from its entries" }
-            },
-        )
+        SparseMatrix::try_new((size, size), large_copy(self.0), large_copy(self.1), large_copy(self.2))
+            .map_err(|(.., error)| malformed(error))
     }
+}
+
+/// `_arrays.Symmetric`.
+#[derive(FromPyObject)]
+pub struct SymmetricIn<'py> {
+    arrays: SparseIn<'py>,
+    by_columns: bool,
+    pub is_complex: bool,
+}
+
+impl SymmetricIn<'_> {
+    pub fn borrowed(&self) -> PyResult<Symmetric<'_>> {
+        Ok(Symmetric { arrays: Sparse::new(&self.arrays)?, by_columns: self.by_columns })
+    }
+}
+
+/// The same, without the GIL.
+#[derive(Clone, Copy)]
+pub struct Symmetric<'a> {
+    arrays: Sparse<'a>,
+    by_columns: bool,
+}
+
+impl<'a> Symmetric<'a> {
+    /// Checks the arrays, and leaves them where they are. An entry may take two values, as a complex one does.
+    pub fn view<T: bytemuck::Pod>(self) -> graphmodes::Result<CsMatViewI<'a, T, u32, usize>> {
+        let Sparse(offsets, indices, values) = self.arrays;
+        let (size, values) = (offsets.len().saturating_sub(1), bytemuck::try_cast_slice(values).map_err(malformed)?);
+        let rows =
+            CsMatViewI::try_new((size, size), offsets, indices, values).map_err(|(.., error)| malformed(error))?;
+        Ok(if self.by_columns { rows.transpose_into() } else { rows })
+    }
+}
+
+fn malformed(error: impl std::fmt::Display) -> graphmodes::Error {
+    let cause = format!("the sparse matrix is malformed: {error}");
+    graphmodes::Error::InvalidInput { cause, remedy: "build it anew from its entries" }
 }

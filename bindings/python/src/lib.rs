@@ -4,6 +4,7 @@
 mod arrays;
 mod callbacks;
 mod denoise;
+mod eigsh;
 mod graph;
 mod options;
 mod runtime;
@@ -20,6 +21,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<space::Space>()?;
     module.add_class::<tasks::Model>()?;
     module.add_function(wrap_pyfunction!(runtime::set_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(eigsh::eigenpairs, module)?)?;
     module.add_function(wrap_pyfunction!(graph::voronoi_areas, module)?)?;
     module.add_function(wrap_pyfunction!(graph::surface, module)?)?;
     module.add_function(wrap_pyfunction!(space::kernel_response, module)?)?;

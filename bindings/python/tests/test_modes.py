@@ -46,12 +46,6 @@ def test_eigsh_solves_a_finite_element_pair(wrap):
     assert_allclose(vectors.T @ mass @ vectors, np.eye(3), atol=1e-9)
 
 
-@pytest.mark.parametrize("arguments", [{"which": "BE"}, {"ncv": 20}, {"mode": "cayley"}, {"sigma": 1, "which": "SA"}])
-def test_eigsh_refuses_what_it_cannot_honour(pair, arguments):
-    with pytest.raises(ValueError, match="cannot be honoured"):
-        gm.eigsh(pair[0], 2, **arguments)
-
-
 @pytest.mark.parametrize(("variation", "kind"), [("laplacian", "combinatorial"), ("normalized", "normalized")])
 def test_the_transform_agrees_with_pygsp(graph, points, variation, kind):
     peer = pygsp.graphs.Graph(graph.adjacency(), lap_type=kind)
@@ -113,8 +107,6 @@ def test_eigsh_takes_massless_unknowns_and_an_indefinite_matrix():
     assert_allclose(gm.eigsh(stiffness, 3, M=mass, return_eigenvectors=False), expected, rtol=1e-8)
     expected = np.sort(sla.eigsh(-stiffness, 3, sigma=-1.1, return_eigenvectors=False))
     assert_allclose(gm.eigsh(-stiffness, 3, sigma=-1.1, return_eigenvectors=False), expected, rtol=1e-8)
-    with pytest.raises(ValueError, match="indefinite"):
-        gm.eigsh(-stiffness, 3, which="LM")
 
 
 def test_near_null_vectors_steer_multigrid_and_the_record_names_the_check(pair):

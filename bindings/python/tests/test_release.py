@@ -81,7 +81,7 @@ def test_every_call_that_the_release_took_is_taken(release):
         new = {parameter[0]: parameter for parameter in present[name]}
         for at, parameter in enumerate(old):
             assert new.pop(parameter[0], None) == parameter, name
-            assert parameter[1] == "KEYWORD_ONLY" or present[name][at] == parameter, name
+            assert parameter[1] in ("KEYWORD_ONLY", "VAR_KEYWORD") or present[name][at] == parameter, name
         assert all(default is not None or kind.startswith("VAR") for _, kind, default in new.values()), name
 
 

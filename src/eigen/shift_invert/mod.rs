@@ -125,8 +125,12 @@ impl Search<'_> {
             Target::Lowest => (0.0, -unit),
             Target::Highest => beside(1.001 * self.request.ceiling()),
             Target::Nearest(center) => beside(center),
+            Target::Above(floor) => (floor, 1e-3 * beside(floor).1),
         };
         self.shifted.move_beyond(first, &mut self.slicing, stopping)?;
+        if let Target::Above(floor) = target {
+            self.slicing.let_stand_for(floor, self.shifted.factor.shift);
+        }
         let (mut prospect, mut fruitless) = (Prospect::Aimed, 0);
         loop {
             let gap = match self.slicing.next_step() {

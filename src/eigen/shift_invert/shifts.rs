@@ -28,7 +28,7 @@ impl ShiftRule<'_> {
     fn direction(&self, gap: Gap) -> f64 {
         let rises = match self.target {
             _ if gap.low.is_finite() != gap.high.is_finite() => gap.low.is_finite(),
-            Target::Lowest => true,
+            Target::Lowest | Target::Above(_) => true,
             Target::Highest => false,
             Target::Nearest(center) => gap.low + gap.high > 2.0 * center,
         };

@@ -118,7 +118,7 @@ impl Slice<'_> {
         let new =
             Vec::from_iter(estimates.iter().filter(|pair| pair.inverse.abs() * reach > 1.0).filter(&mut has_room));
         let cutoff = self.slicing.cutoff(new.iter().map(|pair| pair.value));
-        let is_wanted = |pair: &Estimate| self.target.rank(pair.value) <= cutoff;
+        let is_wanted = |pair: &Estimate| self.target.rank(pair.value) <= cutoff.min(f64::MAX);
         let end = new.iter().rposition(|pair| is_wanted(pair)).map_or(0, |last| last + 1);
         let (mut triage, mut is_broken) = (Triage::default(), [false; 2]);
         for (at, &pair) in new.into_iter().enumerate() {

@@ -10,3 +10,4 @@ mod space;
 
 pub use basis::HermitianBasis;
 pub use space::{ComplexMatrix, HermitianSpace};
+pub(super) use space::{NAMES_OF_M, Names, embed, hermitian_parts};

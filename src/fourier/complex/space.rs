@@ -10,14 +10,21 @@ use super::basis::{complex_modes, fix_phases, overlaps};
 use super::signals::{stack, unstack};
 use crate::eigen::rough::{self, Field};
 use crate::eigen::{self, Stop};
-use crate::linalg::csr::Csr;
+use crate::linalg::csr::{ASYMMETRY, Csr};
 use crate::linalg::order;
 use crate::linalg::reorder::Ordering;
 use crate::solve::Origin;
-use crate::{Block, BlockRef, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Result};
+use crate::{Basis, Block, BlockRef, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Result};
 
 /// The complex sparse matrix of the API.
 pub type ComplexMatrix = sprs::CsMatI<Complex64, u32, usize>;
+
+/// How messages name a matrix, an entry of it, and its real part.
+pub(in crate::fourier) type Names = [&'static str; 3];
+pub(in crate::fourier) const NAMES_OF_M: Names = ["M", "the entry of M", "the real part of M"];
+
+/// Finds modes of a real form, and ranks them: the lower, the more a mode is wanted.
+type RealModes<'a> = &'a dyn Fn(&FourierSpace, &ModeOptions) -> Result<(Vec<f64>, Basis)>;
 
 /// The real modes are this much more accurate than was asked, since combining them adds up their residuals.
 const MARGIN: f64 = 8.0;
@@ -54,18 +61,13 @@ impl HermitianSpace {
     /// # Ok::<(), graphmodes::Error>(())
     /// ```
     pub fn from_matrix(matrix: ComplexMatrix, inner_product: InnerProduct) -> Result<Self> {
-        let real =
-            Csr::from_square("the entry of M", matrix.map(|entry| entry.re))?.into_symmetric("the real part of M")?;
-        let imaginary = Csr::from_square("the entry of M", matrix.map(|entry| entry.im))?;
-        let diagonal = real.diagonal();
-        let unmatched = |i: usize, j: usize, sum: f64| sum.abs() > 1e-10 * (diagonal[i] * diagonal[j]).abs().sqrt();
-        if let Some((i, j, sum)) = imaginary.combine_with_transpose(|a, b| a + b).find(unmatched) {
-            let cause = format!(
-                "M is not Hermitian: the imaginary parts at ({i}, {j}) and ({j}, {i}) (from 0) add up to {sum}"
-            );
-            return Err(Error::input(cause, "give (M + Mᴴ)/2"));
-        }
-        Self::from_parts(&real, &imaginary.combine_with_transpose(|a, b| 0.5 * a - 0.5 * b), inner_product, None)
+        let (real, imaginary) = hermitian_parts(NAMES_OF_M, &matrix)?;
+        Self::from_parts(&real, &imaginary, inner_product, None)
+    }
+
+    /// The space whose real form this is. Its Q may be that of a complex matrix too.
+    pub(in crate::fourier) fn of_real_form(real_form: FourierSpace) -> Self {
+        Self { real_form, is_paired: false, components: 1 }
     }
 
     /// The magnetic Laplacian: Δ(x) is the sum over pairs of s |xᵢ − exp(iθ) xⱼ|², where s = (wᵢⱼ + wⱼᵢ)/2 and
@@ -159,11 +161,22 @@ impl HermitianSpace {
             return Ok(HermitianBasis { frequencies, modes, convergence, real_form: self.real_form.clone() });
         }
         let time_limit = options.time_limit.map(|limit| limit.saturating_sub(began.elapsed()));
-        let doubled = ModeOptions { required: None, time_limit, ..options.clone() };
-        let real = self
-            .real_form
-            .modes_with(2 * k, &doubled.tolerance(options.tolerance / MARGIN).accept_unconverged(true))?;
-        let preferences: Vec<f64> = real.frequencies().iter().map(|&value| options.target.rank(value)).collect();
+        let find = |real_form: &FourierSpace, options: &ModeOptions| {
+            let real = real_form.modes_with(2 * k, options)?;
+            Ok((real.frequencies().iter().map(|&value| options.target.rank(value)).collect(), real))
+        };
+        self.through_real_modes(&ModeOptions { required: None, time_limit, ..options.clone() }, &find)
+    }
+
+    /// The complex modes among twice as many real ones.
+    pub(in crate::fourier) fn through_real_modes(
+        &self,
+        options: &ModeOptions,
+        find: RealModes,
+    ) -> Result<HermitianBasis> {
+        let tighter = options.clone().tolerance(options.tolerance / MARGIN).accept_unconverged(true);
+        let (preferences, real) = find(&self.real_form, &tighter)?;
+        let (n, k) = (self.vertex_count(), preferences.len() / 2);
         let mut convergence = real.convergence().clone();
         let modes = complex_modes(&self.real_form, real.modes(), &preferences, convergence.threshold)?;
         let (frequencies, residuals) = self.measure(&stack(modes.view(), n)?)?;
@@ -224,8 +237,24 @@ impl HermitianSpace {
     }
 }
 
+/// The symmetric real part and the antisymmetric imaginary part of a matrix that is Hermitian up to rounding.
+pub(in crate::fourier) fn hermitian_parts([whole, entry, real]: Names, matrix: &ComplexMatrix) -> Result<(Csr, Csr)> {
+    let real = Csr::from_square(entry, matrix.map(|entry| entry.re))?.into_symmetric(real)?;
+    let imaginary = Csr::from_square(entry, matrix.map(|entry| entry.im))?;
+    let sizes = real.diagonal_bound();
+    let unmatched = |i: usize, j: usize, sum: f64| sum.abs() > 0.05 * ASYMMETRY * (sizes[i] * sizes[j]).sqrt();
+    let beyond_rounding = |a: f64, b: f64| if (a + b).abs() > ASYMMETRY * a.abs() { a + b } else { 0.0 };
+    if let Some((i, j, sum)) = imaginary.combine_with_transpose(beyond_rounding).find(unmatched) {
+        let cause = format!(
+            "{whole} is not Hermitian: the imaginary parts at ({i}, {j}) and ({j}, {i}) (from 0) add up to {sum}"
+        );
+        return Err(Error::input(cause, "average it with its conjugate transpose"));
+    }
+    Ok((real, imaginary.combine_with_transpose(|a, b| 0.5 * a - 0.5 * b)))
+}
+
 /// The real matrix of 2 × 2 blocks [a, −b; b, a] for the entries a + ib. Its rows are sorted.
-fn embed(real: &Csr, imaginary: Option<&Csr>) -> Csr {
+pub(in crate::fourier) fn embed(real: &Csr, imaginary: Option<&Csr>) -> Csr {
     let fill = |_: &mut (), row: usize, entries: &mut Vec<(u32, f64)>| {
         let (i, part) = (row / 2, row % 2);
         let sign = if part == 0 { -1.0 } else { 1.0 };

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -42,25 +42,43 @@ def like(given: ArrayLike, result: Floats) -> Floats:
     return result[:, 0] if np.ndim(given) == 1 else result
 
 
-def csr(matrix: Any, name: str) -> Csr:
-    """Any square matrix, sparse or dense, in canonical CSR form. The user's matrix is never changed."""
-    if not scipy.sparse.issparse(matrix):
+def csr(matrix: Any, name: str, *, is_complex: bool = False) -> Csr:
+    """Any square matrix, sparse or dense, in canonical CSR form. The user's matrix is never changed.
+
+    The indices and values are the user's own arrays if they have this form. A complex entry is two values.
+    """
+    if not scipy.sparse.issparse(matrix) and not is_complex:
         matrix = floats(matrix, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"{name} must be a square matrix, not of the shape {matrix.shape}")
-    if matrix.dtype.kind not in "biuf":
+    if matrix.dtype.kind not in "biuf" + "c" * is_complex:
         raise TypeError(f"{name} must hold real numbers, not {matrix.dtype}")
     if matrix.shape[0] >= 2**32 - 1:
         raise ValueError(f"{name} must have fewer than 2³² rows")
     # Converted first, so that repeated entries cannot overflow a small type as they add up.
-    rows = scipy.sparse.csr_array(matrix.astype(np.float64, copy=False))
+    rows = scipy.sparse.csr_array(matrix.astype(np.complex128 if is_complex else np.float64, copy=False))
     rows.check_format(full_check=True)
     if not rows.has_canonical_format:
         rows = rows.copy()
         rows.sum_duplicates()
     indices = np.require(rows.indices, requirements=("C", "A"))
     indices = indices.view(np.uint32) if indices.dtype == np.int32 else indices.astype(np.uint32)
-    return rows.indptr.astype(np.uintp), indices, floats(rows.data, name)
+    return rows.indptr.astype(np.uintp), indices, np.require(rows.data, requirements=("C", "A")).view(np.float64)
+
+
+class Symmetric(NamedTuple):
+    """A matrix that should equal its conjugate transpose, and so is as good by columns as by rows."""
+
+    arrays: Csr
+    by_columns: bool
+    is_complex: bool
+
+
+def symmetric(matrix: Any, name: str) -> Symmetric:
+    by_columns = scipy.sparse.issparse(matrix) and matrix.format == "csc" and matrix.shape[0] == matrix.shape[1]
+    is_complex = bool(np.iscomplexobj(matrix))
+    matrix = np.asarray(matrix) if is_complex and not scipy.sparse.issparse(matrix) else matrix
+    return Symmetric(csr(matrix.T if by_columns else matrix, name, is_complex=is_complex), by_columns, is_complex)
 
 
 def count(value: int, name: str) -> int:

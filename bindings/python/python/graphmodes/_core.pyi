@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Csr, Floats
 from ._denoise import Denoising
+from ._eigsh import Pair
 from ._kernel import Kernel
 from ._options import Fitting, Joining, Solving
 
@@ -73,6 +74,9 @@ _Data = Graph | Floats | tuple[NDArray[np.int64], Floats]
 _Clusters = tuple[_Labels, Floats, _Record, list[str], Model | None]
 
 def set_threads(count: int) -> int: ...
+def eigenpairs(
+    pair: Pair, k: int, selection: tuple[str, float], solving: Solving, start: Floats | None
+) -> tuple[Floats, Floats, _Record]: ...
 def voronoi_areas(points: Floats, domain: str, corners: list[list[float]]) -> Floats: ...
 def surface(points: Floats) -> tuple[Graph, Floats, int]: ...
 def kernel_response(kernel: Kernel, frequencies: Floats) -> Floats: ...

@@ -1,0 +1,128 @@
+//! Eigenpairs of a pair (A, B) of which either matrix is only a product: the ends of the spectrum of B⁻¹A, or of
+//! (A − σB)⁻¹B for those beside a shift. An inverse is the caller's, a factor of a stored B, or else MINRES.
+
+mod basis;
+mod thick_restart;
+
+use std::sync::Arc;
+
+use self::thick_restart::Task;
+pub(crate) use self::thick_restart::basis_size;
+use super::driver::Eigenpairs;
+use super::{Completeness, Convergence, ModeOptions, Selection, Stop};
+use crate::linalg::csr::Csr;
+use crate::linalg::{Symmetric, order, random, tall};
+use crate::solve::factor::{Analysis, Factor};
+use crate::solve::minres;
+use crate::{Block, Error, Operator, Result};
+
+/// The residual of an inner solve, as a share of the tolerance.
+const INNER_SHARE: f64 = 1e-3;
+/// The true residuals may be this many times the tolerance, or the rounding of a product.
+const SLACK: [f64; 2] = [10.0, 1e3];
+
+/// A complex pair is given in its real form, with the two parts of an entry in alternate rows.
+pub(crate) struct Products {
+    pub stiffness: Symmetric,
+    pub mass: Option<Symmetric>,
+    /// The inverse of A − σB for a selection beside σ, and otherwise that of B.
+    pub inverse: Option<Arc<dyn Operator>>,
+    pub is_complex: bool,
+    /// The relative rounding of a product.
+    pub precision: f64,
+}
+
+impl Products {
+    /// The `k` selected eigenpairs. Of the start, only the sum of its columns is used.
+    pub fn select(&self, k: usize, selection: Selection, options: &ModeOptions) -> Result<Eigenpairs> {
+        let noise = random::uniform_block(self.stiffness.size(), 1, 0);
+        let size = |block: Block| tall::column_norms(block.view())[0];
+        let typical = size(self.stiffness.times(&noise)) / size(self.weigh(&noise)).max(f64::MIN_POSITIVE);
+        let rounding = SLACK[1] * self.precision * typical;
+        match selection {
+            // The lowest need no solves with a matrix that may well be singular.
+            Selection::Nearest(shift) if shift <= 0.0 && self.inverse.is_none() => {
+                let lowest = self.iterate(k, Selection::Lowest, rounding, options)?;
+                match lowest.values[0] >= shift - rounding {
+                    true => Ok(lowest),
+                    false => self.iterate(k, selection, rounding, options),
+                }
+            }
+            Selection::LowestOfSemidefinite => match self.iterate(k, Selection::Lowest, rounding, options)? {
+                lowest if lowest.values[0] < -rounding => Err(Error::Indefinite { variation: lowest.values[0] }),
+                lowest => {
+                    Ok(Eigenpairs { values: lowest.values.iter().map(|value| value.max(0.0)).collect(), ..lowest })
+                }
+            },
+            _ => self.iterate(k, selection, rounding, options),
+        }
+    }
+
+    fn weigh(&self, x: &Block) -> Block {
+        self.mass.as_ref().map_or_else(|| x.clone(), |mass| mass.times(x))
+    }
+
+    fn iterate(&self, count: usize, selection: Selection, rounding: f64, options: &ModeOptions) -> Result<Eigenpairs> {
+        let (shift, ends) = selection.inverted().map_or((None, selection), |(shift, ends)| (Some(shift), ends));
+        let factor = self.mass.as_ref().and_then(Symmetric::stored).filter(|_| shift.is_none());
+        let factor = factor.map(|mass| definite_factor(mass, options)).transpose()?;
+        let inner = (INNER_SHARE * options.tolerance).max(f64::EPSILON);
+        let shifted = |x: &Block| {
+            let mut image = self.stiffness.times(x);
+            tall::mix_columns(&mut image, &[1.0], &self.weigh(x), &[-shift.unwrap_or(0.0)]);
+            image
+        };
+        let apply = |x: &Block, weighed: &Block| {
+            let mut load = if shift.is_some() { weighed.clone() } else { self.stiffness.times(x) };
+            match (&factor, &self.inverse, shift, &self.mass) {
+                (Some(factor), ..) => factor.solve(&mut load, 0),
+                (_, _, None, None) => {}
+                (_, Some(inverse), ..) => load = Symmetric::Free(inverse.clone()).times(&load),
+                (_, _, Some(_), _) => load = minres(&shifted, &load, inner, &options.monitor)?,
+                (_, _, None, Some(mass)) => load = minres(&|x| mass.times(x), &load, inner, &options.monitor)?,
+            }
+            Ok(load)
+        };
+        let (metric, size, is_complex) = (self.mass.as_ref(), self.stiffness.size(), self.is_complex);
+        let task = Task { apply: &apply, metric, size, is_complex, is_inverse: shift.is_some(), ends, count, options };
+        let start = options.start.as_ref().map(|start| Block::from_fn(size, 1, |i, _| start.row(i).iter().sum()));
+        let (vectors, stop, iterations) = thick_restart::solve(&task, start)?;
+        let convergence = Convergence { solver: "lanczos", iterations, stop, ..Convergence::blank() };
+        Ok(self.verified(vectors, convergence, (shift.unwrap_or(0.0), options.tolerance), rounding))
+    }
+
+    /// The eigenvalues and the residuals from A and B themselves, which exposes an inverse that is none.
+    fn verified(
+        &self,
+        vectors: Block,
+        record: Convergence,
+        (shift, tolerance): (f64, f64),
+        rounding: f64,
+    ) -> Eigenpairs {
+        let (mut image, weighed) = (self.stiffness.times(&vectors), self.weigh(&vectors));
+        let quotient = |above: Vec<f64>, below: Vec<f64>| Vec::from_iter(above.iter().zip(below).map(|(a, b)| a / b));
+        let form = |image: &Block| tall::column_dots(vectors.view(), image.view());
+        let values = quotient(form(&image), form(&weighed));
+        tall::mix_columns(&mut image, &vec![-1.0; values.len()], &weighed, &values);
+        let residuals = quotient(tall::column_norms(image.view()), tall::column_norms(weighed.view()));
+        let largest = values.iter().fold(0.0, |most, value| value.abs().max((value - shift).abs()).max(most));
+        let threshold = (SLACK[0] * tolerance.max(self.precision) * largest).max(rounding);
+        let order = order::ranking(values.iter().copied());
+        let sorted = |values: &[f64]| Vec::from_iter(order.iter().map(|&pair| values[pair]));
+        let residuals = sorted(&residuals);
+        let converged_modes = residuals.iter().take_while(|&&residual| residual <= threshold).count();
+        let stop = if record.converged() && converged_modes < values.len() { Stop::Stalled } else { record.stop };
+        let completeness = if stop == Stop::Converged { Completeness::Guard } else { Completeness::Unchecked };
+        let convergence = Convergence { stop, residuals, threshold, converged_modes, completeness, ..record };
+        Eigenpairs { values: sorted(&values), vectors: vectors.select_columns(&order), convergence }
+    }
+}
+
+fn definite_factor(mass: &Csr, options: &ModeOptions) -> Result<Factor> {
+    let mass = &Symmetric::Stored(Arc::new(mass.clone().with_diagonal()));
+    let mut factor = Factor::allocate(Arc::new(Analysis::new(mass, None, options.factorization, &options.monitor)?));
+    match factor.move_to(0.0, &options.monitor)? && factor.count_below() == 0 {
+        true => Ok(factor),
+        false => Err(Error::InnerProductNotPositive { evidence: "it is singular or indefinite".into() }),
+    }
+}

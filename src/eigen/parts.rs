@@ -1,0 +1,184 @@
+//! Any [`Selection`] of a pair that the solvers take, as one or two of their targets, of A or of −A.
+
+use std::sync::Arc;
+
+use super::accuracy::{ConvergenceTest, ROUNDING};
+use super::choice::ALWAYS_DENSE;
+use super::driver::{Eigenpairs, solve};
+use super::extent::Extent;
+use super::inertia::count_between;
+use super::request::Hints;
+use super::subspace::gram_with;
+use super::verification::variations;
+use super::{Convergence, ModeOptions, Selection, Target};
+use crate::linalg::null_space::NullSpace;
+use crate::linalg::{dense, gram_schmidt, order, tall};
+use crate::solve::{Eigenproblem, Origin, Signs, System};
+use crate::{Error, Result};
+
+/// The `k` selected eigenpairs. A matrix-free A serves only for the lowest and the nearest, and must be semi-definite.
+pub(crate) fn select(
+    problem: &Eigenproblem,
+    k: usize,
+    selection: Selection,
+    hints: Hints,
+    options: &ModeOptions,
+) -> Result<Eigenpairs> {
+    let typical = ConvergenceTest::new(problem, options.tolerance)?.typical;
+    let (parts, selection) = (Parts { problem, hints, options, typical }, selection.clear_of_rounding(typical));
+    let found = match selection {
+        Selection::LowestOfSemidefinite => return parts.find(problem, Target::Lowest, k),
+        Selection::Lowest => return parts.lowest(k),
+        Selection::Highest => return parts.highest(k),
+        Selection::Nearest(center) => return Ok(parts.with_signs(parts.find(problem, Target::Nearest(center), k)?)),
+        _ if problem.size() <= ALWAYS_DENSE || 2 * k > problem.rank() => vec![parts.all(k)?],
+        Selection::BothEnds => {
+            nonempty([(k / 2, &|count| parts.lowest(count)), (k - k / 2, &|count| parts.highest(count))])?
+        }
+        Selection::Farthest(center) => parts.farthest(center, k)?,
+        Selection::Above(shift) => parts.around(shift, [0, k])?,
+        Selection::Below(shift) => parts.around(shift, [k, 0])?,
+        Selection::Around(shift) => parts.around(shift, [k / 2, k - k / 2])?,
+    };
+    let is_whole = found.len() == 1;
+    let mut pairs = picked(joined(found), selection, k);
+    if is_whole {
+        return Ok(pairs);
+    }
+    // Two parts that end in the same repeated eigenvalue may have found the same vectors of it.
+    if dense::orthonormalizer(gram_with(problem.pencil(), &[], &pairs.vectors).as_ref(), 1e-4)?.ncols() < k {
+        return Ok(picked(parts.all(k)?, selection, k));
+    }
+    gram_schmidt(&mut pairs.vectors, problem.pencil().mass);
+    Ok(pairs)
+}
+
+struct Parts<'a> {
+    problem: &'a Eigenproblem,
+    hints: Hints,
+    options: &'a ModeOptions,
+    typical: f64,
+}
+
+impl Parts<'_> {
+    fn find(&self, problem: &Eigenproblem, target: Target, count: usize) -> Result<Eigenpairs> {
+        // Runs on A and on −A must not begin alike, or they would agree within a repeated eigenvalue.
+        let seed = self.options.seed ^ u64::from(!std::ptr::eq(problem, self.problem));
+        solve(problem, count, self.hints.clone(), &self.options.clone().target(target).seed(seed))
+    }
+
+    /// The eigenpairs of A that are the target of −A.
+    fn find_negated(&self, target: Target, count: usize) -> Result<Eigenpairs> {
+        let system = &self.problem.system;
+        let matrix = system.matrix.stored().expect("only a stored matrix is negated").map(|_, _, entry| -entry);
+        let negated =
+            System::stored(matrix, system.bound.unwrap_or(0.0), system.near_null.clone(), NullSpace::default());
+        let origin = Origin::Caller { precision: self.problem.origin.precision(), signs: Signs::Any };
+        let mut pairs =
+            self.find(&Eigenproblem::new(Arc::new(negated), self.problem.mass.clone(), origin), target, count)?;
+        pairs.values.iter_mut().for_each(|value| *value = 0.0 - *value);
+        Ok(picked(pairs, Selection::Lowest, count))
+    }
+
+    /// The whole spectrum. A `k` beyond it is refused.
+    fn all(&self, k: usize) -> Result<Eigenpairs> {
+        self.find(self.problem, Target::Highest, self.problem.rank().max(k))
+    }
+
+    /// The methods for a semi-definite matrix are the fastest, and soon tell if it is none.
+    fn lowest(&self, count: usize) -> Result<Eigenpairs> {
+        match self.find(self.problem, Target::Lowest, count) {
+            Err(Error::Indefinite { .. }) if self.problem.system.matrix.stored().is_some() => {
+                self.find_negated(Target::Highest, count)
+            }
+            lowest => Ok(self.with_signs(lowest?)),
+        }
+    }
+
+    fn highest(&self, count: usize) -> Result<Eigenpairs> {
+        let diagonal = self.problem.system.matrix.stored().map(|matrix| matrix.diagonal()).unwrap_or_default();
+        if diagonal.iter().all(|&entry| entry <= 0.0) && diagonal.iter().any(|&entry| entry < 0.0) {
+            match self.find_negated(Target::Lowest, count) {
+                Err(Error::Indefinite { .. }) => {}
+                highest => return Ok(self.with_signs(highest?)),
+            }
+        }
+        self.find(self.problem, Target::Highest, count)
+    }
+
+    /// The far end first. The other is searched only if it may reach as far as one of those.
+    fn farthest(&self, center: f64, k: usize) -> Result<Vec<Eigenpairs>> {
+        let extent = match self.problem.rank() == self.problem.size() {
+            true => Extent::of(&self.problem.standard_form()?.matrix)?,
+            false => Extent { low: f64::MIN, high: f64::MAX },
+        };
+        let (below, above) = (center - extent.low, extent.high - center);
+        let end = |is_high: bool, count: usize| if is_high { self.highest(count) } else { self.lowest(count) };
+        let first = end(above >= below, k)?;
+        let side = if above >= below { 1.0 } else { -1.0 };
+        let in_doubt = first.values.iter().filter(|&value| side * (value - center) < above.min(below)).count();
+        Ok([first].into_iter().chain(nonempty([(in_doubt, &|count| end(above < below, count))])?).collect())
+    }
+
+    /// So many next below the shift, and next above it.
+    fn around(&self, shift: f64, [below, above]: [usize; 2]) -> Result<Vec<Eigenpairs>> {
+        let room_above = count_between(self.problem, shift, f64::INFINITY, self.options)?;
+        let room_below = self.problem.rank() - room_above;
+        nonempty([
+            (below.min(room_below), &|count| self.find_negated(Target::Above(-shift), count)),
+            (above.min(room_above), &|count| self.find(self.problem, Target::Above(shift), count)),
+            (below.saturating_sub(room_below), &|count| self.highest(count)),
+            (above.saturating_sub(room_above), &|count| self.lowest(count)),
+        ])
+    }
+
+    /// Gives back their signs to eigenvalues that were taken for 0 of a semi-definite matrix, but are not.
+    fn with_signs(&self, mut pairs: Eigenpairs) -> Eigenpairs {
+        let zeros = Vec::from_iter((0..pairs.values.len()).filter(|&pair| pairs.values[pair] == 0.0));
+        if zeros.is_empty() {
+            return pairs;
+        }
+        let measured = variations(self.problem, &pairs.vectors.select_columns(&zeros));
+        for (pair, value) in zeros.into_iter().zip(measured) {
+            pairs.values[pair] = if value.abs() > ROUNDING * self.typical { value } else { 0.0 };
+        }
+        let count = pairs.values.len();
+        picked(pairs, Selection::Lowest, count)
+    }
+}
+
+type Part<'a> = (usize, &'a dyn Fn(usize) -> Result<Eigenpairs>);
+
+/// Finds each part that has a count.
+fn nonempty<const N: usize>(parts: [Part; N]) -> Result<Vec<Eigenpairs>> {
+    parts.into_iter().filter(|part| part.0 > 0).map(|(count, find)| find(count)).collect()
+}
+
+fn joined(parts: Vec<Eigenpairs>) -> Eigenpairs {
+    let join = |a: Eigenpairs, b: Eigenpairs| {
+        let (first, second) = (&a.convergence, &b.convergence);
+        let weaker = if first.converged() && (first.certified || !second.converged()) { second } else { first };
+        let convergence = Convergence {
+            explanation: format!("{}; then {}", first.explanation, second.explanation),
+            iterations: first.iterations + second.iterations,
+            residuals: [&first.residuals[..], &second.residuals].concat(),
+            threshold: first.threshold.max(second.threshold),
+            ..weaker.clone()
+        };
+        let vectors = tall::side_by_side(&[&a.vectors, &b.vectors]);
+        Eigenpairs { values: [a.values, b.values].concat(), vectors, convergence }
+    };
+    parts.into_iter().reduce(join).expect("k is at least 1")
+}
+
+/// The selected pairs, ascending.
+fn picked(mut pairs: Eigenpairs, selection: Selection, k: usize) -> Eigenpairs {
+    if pairs.values.len() == k && pairs.values.is_sorted() {
+        return pairs;
+    }
+    let picks =
+        if pairs.values.len() == k { order::ranking(pairs.values.clone()) } else { selection.pick(&pairs.values, k) };
+    let take = |values: &[f64]| Vec::from_iter(picks.iter().map(|&pick| values[pick]));
+    pairs.convergence.residuals = take(&pairs.convergence.residuals);
+    Eigenpairs { values: take(&pairs.values), vectors: pairs.vectors.select_columns(&picks), ..pairs }
+}

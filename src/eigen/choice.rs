@@ -12,7 +12,7 @@ use crate::linalg::{memory, tall};
 use crate::{Block, Error, Result};
 
 /// The size up to which a dense solve is the first choice.
-pub(crate) const ALWAYS_DENSE: usize = 200;
+pub(super) const ALWAYS_DENSE: usize = 200;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Attempt {

@@ -115,7 +115,7 @@ pub(crate) fn measure(problem: &Eigenproblem, vectors: Block) -> Result<(Vec<f64
 }
 
 /// The least eigenvalue of a block of one or two rows of a caller's matrix, if it is negative by more than rounding.
-fn negative_minor(problem: &Eigenproblem) -> Option<f64> {
+pub(super) fn negative_minor(problem: &Eigenproblem) -> Option<f64> {
     const ROUNDING: f64 = 1e-4;
     let matrix = problem.system.matrix.stored().filter(|_| problem.origin != Origin::Graph)?;
     let diagonal = matrix.diagonal();

@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use super::accuracy::{Context, ConvergenceTest, ROUNDING, SPREAD, residual_threshold};
-use super::extent::Extent;
 use super::lobpcg::{self, Preconditioning};
 use super::outcome::Outcome;
 use super::problem::Problem;
@@ -68,7 +67,7 @@ pub(super) fn solve(
     // Only a Laplacian is sure to be semi-definite.
     let bottom = match request.target == Target::Lowest || test.is_laplacian() {
         true => 0.0,
-        false => Extent::of(matrix)?.low.clamp(-top, 0.0),
+        false => problem.system.extent()?.low.clamp(-top, 0.0),
     };
     match request.target {
         Target::Lowest => iterate(&lowest, stopping),

@@ -11,7 +11,6 @@ mod convergence;
 mod cost;
 mod dense;
 mod driver;
-mod extent;
 mod folding;
 mod guard;
 pub(crate) mod history;
@@ -37,7 +36,6 @@ mod stopping;
 pub(crate) mod subspace;
 mod verification;
 
-pub(crate) use choice::ALWAYS_DENSE;
 pub use convergence::{Completeness, Convergence, Stop};
 pub(crate) use driver::{Eigenpairs, measure, solve};
 pub(crate) use inertia::count_between;

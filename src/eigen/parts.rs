@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
-use super::accuracy::{ConvergenceTest, ROUNDING};
+use super::accuracy::{ConvergenceTest, ROUNDING, SPREAD};
 use super::choice::ALWAYS_DENSE;
-use super::driver::{Eigenpairs, solve};
-use super::extent::Extent;
+use super::driver::{Eigenpairs, negative_minor, solve};
 use super::inertia::count_between;
+use super::matrix_free::{Products, suits};
 use super::request::Hints;
 use super::subspace::gram_with;
 use super::verification::variations;
 use super::{Convergence, ModeOptions, Selection, Target};
-use crate::linalg::null_space::NullSpace;
 use crate::linalg::{dense, gram_schmidt, order, tall};
-use crate::solve::{Eigenproblem, Origin, Signs, System};
+use crate::solve::{Eigenproblem, Origin, Signs};
 use crate::{Error, Result};
 
 /// The `k` selected eigenpairs. A matrix-free A serves only for the lowest and the nearest, and must be semi-definite.
@@ -26,6 +25,9 @@ pub(crate) fn select(
 ) -> Result<Eigenpairs> {
     let typical = ConvergenceTest::new(problem, options.tolerance)?.typical;
     let (parts, selection) = (Parts { problem, hints, options, typical }, selection.clear_of_rounding(typical));
+    if let Some(pairs) = parts.if_well_apart(selection, k)? {
+        return Ok(pairs);
+    }
     let found = match selection {
         Selection::LowestOfSemidefinite => return parts.find(problem, Target::Lowest, k),
         Selection::Lowest => return parts.lowest(k),
@@ -61,6 +63,34 @@ struct Parts<'a> {
 }
 
 impl Parts<'_> {
+    /// Extreme eigenvalues that stand well apart, as those of hubs do, take far fewer products on one vector than on a
+    /// block. The run that bounds the spectrum shows whether they do, and a wrong guess is given up early.
+    fn if_well_apart(&self, selection: Selection, k: usize) -> Result<Option<Eigenpairs>> {
+        /// The share of the spectrum's width that the residuals of the outer half of the wanted pairs are below.
+        const RESOLVED: f64 = 1e-3;
+        const MOST_CYCLES: usize = 16;
+        let system = &self.problem.system;
+        let is_at_ends = match selection {
+            Selection::Lowest => negative_minor(self.problem).is_some(),
+            _ => matches!(selection, Selection::Highest | Selection::BothEnds | Selection::Farthest(_)),
+        };
+        if !is_at_ends || self.problem.mass.is_some() || self.hints.start.is_some() || !suits(system.size(), k) {
+            return Ok(None);
+        }
+        let extent = system.extent()?;
+        let is_resolved = |pick: usize| extent.residuals[pick] < RESOLVED * (extent.high - extent.low);
+        if k > extent.values.len() || !selection.pick(&extent.values, k.div_ceil(2)).into_iter().all(is_resolved) {
+            return Ok(None);
+        }
+        let options = self.options.clone().max_iterations(self.options.max_iterations.min(MOST_CYCLES));
+        let stiffness = system.matrix.clone();
+        let products = Products { stiffness, mass: None, inverse: None, is_complex: false, precision: f64::EPSILON };
+        let pairs = products.select(k, selection, &options)?;
+        // Values far below the largest would carry its rounding.
+        let is_even = pairs.values.iter().all(|value| SPREAD * value.abs() > extent.high.max(-extent.low));
+        Ok((pairs.convergence.converged() && is_even).then_some(pairs))
+    }
+
     fn find(&self, problem: &Eigenproblem, target: Target, count: usize) -> Result<Eigenpairs> {
         // Runs on A and on −A must not begin alike, or they would agree within a repeated eigenvalue.
         let seed = self.options.seed ^ u64::from(!std::ptr::eq(problem, self.problem));
@@ -69,10 +99,7 @@ impl Parts<'_> {
 
     /// The eigenpairs of A that are the target of −A.
     fn find_negated(&self, target: Target, count: usize) -> Result<Eigenpairs> {
-        let system = &self.problem.system;
-        let matrix = system.matrix.stored().expect("only a stored matrix is negated").map(|_, _, entry| -entry);
-        let negated =
-            System::stored(matrix, system.bound.unwrap_or(0.0), system.near_null.clone(), NullSpace::default());
+        let negated = self.problem.system.negated().expect("only a stored matrix is negated");
         let origin = Origin::Caller { precision: self.problem.origin.precision(), signs: Signs::Any };
         let mut pairs =
             self.find(&Eigenproblem::new(Arc::new(negated), self.problem.mass.clone(), origin), target, count)?;
@@ -108,11 +135,10 @@ impl Parts<'_> {
 
     /// The far end first. The other is searched only if it may reach as far as one of those.
     fn farthest(&self, center: f64, k: usize) -> Result<Vec<Eigenpairs>> {
-        let extent = match self.problem.rank() == self.problem.size() {
-            true => Extent::of(&self.problem.standard_form()?.matrix)?,
-            false => Extent { low: f64::MIN, high: f64::MAX },
+        let (below, above) = match self.problem.rank() == self.problem.size() {
+            true => self.problem.standard_form()?.extent().map(|ends| (center - ends.low, ends.high - center))?,
+            false => (f64::MAX, f64::MAX),
         };
-        let (below, above) = (center - extent.low, extent.high - center);
         let end = |is_high: bool, count: usize| if is_high { self.highest(count) } else { self.lowest(count) };
         let first = end(above >= below, k)?;
         let side = if above >= below { 1.0 } else { -1.0 };

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::complex::{ComplexMatrix, HermitianSpace, NAMES_OF_M, Names, embed, hermitian_parts};
 use super::{Basis, FourierSpace, InnerProduct, operator};
-use crate::eigen::matrix_free::{Products, basis_size};
-use crate::eigen::{self, ALWAYS_DENSE, Convergence, Eigenpairs, ModeOptions, Selection};
+use crate::eigen::matrix_free::{Products, suits};
+use crate::eigen::{self, Convergence, Eigenpairs, ModeOptions, Selection};
 use crate::error::ensure_size;
 use crate::linalg::csr::{Csr, SparseView};
 use crate::linalg::{Symmetric, memory};
@@ -68,7 +68,7 @@ impl Pair<'_> {
             }
             other => other.real_form(NAMES_OF_M, is_complex)?,
         };
-        if (is_stored && stiffness.stored().is_some()) || n <= ALWAYS_DENSE.max(2 * (k + basis_size(k))) {
+        if (is_stored && stiffness.stored().is_some()) || !suits(n, k) {
             let space = FourierSpace::from_symmetric(&*stored(stiffness)?, inner_product(mass)?)?;
             return if is_complex {
                 of_real_form(space, k, selection, options)

@@ -4,6 +4,7 @@ mod conjugate_gradients;
 mod coupling;
 mod definiteness;
 mod eigenproblem;
+mod extent;
 pub(crate) mod factor;
 mod mass;
 mod minres;

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::extent::Extent;
 use super::multigrid::{Hierarchy, relaxed_near_null};
 use crate::linalg::Symmetric;
 use crate::linalg::csr::Csr;
@@ -23,6 +24,7 @@ pub(crate) struct System {
     /// The preconditioner of a matrix-free S.
     pub preconditioner: Option<InverseFactory>,
     hierarchy: OnceLock<Arc<Hierarchy>>,
+    extent: OnceLock<Extent>,
 }
 
 /// How far the rows are from those of a Laplacian with the near-null vector for its null vector, as mean shares of the
@@ -35,7 +37,15 @@ struct Departure {
 impl System {
     pub fn stored(matrix: Csr, bound: f64, near_null: Arc<Vec<f64>>, null_space: NullSpace) -> Self {
         let matrix = Symmetric::Stored(Arc::new(matrix.with_diagonal()));
-        Self { matrix, bound: Some(bound), null_space, near_null, preconditioner: None, hierarchy: OnceLock::new() }
+        let (hierarchy, extent) = Default::default();
+        Self { matrix, bound: Some(bound), null_space, near_null, preconditioner: None, hierarchy, extent }
+    }
+
+    /// −S, if S is stored.
+    pub fn negated(&self) -> Option<Self> {
+        let matrix = self.matrix.stored()?.map(|_, _, entry| -entry);
+        let extent = self.extent.get().map_or_else(OnceLock::new, |extent| extent.negated().into());
+        Some(Self { extent, ..Self::stored(matrix, self.bound?, self.near_null.clone(), NullSpace::default()) })
     }
 
     pub fn matrix_free(operator: Arc<dyn Operator>, preconditioner: Option<Arc<dyn Operator>>) -> Self {
@@ -50,11 +60,21 @@ impl System {
             near_null: Arc::default(),
             preconditioner,
             hierarchy: OnceLock::new(),
+            extent: OnceLock::new(),
         }
     }
 
     pub fn size(&self) -> usize {
         self.matrix.size()
+    }
+
+    /// Where the spectrum ends, found on first use.
+    pub fn extent(&self) -> Result<&Extent> {
+        if let Some(extent) = self.extent.get() {
+            return Ok(extent);
+        }
+        let extent = Extent::of(&self.matrix)?;
+        Ok(self.extent.get_or_init(|| extent))
     }
 
     /// The multigrid levels of a stored matrix, built on first use.

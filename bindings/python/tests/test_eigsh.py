@@ -83,6 +83,20 @@ def test_operators_get_vectors_and_give_the_same(form, which, sigma):
     check(gm.eigsh(first, 3, second, sigma, which, OPinv=inverse), A, M, 3, which, sigma)
 
 
+def test_the_smallest_of_a_singular_negative_operator_need_no_solve():
+    A = -sp.csgraph.laplacian(gm.Graph.path(220).adjacency())
+    check(gm.eigsh(only_vectors(A), 2, which="SM"), A, None, 2, "SM")
+
+
+def test_unsorted_complex_entries_are_left_as_they_are():
+    A = hermitian(20, 3, True)
+    A = A @ A
+    indices = A.indices.copy()
+    values, _ = gm.eigsh(A, 2)
+    assert not A.has_sorted_indices and (A.indices == indices).all()
+    assert_allclose(values, np.linalg.eigvalsh(A.toarray())[:2], atol=1e-12)
+
+
 def test_sums_of_operators_get_vectors_too():
     A = hermitian(230, 6)
     check(gm.eigsh(2 * only_vectors(A) - sla.aslinearoperator(A), 3, which="BE"), A, None, 3, "BE")

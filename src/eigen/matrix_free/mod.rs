@@ -6,8 +6,8 @@ mod thick_restart;
 
 use std::sync::Arc;
 
-use self::thick_restart::Task;
-pub(crate) use self::thick_restart::basis_size;
+use self::thick_restart::{Task, basis_size};
+use super::choice::ALWAYS_DENSE;
 use super::driver::Eigenpairs;
 use super::{Completeness, Convergence, ModeOptions, Selection, Stop};
 use crate::linalg::csr::Csr;
@@ -20,6 +20,11 @@ use crate::{Block, Error, Operator, Result};
 const INNER_SHARE: f64 = 1e-3;
 /// The true residuals may be this many times the tolerance, or the rounding of a product.
 const SLACK: [f64; 2] = [10.0, 1e3];
+
+/// Whether a problem of this size has room for the search for `k` eigenpairs, and is worth one.
+pub(crate) fn suits(size: usize, k: usize) -> bool {
+    size > ALWAYS_DENSE.max(2 * (k + basis_size(k)))
+}
 
 /// A complex pair is given in its real form, with the two parts of an entry in alternate rows.
 pub(crate) struct Products {
@@ -37,14 +42,17 @@ impl Products {
     pub fn select(&self, k: usize, selection: Selection, options: &ModeOptions) -> Result<Eigenpairs> {
         let noise = random::uniform_block(self.stiffness.size(), 1, 0);
         let size = |block: Block| tall::column_norms(block.view())[0];
-        let typical = size(self.stiffness.times(&noise)) / size(self.weigh(&noise)).max(f64::MIN_POSITIVE);
+        let image = self.stiffness.times(&noise);
+        let side = tall::column_dots(noise.view(), image.view())[0].signum();
+        let typical = size(image) / size(self.weigh(&noise)).max(f64::MIN_POSITIVE);
         let rounding = SLACK[1] * self.precision * typical;
         match selection {
-            // The lowest need no solves with a matrix that may well be singular.
-            Selection::Nearest(shift) if shift <= 0.0 && self.inverse.is_none() => {
-                let lowest = self.iterate(k, Selection::Lowest, rounding, options)?;
-                match lowest.values[0] >= shift - rounding {
-                    true => Ok(lowest),
+            // If the matrix is semi-definite, one end is the nearest, and needs no solves with what may well be singular.
+            Selection::Nearest(shift) if side * shift <= 0.0 && self.inverse.is_none() => {
+                let end = if side > 0.0 { Selection::Lowest } else { Selection::Highest };
+                let found = self.iterate(k, end, rounding, options)?;
+                match found.values.iter().all(|value| side * (value - shift) >= -rounding) {
+                    true => Ok(found),
                     false => self.iterate(k, selection, rounding, options),
                 }
             }

@@ -33,7 +33,7 @@ pub(super) struct Task<'a> {
 }
 
 /// The vectors of a run, beside those locked.
-pub(crate) fn basis_size(count: usize) -> usize {
+pub(super) fn basis_size(count: usize) -> usize {
     (2 * count + 16).max(40)
 }
 

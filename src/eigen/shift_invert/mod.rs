@@ -123,7 +123,8 @@ impl Search<'_> {
         let beside = |shift: f64| (shift, unit.max(BESIDE * shift.abs()));
         let first = match target {
             Target::Lowest => (0.0, -unit),
-            Target::Highest => beside(1.001 * self.request.ceiling()),
+            Target::Highest if self.request.problem.mass.is_some() => beside(1.001 * self.request.ceiling()),
+            Target::Highest => beside(self.request.problem.system.extent()?.high.min(1.001 * self.request.ceiling())),
             Target::Nearest(center) => beside(center),
             Target::Above(floor) => (floor, 1e-3 * beside(floor).1),
         };

@@ -47,6 +47,8 @@ WORDS = {
     r"\bfrequencies\b": "eigenvalues",
     r"\ba frequency\b": "an eigenvalue",
     r"\bfrequency\b": "eigenvalue",
+    r"(a linear solve with the operators did not converge: .*); allow .*": r"\1; move sigma off an eigenvalue, or give "
+    "OPinv, Minv or the matrices themselves",
     r"allow more iterations or time, or raise the tolerance": "raise maxiter or tol, and check any OPinv or Minv",
 }
 
@@ -79,7 +81,9 @@ def _in_callers_words(error: Exception) -> str:
 def _has_imaginary_parts(operand: Any) -> bool:
     if isinstance(operand, LinearOperator):
         return np.dtype(operand.dtype).kind == "c"
-    return operand is not None and operand.dtype.kind == "c" and abs(operand.imag).max() != 0
+    if operand is None or operand.dtype.kind != "c":
+        return False
+    return bool((operand.data if scipy.sparse.issparse(operand) else operand).imag.any())
 
 
 def _held(operand: Any, name: str) -> Any:

@@ -11,10 +11,13 @@ const STEPS: usize = 64;
 /// The chance that an eigenvalue lies outside.
 const RISK: f64 = 1e-8;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Extent {
+#[derive(Debug, Clone)]
+pub(crate) struct Extent {
     pub low: f64,
     pub high: f64,
+    /// The Ritz values of the run, and the residual of each.
+    pub values: Vec<f64>,
+    pub residuals: Vec<f64>,
 }
 
 impl Extent {
@@ -39,10 +42,17 @@ impl Extent {
             1 => beside[i.min(j)],
             _ => 0.0,
         };
-        let (values, _) = dense::symmetric_eigen(Mat::from_fn(diagonal.len(), diagonal.len(), entry).as_ref())?;
+        let (values, vectors) = dense::symmetric_eigen(Mat::from_fn(diagonal.len(), diagonal.len(), entry).as_ref())?;
         let (low, high) = (values[0], values[values.len() - 1]);
         let share = ((1.648 * (n as f64).sqrt() / RISK).ln() / (2 * STEPS - 1) as f64).powi(2);
         let margin = share / (1.0 - 2.0 * share) * (high - low);
-        Ok(Self { low: low - margin, high: high + margin })
+        let residuals = vectors.row(values.len() - 1).iter().map(|last| length * last.abs()).collect();
+        Ok(Self { low: low - margin, high: high + margin, values, residuals })
+    }
+
+    /// That of the negated matrix.
+    pub fn negated(&self) -> Self {
+        let values = self.values.iter().map(|value| -value).collect();
+        Self { low: -self.high, high: -self.low, values, residuals: self.residuals.clone() }
     }
 }

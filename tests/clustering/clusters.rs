@@ -46,6 +46,25 @@ fn every_assignment_finds_touching_blobs() {
 }
 
 #[test]
+fn discretisation_finds_the_blobs_on_any_number_of_threads() {
+    let (cloud, truth) = blobs(5000, 3, 5, 4.5, 2);
+    let options = ClusterOptions::new(5).assignment(Assignment::Discretize);
+    let labels = |threads| on_threads(threads, || Clustering::of_points(&cloud, &options).unwrap().labels);
+    let alone = labels(1);
+    assert!(agreement(&truth, &alone) > 0.95);
+    assert_eq!(alone, labels(3));
+}
+
+#[test]
+fn discretisation_halves_a_path_and_takes_any_count() {
+    let space = FourierSpace::new(&Graph::path(8).unwrap(), Variation::Laplacian, InnerProduct::Identity).unwrap();
+    let labels = |k| Clustering::of_space(&space, &ClusterOptions::new(k).assignment(Assignment::Discretize));
+    assert_eq!(labels(1).unwrap().labels, [0; 8]);
+    assert_eq!(labels(2).unwrap().labels, [0, 0, 0, 0, 1, 1, 1, 1]);
+    assert_eq!(labels(8).unwrap().labels, [0, 1, 2, 3, 4, 5, 6, 7]);
+}
+
+#[test]
 fn long_clusters_are_not_cut_across() {
     for seed in 0..3 {
         let (cloud, truth) = circles(1500, 0.15, seed);

@@ -31,18 +31,18 @@ Examples:
   graphmodes cluster --graph flows.csv --directed --variation magnetic -k 5
   graphmodes cluster points.csv -k 2 --plain --inner-product identity";
 
-/// What `-k auto` considers unasked. In the caller's own space each number costs a mode.
-const MOST_CLUSTERS: usize = 1000;
-const MOST_BY_MODES: usize = 30;
-
 #[derive(Clone, Copy)]
 enum Count {
     Given(usize),
     Auto,
 }
 
-const ASSIGNMENTS: &[(&str, Assignment)] =
-    &[("auto", Assignment::Auto), ("kmeans", Assignment::KMeans), ("qr", Assignment::Qr)];
+const ASSIGNMENTS: &[(&str, Assignment)] = &[
+    ("auto", Assignment::Auto),
+    ("kmeans", Assignment::KMeans),
+    ("qr", Assignment::Qr),
+    ("discretize", Assignment::Discretize),
+];
 
 /// Split the vertices into clusters
 #[derive(clap::Args)]
@@ -57,7 +57,8 @@ pub struct Args {
     #[arg(long, value_name = "K")]
     max_k: Option<usize>,
 
-    /// The multilevel method (auto), or the modes of the whole graph with k-means or pivoted QR
+    /// The multilevel method (auto), or the modes of the whole graph with k-means, pivoted QR or the rotation of Yu and Shi
+    /// (discretize)
     #[arg(long, value_name = "NAME", value_parser = values::one_of(ASSIGNMENTS))]
     assign: Option<Assignment>,
 
@@ -107,11 +108,9 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
 fn options(args: &Args, has_degrees: bool, session: &Session) -> Result<ClusterOptions> {
     let options = match (args.k, args.max_k) {
         (Count::Given(count), _) => ClusterOptions::new(count),
-        (Count::Auto, most) => ClusterOptions::auto(most.unwrap_or(if has_degrees && args.job.space.is_default() {
-            MOST_CLUSTERS
-        } else {
-            MOST_BY_MODES
-        })),
+        (Count::Auto, most) => {
+            ClusterOptions::auto(most.unwrap_or(ClusterOptions::usual_most(has_degrees && args.job.space.is_default())))
+        }
     };
     let options = match args.assign.or(args.labels.plain.then_some(Assignment::KMeans)) {
         Some(assignment) => options.assignment(assignment),

@@ -1,13 +1,15 @@
 //! From modes to labels.
 
-use super::{Assignment, ClusterOptions, labels};
-use crate::linalg::{dense, parallel};
+use super::rotation::{labels_along, nearest_rotation};
+use super::{Assignment, ClusterOptions, discretize, labels};
+use crate::linalg::parallel;
 use crate::{Block, Result};
 
 /// Labels from the first `count` modes alone.
 pub(super) fn by_features(modes: &Block, count: usize, options: &ClusterOptions) -> Result<Vec<u32>> {
     match options.assignment {
         Assignment::Qr => by_pivots(modes, count, options),
+        Assignment::Discretize => discretize::by_rotation(modes, count, options),
         _ => Ok(options.kmeans(count).fit_leading(modes.view(), count, options.normalize)?.labels),
     }
 }
@@ -33,20 +35,8 @@ fn by_pivots(modes: &Block, count: usize, options: &ClusterOptions) -> Result<Ve
         pivots.push(pivot);
         axes.push(axis);
     }
-    // The nearest rotation to the pivots' rows C is the polar factor C (CᵀC)^-1/2. Their lengths say only how small
-    // each cluster is, and would spoil the conditioning.
+    // The lengths of the pivots' rows say only how small each cluster is, and would spoil the conditioning.
     let unit = |i: usize, j: usize| row(i)[j] / dot(row(i), row(i)).sqrt().max(f64::MIN_POSITIVE);
     let chosen = faer::Mat::from_fn(count, count, |j, c| unit(pivots[c], j));
-    let (values, vectors) = dense::symmetric_eigen(dense::multiply(chosen.transpose(), chosen.as_ref()).as_ref())?;
-    let scaled = faer::Mat::from_fn(count, count, |i, j| vectors[(i, j)] / values[j].max(f64::EPSILON).sqrt());
-    let inverse_root = dense::multiply(scaled.as_ref(), vectors.transpose());
-    let (rotation, mut labels) = (dense::multiply(chosen.as_ref(), inverse_root.as_ref()), vec![0; modes.rows()]);
-    parallel::for_chunks(&mut labels, 256, &|task, labels| {
-        let turned =
-            dense::multiply(dense::view(modes).submatrix(task * 256, 0, labels.len(), count), rotation.as_ref());
-        for (i, label) in labels.iter_mut().enumerate() {
-            *label = labels::largest((0..count).map(|c| turned[(i, c)].abs())) as u32;
-        }
-    });
-    Ok(labels)
+    Ok(labels_along(modes, &nearest_rotation(&chosen)?, f64::abs))
 }

@@ -18,6 +18,8 @@ pub enum Assignment {
     KMeans,
     /// A pivoted QR factorisation of the first k modes, which picks a vertex for each cluster and needs no restarts.
     Qr,
+    /// The partition whose indicators are nearest to a rotation of the first k modes (Yu and Shi 2003).
+    Discretize,
 }
 
 /// What keeps outliers and dangling trees from becoming clusters of their own.
@@ -50,7 +52,7 @@ pub struct ClusterOptions {
     pub(super) normalize: bool,
     pub(super) keep_model: bool,
     pub(super) modes: ModeOptions,
-    restarts: usize,
+    pub(super) restarts: usize,
     knn: Option<Knn>,
 }
 
@@ -79,6 +81,12 @@ impl ClusterOptions {
         Self { automatic: true, ..Self::new(most) }
     }
 
+    /// The limit for [`auto`](Self::auto) where the user names none. Without the multilevel method each number costs a mode.
+    #[doc(hidden)]
+    pub fn usual_most(is_multilevel: bool) -> usize {
+        if is_multilevel { 1000 } else { 30 }
+    }
+
     /// The paper's method: k-means on the first `count` modes as they are, of the graph of [`Knn::default`].
     pub fn plain(count: usize) -> Self {
         let untuned = Self::new(count).knn(Knn::default()).regularization(Regularization::Off);
@@ -100,7 +108,7 @@ impl ClusterOptions {
         Self { normalize, ..self }
     }
 
-    /// The number of starts of k-means. The default is 10.
+    /// The number of starts of k-means, and the most of [`Assignment::Discretize`]. The default is 10.
     pub fn restarts(self, restarts: usize) -> Self {
         Self { restarts, ..self }
     }
@@ -130,11 +138,16 @@ impl ClusterOptions {
         Self { modes: self.modes.monitor(monitor), ..self }
     }
 
+    /// The number of neighbours in [`default_knn`](Self::default_knn).
+    #[doc(hidden)]
+    pub fn default_neighbors(&self, points: usize) -> usize {
+        (points / self.expected_count().saturating_mul(2)).clamp(3, TUNING.neighbors)
+    }
+
     /// The graph of so many points: [`Weights::Density`] on 15 neighbours, or on half a mean cluster if that is less.
     pub fn default_knn(&self, points: usize) -> Knn {
         let search = NeighborOptions::new().seed(self.modes.seed).monitor(self.modes.monitor.clone());
-        let count = points / self.expected_count().saturating_mul(2);
-        let knn = Knn::new(count.clamp(3, TUNING.neighbors)).weights(Weights::Density).search(search);
+        let knn = Knn::new(self.default_neighbors(points)).weights(Weights::Density).search(search);
         Knn { for_clusters: true, ..knn }
     }
 

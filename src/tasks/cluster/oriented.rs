@@ -72,8 +72,9 @@ impl Clustering {
 }
 
 fn validate(vertices: usize, options: &ClusterOptions) -> Result<()> {
-    if options.assignment == Assignment::Qr {
-        let cause = "pivoted QR needs a mode for each cluster, which signs and directions do not give";
+    if matches!(options.assignment, Assignment::Qr | Assignment::Discretize) {
+        let cause =
+            "pivoted QR and discretisation need a mode for each cluster, which signs and directions do not give";
         return Err(Error::unsupported(cause, "assign by k-means"));
     }
     options.validate(vertices)

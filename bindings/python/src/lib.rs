@@ -10,6 +10,7 @@ mod runtime;
 mod scans;
 mod space;
 mod tasks;
+mod vertices;
 
 use pyo3::prelude::*;
 
@@ -27,6 +28,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(denoise::denoise_points, module)?)?;
     module.add_function(wrap_pyfunction!(scans::segment_scan, module)?)?;
     module.add_function(wrap_pyfunction!(tasks::cluster, module)?)?;
+    module.add_function(wrap_pyfunction!(tasks::affinity, module)?)?;
+    module.add_function(wrap_pyfunction!(tasks::default_neighbors, module)?)?;
     module.add_function(wrap_pyfunction!(tasks::embed, module)?)?;
     module.add_function(wrap_pyfunction!(tasks::cluster_embedding, module)?)
 }

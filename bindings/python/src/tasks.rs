@@ -1,23 +1,35 @@
 //! Clustering and embedding, and their models.
 
-use graphmodes::Points;
-use graphmodes::geometry::neighbors::{NeighborOptions, Neighbors};
+use graphmodes::geometry::neighbors::NeighborOptions;
 use graphmodes::graph::proximity::Knn;
 use graphmodes::tasks::cluster::{Assignment, ClusterOptions, Clustering, KMeans};
 use graphmodes::tasks::embed::{EmbedOptions, Embedding};
 use graphmodes::tasks::model;
-use numpy::{IntoPyArray, PyReadonlyArray2};
+use graphmodes::{Monitor, Points};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::arrays::{Matrix, MatrixIn, Vector, matrix, view};
-use crate::graph::{Graph, neighbors};
+use crate::graph::Graph;
 use crate::options::{Record, Solving, choose};
 use crate::runtime::run;
+use crate::vertices::{Data, Vertices};
 
 /// What extends a result to new points.
 #[pyclass(frozen, module = "graphmodes._core")]
 pub struct Model(model::Model);
+
+impl Model {
+    fn of(
+        py: Python<'_>,
+        points: &MatrixIn<'_>,
+        make: impl FnOnce(&Points, &NeighborOptions) -> graphmodes::Result<model::Model> + Send,
+    ) -> PyResult<Self> {
+        let points = view(points)?;
+        run(py, |monitor| make(&Points::new(points.to_block())?, &NeighborOptions::new().monitor(monitor))).map(Self)
+    }
+}
 
 #[pymethods]
 impl Model {
@@ -25,6 +37,18 @@ impl Model {
     #[new]
     fn new(py: Python<'_>, stored: &[u8]) -> PyResult<Self> {
         run(py, |_| model::Model::from_bytes(stored)).map(Self)
+    }
+
+    #[staticmethod]
+    fn of_labels(py: Python<'_>, points: MatrixIn<'_>, labels: PyReadonlyArray1<'_, u32>) -> PyResult<Self> {
+        let labels = labels.as_slice()?;
+        Self::of(py, &points, |points, search| model::Model::of_labels(points, labels, search))
+    }
+
+    #[staticmethod]
+    fn of_coordinates(py: Python<'_>, points: MatrixIn<'_>, coordinates: MatrixIn<'_>) -> PyResult<Self> {
+        let coordinates = view(&coordinates)?;
+        Self::of(py, &points, |points, search| model::Model::of_coordinates(points, coordinates, search))
     }
 
     fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyBytes>,)> {
@@ -43,32 +67,6 @@ impl Model {
     }
 }
 
-#[derive(FromPyObject)]
-pub enum Data<'py> {
-    Graph(Bound<'py, Graph>),
-    Points(MatrixIn<'py>),
-    Lists(PyReadonlyArray2<'py, i64>, MatrixIn<'py>),
-}
-
-enum Vertices<'a> {
-    Graph(&'a graphmodes::Graph),
-    Points(Points),
-    Lists(Neighbors),
-}
-
-impl Data<'_> {
-    fn vertices(&self, py: Python<'_>) -> PyResult<Vertices<'_>> {
-        Ok(match self {
-            Self::Graph(graph) => Vertices::Graph(&graph.get().0),
-            Self::Points(points) => {
-                let points = view(points)?;
-                Vertices::Points(run(py, |_| Points::new(points.to_block()))?)
-            }
-            Self::Lists(indices, distances) => Vertices::Lists(neighbors(py, indices, distances)?),
-        })
-    }
-}
-
 /// `_options.Fitting`: what the user changed of the default graph.
 #[derive(FromPyObject)]
 pub struct Fitting {
@@ -78,26 +76,47 @@ pub struct Fitting {
 }
 
 impl Fitting {
-    fn recipe(&self, default: Knn) -> Knn {
-        self.sigma.into_iter().fold(self.neighbors.into_iter().fold(default, Knn::count), Knn::sigma)
+    /// The graph of so many points for clusters with these options, or else for an embedding.
+    fn recipe(&self, clusters: Option<&ClusterOptions>, points: usize, monitor: Monitor) -> Knn {
+        let search = NeighborOptions::new().seed(self.solving.seed).monitor(monitor);
+        let default = clusters.map_or_else(Knn::default, |options| options.default_knn(points));
+        self.sigma.into_iter().fold(self.neighbors.into_iter().fold(default, Knn::count), Knn::sigma).search(search)
     }
 
-    fn embed(&self, py: Python<'_>, vertices: &Vertices, dimensions: usize, keep_model: bool) -> PyResult<Embedding> {
-        let knn = self.recipe(Knn::default().search(NeighborOptions::new().seed(self.solving.seed)));
-        let options = EmbedOptions::new(dimensions).modes(self.solving.options()?).knn(knn.clone());
+    fn embed(&self, py: Python<'_>, data: &Data, dimensions: usize) -> PyResult<Embedding> {
+        let (options, vertices) = (EmbedOptions::new(dimensions).modes(self.solving.options()?), data.vertices(py)?);
         run(py, |monitor| {
-            let options = options.monitor(monitor).keep_model(keep_model);
-            match vertices {
+            let recipe = self.recipe(None, vertices.count(), monitor.clone());
+            let options = options.knn(recipe.clone()).monitor(monitor);
+            match &vertices {
                 Vertices::Graph(graph) => Embedding::of_graph(graph, &options),
                 Vertices::Points(points) => Embedding::of_points(points, &options),
-                Vertices::Lists(lists) => Embedding::of_graph(&knn.connect(lists)?.0, &options),
+                _ => Embedding::of_graph(&*vertices.graph(&recipe)?, &options),
             }
         })
     }
 }
 
-/// A row a vertex, then the frequencies, their record, notes for the user, and for points a model.
-type Fitted<'py, Rows> = (Rows, Vector<'py>, Record, Vec<String>, Option<Model>);
+/// A count of 0 asks for as many clusters as the data show.
+fn cluster_options(count: usize) -> ClusterOptions {
+    if count == 0 { ClusterOptions::auto(ClusterOptions::usual_most(true)) } else { ClusterOptions::new(count) }
+}
+
+#[pyfunction]
+pub fn default_neighbors(count: usize, points: usize) -> usize {
+    cluster_options(count).default_neighbors(points)
+}
+
+/// The graph that `cluster` makes for this count, or without one, that of `embed`. It has a vertex for every point.
+#[pyfunction]
+pub fn affinity(py: Python<'_>, data: Data<'_>, count: Option<usize>, fitting: Fitting) -> PyResult<Graph> {
+    let (vertices, options) = (data.vertices(py)?, count.map(cluster_options));
+    let recipe = |monitor| fitting.recipe(options.as_ref(), vertices.count(), monitor);
+    run(py, |monitor| Ok(Graph(vertices.graph(&recipe(monitor))?.into_owned())))
+}
+
+/// A row a vertex, then the frequencies, their record, and notes for the user.
+type Fitted<'py, Rows> = (Rows, Vector<'py>, Record, Vec<String>);
 
 #[pyfunction]
 pub fn cluster<'py>(
@@ -108,20 +127,25 @@ pub fn cluster<'py>(
     restarts: usize,
     fitting: Fitting,
 ) -> PyResult<Fitted<'py, Vector<'py, u32>>> {
-    let assignments = [("auto", Assignment::Auto), ("kmeans", Assignment::KMeans), ("cluster_qr", Assignment::Qr)];
-    let options = ClusterOptions::new(count).assignment(choose("assign_labels", assignment, &assignments)?);
+    let assignments = [
+        ("auto", Assignment::Auto),
+        ("kmeans", Assignment::KMeans),
+        ("cluster_qr", Assignment::Qr),
+        ("discretize", Assignment::Discretize),
+    ];
+    let options = cluster_options(count).assignment(choose("assign_labels", assignment, &assignments)?);
     let (options, vertices) = (options.restarts(restarts).modes(fitting.solving.options()?), data.vertices(py)?);
     let found = run(py, |monitor| {
-        let options = options.monitor(monitor);
-        let for_points = |points: usize| options.clone().knn(fitting.recipe(options.default_knn(points)));
+        let recipe = fitting.recipe(Some(&options), vertices.count(), monitor.clone());
+        let options = options.knn(recipe.clone()).monitor(monitor);
         match &vertices {
             Vertices::Graph(graph) => Clustering::of_graph(graph, &options),
-            Vertices::Points(points) => Clustering::of_points(points, &for_points(points.count()).keep_model(true)),
-            Vertices::Lists(lists) => Clustering::of_neighbors(lists, &for_points(lists.point_count())),
+            Vertices::Points(points) => Clustering::of_points(points, &options),
+            Vertices::Lists(lists) => Clustering::of_neighbors(lists, &options),
+            Vertices::Features(rows) => Clustering::of_neighbors(&recipe.search_rows(rows)?, &options),
         }
     })?;
-    let (labels, frequencies) = (found.labels.into_pyarray(py), found.frequencies.into_pyarray(py));
-    Ok((labels, frequencies, found.convergence.into(), found.notes, found.model.map(Model)))
+    Ok((found.labels.into_pyarray(py), found.frequencies.into_pyarray(py), found.convergence.into(), found.notes))
 }
 
 /// Plain k-means on an embedding of any dimension.
@@ -134,16 +158,10 @@ pub fn cluster_embedding<'py>(
     restarts: usize,
     fitting: Fitting,
 ) -> PyResult<Fitted<'py, Vector<'py, u32>>> {
-    let vertices = data.vertices(py)?;
-    let found = fitting.embed(py, &vertices, dimensions, false)?;
+    let found = fitting.embed(py, &data, dimensions)?;
     let kmeans = KMeans::new(count).restarts(restarts).seed(fitting.solving.seed);
-    let (labels, model) = run(py, |monitor| {
-        let labels = kmeans.monitor(monitor).fit(&found.coordinates)?.labels;
-        let Vertices::Points(points) = &vertices else { return Ok((labels, None)) };
-        let model = model::Model::of_labels(points, &labels, &NeighborOptions::new())?;
-        Ok((labels, Some(Model(model))))
-    })?;
-    Ok((labels.into_pyarray(py), found.frequencies.into_pyarray(py), found.convergence.into(), found.notes, model))
+    let labels = run(py, |monitor| kmeans.monitor(monitor).fit(&found.coordinates))?.labels;
+    Ok((labels.into_pyarray(py), found.frequencies.into_pyarray(py), found.convergence.into(), found.notes))
 }
 
 #[pyfunction]
@@ -153,7 +171,6 @@ pub fn embed<'py>(
     dimensions: usize,
     fitting: Fitting,
 ) -> PyResult<Fitted<'py, Matrix<'py>>> {
-    let found = fitting.embed(py, &data.vertices(py)?, dimensions, true)?;
-    let (coordinates, frequencies) = (matrix(py, found.coordinates)?, found.frequencies.into_pyarray(py));
-    Ok((coordinates, frequencies, found.convergence.into(), found.notes, found.model.map(Model)))
+    let found = fitting.embed(py, &data, dimensions)?;
+    Ok((matrix(py, found.coordinates)?, found.frequencies.into_pyarray(py), found.convergence.into(), found.notes))
 }

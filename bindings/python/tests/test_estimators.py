@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import cluster, manifold
 from sklearn.base import clone
-from sklearn.datasets import make_moons
+from sklearn.datasets import make_blobs, make_moons
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import GridSearchCV
@@ -42,6 +42,7 @@ def test_the_parameters_have_the_names_of_scikit_learn(ours):
         {"affinity": "nearest_neighbors", "assign_labels": "cluster_qr", "eigen_solver": "arpack", "n_jobs": -1},
         {"affinity": "nearest_neighbors", "n_components": 2, "eigen_solver": "lobpcg", "n_jobs": 1},
         {"affinity": "rbf", "gamma": 40, "assign_labels": "kmeans"},
+        {"affinity": "rbf", "gamma": 40, "assign_labels": "discretize"},
     ],
 )
 def test_clusters_agree_with_scikit_learn(parameters):
@@ -91,7 +92,10 @@ def test_pipelines_and_searches():
 @pytest.mark.parametrize(
     "parameters",
     [
-        {"assign_labels": "discretize"},
+        {"assign_labels": "magic"},
+        {"assign_labels": "discretize", "n_components": 3},
+        {"n_clusters": "many"},
+        {"n_clusters": "auto", "n_components": 3},
         {"eigen_solver": "magic"},
         {"affinity": "magic"},
         {"degree": 2},
@@ -113,6 +117,31 @@ def test_only_a_graph_of_neighbours_extends_to_new_points():
     assert not hasattr(gm.SpectralClustering(affinity="rbf"), "predict")
     with pytest.raises(ValueError, match="nearest_neighbors"):
         gm.SpectralEmbedding(affinity="rbf").fit(X[:50]).transform(X)
+
+
+@pytest.mark.parametrize("clusters", [3, 7])
+def test_discretisation_agrees_with_scikit_learn_on_blobs_that_touch(clusters):
+    centers = [[3.5 * (at % 3), 3.5 * (at // 3)] for at in range(clusters)]
+    affinity = gm.Graph.knn(make_blobs(2500, centers=centers, random_state=0)[0], 15).adjacency()
+    given = {"affinity": "precomputed", "assign_labels": "discretize", "random_state": 0}
+    one, three = (gm.SpectralClustering(clusters, n_jobs=jobs, **given).fit_predict(affinity) for jobs in (1, 3))
+    assert_array_equal(one, three)
+    assert adjusted_rand_score(one, cluster.SpectralClustering(clusters, **given).fit_predict(affinity)) > 0.99
+
+
+@pytest.mark.parametrize("assign_labels", ["auto", "kmeans", "discretize", "cluster_qr"])
+def test_the_number_of_clusters_is_found(assign_labels):
+    points, truth = make_blobs(800, centers=[[0, 0], [9, 0], [0, 9], [9, 9]], random_state=0)
+    fitted = gm.SpectralClustering("auto", assign_labels=assign_labels, random_state=0).fit(points)
+    assert fitted.n_clusters_ == 4 and adjusted_rand_score(truth, fitted.labels_) > 0.99
+
+
+def test_the_values_that_were_used_are_those_of_the_last_fit():
+    assert gm.SpectralClustering(2).fit(X).n_neighbors_ == 15
+    fitted = gm.SpectralEmbedding().fit(X[:6])
+    assert fitted.n_neighbors_ == 5 and fitted.affinity_matrix_.shape == (6, 6) and not hasattr(fitted, "gamma_")
+    fitted.set_params(affinity="rbf").fit(X[:9])
+    assert fitted.gamma_ == 0.5 and fitted.affinity_matrix_.shape == (9, 9) and not hasattr(fitted, "n_neighbors_")
 
 
 def test_real_rings_are_told_apart(data):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,11 @@ from sklearn.utils.metaestimators import available_if
 from . import _core
 from ._errors import Convergence, if_converged
 from ._estimator import BY_NEIGHBORS, PRECOMPUTED, SpectralEstimator, extends_to_new_points, positive_integer, require
+from ._options import Fitting
 
+ASSIGNMENTS = ("auto", "kmeans", "discretize", "cluster_qr")
+# The count for which the native part finds as many clusters as the data show.
+AUTOMATIC = 0
 DEFAULT_RESTARTS = 10
 DEFAULT_TOLERANCE = 1e-3
 
@@ -25,7 +29,7 @@ class SpectralClustering(ClusterMixin, SpectralEstimator):  # type: ignore[misc]
     Parameters
     ----------
     n_clusters
-        The number of clusters.
+        The number of clusters, or "auto" for as many as the data show, from 1 to 1000.
     eigen_solver
         None chooses. Also "lobpcg" or "amg", "shift-invert" or "arpack", "lanczos" and "dense".
     n_components
@@ -33,18 +37,19 @@ class SpectralClustering(ClusterMixin, SpectralEstimator):  # type: ignore[misc]
     random_state
         The seed of all random choices.
     n_init
-        The starts of k-means.
+        The starts of k-means, and the most of "discretize".
     gamma
         Neighbours get the weights exp(−gamma · d²); None adapts them to the local spacing. For a kernel, its gamma.
     affinity
         "nearest_neighbors" (the default, unlike scikit-learn's), "precomputed", "precomputed_nearest_neighbors", or a
         kernel of `sklearn.metrics.pairwise_kernels` such as "rbf", which makes a dense n × n matrix.
+        "precomputed" also takes a `Graph`, or one of NetworkX.
     n_neighbors
         Neighbours a point, itself not counted. None is 15, or fewer for small clusters; 10 if they are precomputed.
     eigen_tol
         The largest residual of a mode, relative to the largest frequency. "auto" is 0.001.
     assign_labels
-        "auto" takes the best cut of several candidates. Also "kmeans" and "cluster_qr".
+        "auto" takes the best cut of several candidates. Also "kmeans", "discretize" and "cluster_qr".
     degree, coef0, kernel_params
         Parameters of the kernel.
     n_jobs
@@ -56,6 +61,12 @@ class SpectralClustering(ClusterMixin, SpectralEstimator):  # type: ignore[misc]
     ----------
     labels_
         The cluster of each sample, numbered from 0.
+    n_clusters_
+        The number of clusters that were found.
+    affinity_matrix_
+        The affinities, built at the first access: sparse for neighbours, dense for a kernel.
+    n_neighbors_, gamma_
+        The values that were used, for neighbours and for a kernel with a gamma.
     frequencies_, convergence_
         The frequencies of the modes, and how they were found.
     notes_
@@ -68,7 +79,7 @@ class SpectralClustering(ClusterMixin, SpectralEstimator):  # type: ignore[misc]
 
     def __init__(
         self,
-        n_clusters: int = 8,
+        n_clusters: int | Literal["auto"] = 8,
         *,
         eigen_solver: str | None = None,
         n_components: int | None = None,
@@ -108,7 +119,7 @@ class SpectralClustering(ClusterMixin, SpectralEstimator):  # type: ignore[misc]
         if self.affinity in PRECOMPUTED + BY_NEIGHBORS:
             for name, value in chosen.items():
                 require(False, name, value, f"affinity={self.affinity!r} is no kernel")
-        elif self.gamma is not None:
+        elif self.gamma is not None and not callable(self.affinity):
             chosen["gamma"] = self.gamma
         elif self.affinity in ("rbf", "laplacian", "poly", "polynomial", "sigmoid"):
             chosen.setdefault("gamma", 1.0)
@@ -119,22 +130,30 @@ class SpectralClustering(ClusterMixin, SpectralEstimator):  # type: ignore[misc]
 
         Raises `NotConvergedError`, whose `result` is this estimator with the best labels so far.
         """
-        clusters, restarts = positive_integer(self.n_clusters, "n_clusters"), positive_integer(self.n_init, "n_init")
+        is_automatic, method = self.n_clusters == "auto", self.assign_labels
+        if isinstance(self.n_clusters, str):
+            require(is_automatic, "n_clusters", self.n_clusters, "give an integer from 1, or 'auto'")
+        clusters = AUTOMATIC if is_automatic else positive_integer(self.n_clusters, "n_clusters")
+        restarts = positive_integer(self.n_init, "n_init")
         modes = clusters if self.n_components is None else positive_integer(self.n_components, "n_components")
-        method = self.assign_labels
-        require(method in ("auto", "kmeans", "cluster_qr"), "assign_labels", method, "give auto, kmeans or cluster_qr")
+        require(method in ASSIGNMENTS, "assign_labels", method, f"give one of {ASSIGNMENTS}")
+        is_kmeans = method in ("auto", "kmeans")
+        require(modes == clusters or not is_automatic, "n_components", modes, "n_clusters='auto' chooses the modes")
+        require(modes == clusters or is_kmeans, "n_components", modes, f"{method} takes a mode a cluster")
         if method == "cluster_qr":
-            require(modes == clusters, "n_components", modes, "cluster_qr takes a mode a cluster")
             require(restarts == DEFAULT_RESTARTS, "n_init", restarts, "cluster_qr has no random start")
-        fitting = self._options(DEFAULT_TOLERANCE)
-        with self._threads():
-            data = self._data(X, self._kernel_parameters())
-            if self.n_components is None or method == "cluster_qr":
-                found = _core.cluster(data, clusters, method, restarts, fitting)
-            else:
-                found = _core.cluster_embedding(data, clusters, max(modes - 1, 1), restarts, fitting)
-        labels, self.frequencies_, record, self.notes_, self._model = found
+        is_embedded = is_kmeans and self.n_components is not None
+
+        def solve(data: Any, fitting: Fitting) -> _core._Clusters:
+            if is_embedded:
+                return _core.cluster_embedding(data, clusters, max(modes - 1, 1), restarts, fitting)
+            return _core.cluster(data, clusters, method, restarts, fitting)
+
+        labels, self.frequencies_, record, self.notes_ = self._solve(
+            X, self._options(DEFAULT_TOLERANCE), self._kernel_parameters(), None if is_embedded else clusters, solve
+        )
         self.labels_, self.convergence_ = labels.astype(np.int64), Convergence(**record)
+        self.n_clusters_ = int(labels.max()) + 1
         if self.verbose:
             print("{solver}, {iterations} iterations: {explanation}".format(**record), *self.notes_, sep="\n")
         return if_converged(self.convergence_, self)

@@ -26,7 +26,7 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Spect
         The number of coordinates: the modes of (L, D) after the constant one.
     affinity
         "nearest_neighbors", "precomputed", "precomputed_nearest_neighbors", "rbf", or a function from X to its
-        affinity matrix. Only the first can place new points.
+        affinity matrix. Only the first can place new points. "precomputed" also takes a `Graph`, or one of NetworkX.
     gamma
         Neighbours get the weights exp(−gamma · d²); None adapts them to the local spacing. For "rbf", None is one
         over the number of features.
@@ -45,6 +45,10 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Spect
     ----------
     embedding_
         The coordinates, a row a sample.
+    affinity_matrix_
+        The affinities, built at the first access: sparse for neighbours, dense for a kernel.
+    n_neighbors_, gamma_
+        The values that were used, for neighbours and for a kernel with a gamma.
     frequencies_, convergence_
         The frequencies of the modes, and how they were found.
     n_features_in_, feature_names_in_
@@ -83,10 +87,13 @@ class SpectralEmbedding(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Spect
         Raises `NotConvergedError`, whose `result` is this estimator with the best embedding so far.
         """
         dimensions = positive_integer(self.n_components, "n_components")
-        fitting = self._options(DEFAULT_TOLERANCE)
-        with self._threads():
-            data = self._data(X, {} if self.gamma is None else {"gamma": self.gamma})
-            self.embedding_, self.frequencies_, record, notes, self._model = _core.embed(data, dimensions, fitting)
+        self.embedding_, self.frequencies_, record, notes = self._solve(
+            X,
+            self._options(DEFAULT_TOLERANCE),
+            {} if self.gamma is None or callable(self.affinity) else {"gamma": self.gamma},
+            None,
+            lambda data, fitting: _core.embed(data, dimensions, fitting),
+        )
         for note in notes:
             warnings.warn(note, stacklevel=2)
         self.convergence_ = Convergence(**record)

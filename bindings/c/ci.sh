@@ -5,9 +5,9 @@ cd "$(dirname "$0")"
 target=${CARGO_TARGET_DIR:-$(cd ../.. && pwd)/target}
 prefix=$target/c-prefix
 
-if ! type -P cc c++ make pkg-config valgrind > /dev/null; then
+if ! type -P cc c++ make cmake pkg-config valgrind > /dev/null; then
     apt-get update -qq
-    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq build-essential pkg-config valgrind
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq build-essential cmake pkg-config valgrind
 fi
 # The header's text depends on the generator's version, so that is fixed.
 cbindgen=$target/tools/bin/cbindgen
@@ -23,13 +23,26 @@ read -ra static <<< "$(pkg-config --static --libs graphmodes | sed 's/-lgraphmod
 mkdir -p "$prefix/bin"
 cc -std=c99 "${compile[@]}" examples/ring.c "${shared[@]}" -o "$prefix/bin/ring"
 c++ -std=c++11 "${compile[@]}" -x c++ examples/ring.c "${static[@]}" -o "$prefix/bin/ring-static-c++"
-cc -std=c99 "${compile[@]}" tests/interface.c "${shared[@]}" -o "$prefix/bin/interface"
+for test in interface tasks; do
+    cc -std=c99 "${compile[@]}" "tests/$test.c" "${shared[@]}" -o "$prefix/bin/$test"
+done
 # Each release's declarations must agree with the header, and its symbols must be in the library.
 for client in ../../tests/release/*/client.c; do
     cc -std=c11 "${compile[@]}" "$client" "${shared[@]}" -o "$prefix/bin/released"
 done
 
+# CMake gets a staged installation with folders of its own, which is not where it was meant to be.
+staged=$target/c-staged
+rm -rf "$staged"
+make --silent install DESTDIR="$staged" PREFIX=/opt/gm LIBDIR=/opt/gm/lib INCLUDEDIR=/opt/gm/include/gm \
+    CARGO_TARGET_DIR="$target"
+cmake -S examples -B "$staged/build" -DCMAKE_PREFIX_PATH="$staged/opt/gm" > /dev/null
+cmake --build "$staged/build" > /dev/null
+for program in ring ring-static; do
+    env -u LD_LIBRARY_PATH "$staged/build/$program"
+done
+
 "$prefix/bin/ring-static-c++"
-for program in ring interface; do
+for program in ring interface tasks; do
     valgrind --quiet --error-exitcode=1 --leak-check=full --suppressions=valgrind.supp "$prefix/bin/$program"
 done

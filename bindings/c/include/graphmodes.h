@@ -26,13 +26,25 @@ typedef enum graphmodes_status {
     GRAPHMODES_STATUS_UNSUPPORTED = 3,
     // The job was refused before it could exhaust the memory.
     GRAPHMODES_STATUS_OUT_OF_MEMORY = 4,
-    // An iteration fell short of its tolerance. Modes and labels are still delivered: the best so far.
+    // An iteration fell short of its tolerance. Modes, labels and denoised values are still delivered: the best so far.
     GRAPHMODES_STATUS_NOT_CONVERGED = 5,
     // A callback returned a value other than zero.
     GRAPHMODES_STATUS_CANCELLED = 6,
     // A fault in the library. Please report it.
     GRAPHMODES_STATUS_INTERNAL = 7,
 } graphmodes_status;
+
+// How it is known that no mode was missed.
+typedef enum graphmodes_completeness {
+    // It is not: the run fell short, or the variation is not quadratic.
+    GRAPHMODES_COMPLETENESS_UNCHECKED = 0,
+    // Further vectors from a random start found none. That is strong evidence, but no proof.
+    GRAPHMODES_COMPLETENESS_GUARD = 1,
+    // A count by the inertia of a factor proves it.
+    GRAPHMODES_COMPLETENESS_INERTIA = 2,
+    // The method found all modes, or all those of frequency 0, which proves it.
+    GRAPHMODES_COMPLETENESS_EXHAUSTIVE = 3,
+} graphmodes_completeness;
 
 // How much a signal varies over a graph.
 typedef enum graphmodes_variation {
@@ -110,13 +122,23 @@ typedef enum graphmodes_kernel {
     GRAPHMODES_KERNEL_POLYNOMIAL = 5,
 } graphmodes_kernel;
 
+// How the noise is removed from signals. Images and points have one method each, and take only the first value.
+typedef enum graphmodes_denoiser {
+    // Chosen from the data.
+    GRAPHMODES_DENOISER_AUTO = 0,
+    // The filter (1 + t f) exp(-t f), for smooth signals. The strength is t.
+    GRAPHMODES_DENOISER_LOW_PASS = 1,
+    // Total variation, for signals with jumps. The strength is its weight beside half the squared Q-distance.
+    GRAPHMODES_DENOISER_TOTAL_VARIATION = 2,
+} graphmodes_denoiser;
+
 // k Q-orthonormal modes of n vertices, in order of rising frequency.
 typedef struct graphmodes_basis graphmodes_basis;
 
 // A weighted graph.
 typedef struct graphmodes_graph graphmodes_graph;
 
-// Settings for modes, filters and clusters. Wherever options are taken, null means the defaults.
+// Settings for modes, filters, denoising and clusters. Wherever options are taken, null means the defaults.
 typedef struct graphmodes_options graphmodes_options;
 
 // Signals on a graph, with a variation and an inner product Q. It holds all that modes and filters can reuse.
@@ -189,6 +211,19 @@ enum graphmodes_status graphmodes_inverse(const struct graphmodes_basis *basis,
 // Frees a basis. Null is allowed.
 void graphmodes_basis_free(struct graphmodes_basis *basis);
 
+// 1 if it is proved that the target ranks no other mode before those of the basis; otherwise, and for null, 0.
+int32_t graphmodes_basis_certified(const struct graphmodes_basis *basis);
+
+// How that was checked; GRAPHMODES_COMPLETENESS_UNCHECKED for null.
+enum graphmodes_completeness graphmodes_basis_completeness(const struct graphmodes_basis *basis);
+
+// Counts the frequencies from `low` to `high` exactly, by two factorisations and without finding any mode.
+enum graphmodes_status graphmodes_count_modes(const struct graphmodes_space *space,
+                                              double low,
+                                              double high,
+                                              const struct graphmodes_options *options,
+                                              size_t *count);
+
 // Splits the vertices of an undirected graph into `k` clusters, numbered from 0 in order of first appearance.
 enum graphmodes_status graphmodes_cluster(const struct graphmodes_graph *graph,
                                           size_t k,
@@ -203,6 +238,55 @@ enum graphmodes_status graphmodes_cluster_points(const double *points,
                                                  size_t k,
                                                  const struct graphmodes_options *options,
                                                  uint32_t *labels);
+
+// Splits the vertices into as many clusters as the graph shows, from 1 to `most`, which is at least 2, or 0 for 1000.
+// `found` receives their number, unless it is null.
+enum graphmodes_status graphmodes_cluster_auto(const struct graphmodes_graph *graph,
+                                               size_t most,
+                                               const struct graphmodes_options *options,
+                                               uint32_t *labels,
+                                               size_t length,
+                                               size_t *found);
+
+// The same for `count` points of dimension `length / count`. `labels` has `count` entries.
+enum graphmodes_status graphmodes_cluster_points_auto(const double *points,
+                                                      size_t length,
+                                                      size_t count,
+                                                      size_t most,
+                                                      const struct graphmodes_options *options,
+                                                      uint32_t *labels,
+                                                      size_t *found);
+
+// Removes the noise from s signals (n rows of s entries). Whatever the options leave open is estimated.
+// `out` has `length` entries too, and may be `signals` itself. So has `outliers`, unless it is null: 1 marks a wild
+// value. After GRAPHMODES_STATUS_NOT_CONVERGED, both hold the best result so far.
+enum graphmodes_status graphmodes_denoise(const struct graphmodes_space *space,
+                                          const double *signals,
+                                          size_t length,
+                                          const struct graphmodes_options *options,
+                                          double *out,
+                                          uint8_t *outliers);
+
+// The same for an image, whose edges it keeps: `height` lines of `width` pixels, each with all its channels.
+// `outliers` is null, or has an entry a pixel.
+enum graphmodes_status graphmodes_denoise_image(const double *pixels,
+                                                size_t length,
+                                                size_t width,
+                                                size_t height,
+                                                const struct graphmodes_options *options,
+                                                double *out,
+                                                uint8_t *outliers);
+
+// Moves `count` noisy points, of dimension 2 or 3, back to the curve or surface that they sample.
+// `outliers` is null, or has an entry a point: 1 marks a stray, which stays where it is. `off_surface` is null, or
+// receives the number of points that lie on no surface and were not denoised: all of them, if they fill a volume.
+enum graphmodes_status graphmodes_denoise_points(const double *points,
+                                                 size_t length,
+                                                 size_t count,
+                                                 const struct graphmodes_options *options,
+                                                 double *out,
+                                                 uint8_t *outliers,
+                                                 size_t *off_surface);
 
 // Applies a graphmodes_kernel to s signals (n rows of s entries), without finding any mode.
 // `out` has `length` entries too, and may be `signals` itself.
@@ -246,7 +330,8 @@ enum graphmodes_status graphmodes_options_new(struct graphmodes_options **out);
 void graphmodes_options_free(struct graphmodes_options *options);
 
 // For modes, the largest residual relative to the largest frequency; for filters, the largest error of the response.
-// The default is 1e-6, and looser for clusters.
+// The default is 1e-6, and looser for clusters. For denoising by total variation it is the distance from the exact
+// result as a share of the noise, by default 0.05.
 enum graphmodes_status graphmodes_options_set_tolerance(struct graphmodes_options *options, double tolerance);
 
 // The most iterations of the eigensolver.
@@ -262,6 +347,20 @@ enum graphmodes_status graphmodes_options_set_solver(struct graphmodes_options *
 enum graphmodes_status graphmodes_options_set_target(struct graphmodes_options *options,
                                                      int32_t target,
                                                      double frequency);
+
+// Any value but 0 asks for a proof that no mode was missed, at the cost of a factorisation.
+// graphmodes_basis_certified says whether there is one. An operator has no factors, and is refused.
+enum graphmodes_status graphmodes_options_set_certify(struct graphmodes_options *options, int32_t certify);
+
+// `denoiser` is a graphmodes_denoiser.
+enum graphmodes_status graphmodes_options_set_denoiser(struct graphmodes_options *options, int32_t denoiser);
+
+// The standard deviation of the noise in each value, which denoising otherwise estimates.
+enum graphmodes_status graphmodes_options_set_noise(struct graphmodes_options *options, double deviation);
+
+// Fixes the strength of denoising; 0 changes nothing. For an image it is the deviation of the noise to remove, and
+// for points a twentieth of the number in a patch.
+enum graphmodes_status graphmodes_options_set_strength(struct graphmodes_options *options, double strength);
 
 // Fixes the order of a filter, whatever the tolerance.
 enum graphmodes_status graphmodes_options_set_order(struct graphmodes_options *options, size_t order);
@@ -287,6 +386,12 @@ enum graphmodes_status graphmodes_space_new(const struct graphmodes_graph *graph
                                             size_t length,
                                             struct graphmodes_space **out);
 
+// The same with a sparse, positive definite Q.
+enum graphmodes_status graphmodes_space_from_graph_pair(const struct graphmodes_graph *graph,
+                                                        int32_t variation,
+                                                        const struct graphmodes_csr *q,
+                                                        struct graphmodes_space **out);
+
 // Makes the space of any symmetric positive semi-definite M. `weights` is the diagonal of Q; null and 0 mean Q = I.
 enum graphmodes_status graphmodes_space_from_matrix(const struct graphmodes_csr *matrix,
                                                     const double *weights,
@@ -310,6 +415,14 @@ enum graphmodes_status graphmodes_space_from_operator(size_t size,
                                                       const double *weights,
                                                       size_t length,
                                                       struct graphmodes_space **out);
+
+// The same with a sparse, positive definite Q, which gives the size.
+enum graphmodes_status graphmodes_space_from_operator_pair(graphmodes_apply apply,
+                                                           graphmodes_apply preconditioner,
+                                                           void *context,
+                                                           double upper_bound,
+                                                           const struct graphmodes_csr *q,
+                                                           struct graphmodes_space **out);
 
 // The number of vertices; 0 for null.
 size_t graphmodes_space_vertex_count(const struct graphmodes_space *space);

@@ -10,7 +10,7 @@ use crate::threads::run;
 
 /// k Q-orthonormal modes of n vertices, in order of rising frequency.
 pub struct Basis {
-    inner: graphmodes::Basis,
+    pub(crate) inner: graphmodes::Basis,
     solver: CString,
 }
 

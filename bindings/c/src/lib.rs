@@ -7,8 +7,10 @@
 #![allow(clippy::missing_safety_doc, reason = "one contract covers all functions")]
 
 mod basis;
+mod certificate;
 mod cluster;
 mod csr;
+mod denoise;
 mod filter;
 mod graph;
 mod operator;

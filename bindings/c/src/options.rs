@@ -8,17 +8,19 @@ use std::time::Duration;
 
 use graphmodes::filter::FilterOptions;
 use graphmodes::geometry::neighbors::NeighborOptions;
+use graphmodes::tasks::denoise::{DenoiseMethod, DenoiseOptions};
 use graphmodes::{ModeOptions, Monitor, eigen};
 
 use crate::pointers::{choose, deliver, handle_mut, release};
 use crate::status::{Failure, Outcome, Status, guard};
 use crate::threads::{Pool, run_on};
 
-/// Settings for modes, filters and clusters. Wherever options are taken, null means the defaults.
+/// Settings for modes, filters, denoising and clusters. Wherever options are taken, null means the defaults.
 #[derive(Clone, Default)]
 pub struct Options {
     modes: ModeOptions,
     filter: FilterOptions,
+    denoise: DenoiseOptions,
     /// Apart from `modes`, since clustering has a default of its own.
     tolerance: Option<f64>,
     seed: u64,
@@ -52,6 +54,17 @@ pub enum Target {
     Nearest = 2,
 }
 
+/// How the noise is removed from signals. Images and points have one method each, and take only the first value.
+#[repr(C)]
+pub enum Denoiser {
+    /// Chosen from the data.
+    Auto = 0,
+    /// The filter (1 + t f) exp(-t f), for smooth signals. The strength is t.
+    LowPass = 1,
+    /// Total variation, for signals with jumps. The strength is its weight beside half the squared Q-distance.
+    TotalVariation = 2,
+}
+
 /// Hears what is being done and which share of it, from 0 to 1, is finished. A result other than 0 cancels the call.
 pub type Progress = Option<unsafe extern "C" fn(context: *mut c_void, stage: *const c_char, fraction: f64) -> c_int>;
 
@@ -69,6 +82,11 @@ impl Options {
 
     pub fn filter(&self) -> FilterOptions {
         self.tolerance.into_iter().fold(self.filter.clone().monitor(self.monitor.clone()), FilterOptions::tolerance)
+    }
+
+    pub fn denoise(&self, mark_outliers: bool) -> DenoiseOptions {
+        let options = self.denoise.clone().seed(self.seed).monitor(self.monitor.clone()).mark_outliers(mark_outliers);
+        self.tolerance.into_iter().fold(options, DenoiseOptions::tolerance)
     }
 
     pub fn search(&self) -> NeighborOptions {
@@ -91,6 +109,16 @@ unsafe fn change_modes(options: *mut Options, new: impl FnOnce(ModeOptions) -> O
     unsafe { change(options, |options| new(options.modes.clone()).map(|modes| options.modes = modes)) }
 }
 
+unsafe fn change_denoise(options: *mut Options, new: impl FnOnce(DenoiseOptions) -> Outcome<DenoiseOptions>) -> Status {
+    // SAFETY: by the contract.
+    unsafe { change(options, |options| new(options.denoise.clone()).map(|denoise| options.denoise = denoise)) }
+}
+
+fn not_negative(name: &str, value: f64) -> Outcome<f64> {
+    let refusal = || Failure::argument(format!("`{name}` is {value}, but must be finite and not negative"));
+    (0.0..f64::INFINITY).contains(&value).then_some(value).ok_or_else(refusal)
+}
+
 fn positive(name: &str, value: f64) -> Outcome<f64> {
     let refusal = || Failure::argument(format!("`{name}` is {value}, but must be positive and finite"));
     (value > 0.0 && value.is_finite()).then_some(value).ok_or_else(refusal)
@@ -111,7 +139,8 @@ pub unsafe extern "C" fn graphmodes_options_free(options: *mut Options) {
 }
 
 /// For modes, the largest residual relative to the largest frequency; for filters, the largest error of the response.
-/// The default is 1e-6, and looser for clusters.
+/// The default is 1e-6, and looser for clusters. For denoising by total variation it is the distance from the exact
+/// result as a share of the noise, by default 0.05.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn graphmodes_options_set_tolerance(options: *mut Options, tolerance: f64) -> Status {
     // SAFETY: by the contract.
@@ -157,6 +186,41 @@ pub unsafe extern "C" fn graphmodes_options_set_target(options: *mut Options, ta
     ];
     // SAFETY: by the contract.
     unsafe { change_modes(options, |modes| Ok(modes.target(choose("target", target, choices)?))) }
+}
+
+/// Any value but 0 asks for a proof that no mode was missed, at the cost of a factorisation.
+/// graphmodes_basis_certified says whether there is one. An operator has no factors, and is refused.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn graphmodes_options_set_certify(options: *mut Options, certify: i32) -> Status {
+    // SAFETY: by the contract.
+    unsafe { change_modes(options, |modes| Ok(modes.certify(certify != 0))) }
+}
+
+/// `denoiser` is a graphmodes_denoiser.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn graphmodes_options_set_denoiser(options: *mut Options, denoiser: i32) -> Status {
+    let choices = [
+        (Denoiser::Auto as i32, DenoiseMethod::Auto),
+        (Denoiser::LowPass as i32, DenoiseMethod::LowPass),
+        (Denoiser::TotalVariation as i32, DenoiseMethod::TotalVariation),
+    ];
+    // SAFETY: by the contract.
+    unsafe { change_denoise(options, |denoise| Ok(denoise.method(choose("denoiser", denoiser, choices)?))) }
+}
+
+/// The standard deviation of the noise in each value, which denoising otherwise estimates.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn graphmodes_options_set_noise(options: *mut Options, deviation: f64) -> Status {
+    // SAFETY: by the contract.
+    unsafe { change_denoise(options, |denoise| Ok(denoise.noise(not_negative("deviation", deviation)?))) }
+}
+
+/// Fixes the strength of denoising; 0 changes nothing. For an image it is the deviation of the noise to remove, and
+/// for points a twentieth of the number in a patch.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn graphmodes_options_set_strength(options: *mut Options, strength: f64) -> Status {
+    // SAFETY: by the contract.
+    unsafe { change_denoise(options, |denoise| Ok(denoise.strength(not_negative("strength", strength)?))) }
 }
 
 /// Fixes the order of a filter, whatever the tolerance.

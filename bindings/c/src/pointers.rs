@@ -58,6 +58,12 @@ impl<T: Copy> Destination<T> {
         ensure_usable(name, pointer, length).map(|()| Self(pointer, length))
     }
 
+    /// One that the caller may decline with null.
+    pub unsafe fn optional(name: &str, pointer: *mut T, length: usize) -> Outcome<Option<Self>> {
+        // SAFETY: by the contract.
+        (!pointer.is_null()).then(|| unsafe { Self::new(name, pointer, length, length) }).transpose()
+    }
+
     pub fn fill(self, values: &[T]) {
         assert_eq!(values.len(), self.1);
         // SAFETY: `new` was promised room for this many entries, and `values` is the library's own memory.

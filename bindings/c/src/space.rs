@@ -43,6 +43,42 @@ pub enum InnerProduct {
     Diagonal = 3,
 }
 
+fn read_variation(code: i32) -> Outcome<graphmodes::Variation> {
+    let variations = [
+        (Variation::Laplacian as i32, graphmodes::Variation::Laplacian),
+        (Variation::Normalized as i32, graphmodes::Variation::NormalizedLaplacian),
+        (Variation::Gqv as i32, graphmodes::Variation::Gqv),
+        (Variation::Gtv as i32, graphmodes::Variation::Gtv),
+        (Variation::Gdv as i32, graphmodes::Variation::Gdv),
+    ];
+    choose("variation", code, variations)
+}
+
+unsafe fn sparse(q: *const Csr) -> Outcome<graphmodes::InnerProduct> {
+    // SAFETY: by the contract.
+    unsafe { handle("q", q)?.to_matrix() }.map(graphmodes::InnerProduct::Matrix)
+}
+
+/// The space of a product and its optional preconditioner.
+fn of_callbacks(
+    size: usize,
+    [apply, preconditioner]: [Apply; 2],
+    context: *mut c_void,
+    upper_bound: f64,
+    inner_product: graphmodes::InnerProduct,
+) -> Outcome<Space> {
+    if apply.is_none() || !(0.0..f64::INFINITY).contains(&upper_bound) {
+        return Err(Failure::argument("`apply` is null, or `upper_bound` is negative or not finite".into()));
+    }
+    let context = Arc::new(Mutex::new(context.expose_provenance()));
+    let operator = |apply, upper_bound| -> Arc<dyn Operator> {
+        Arc::new(Callback { size, upper_bound, apply, context: context.clone() })
+    };
+    let matrix = operator(apply, (upper_bound > 0.0).then_some(upper_bound));
+    let preconditioner = preconditioner.is_some().then(|| operator(preconditioner, None));
+    run(|| FourierSpace::from_operator(matrix, preconditioner, inner_product)).map(Space)
+}
+
 /// The given diagonal, or the identity for none.
 unsafe fn diagonal(weights: *const f64, length: usize) -> Outcome<graphmodes::InnerProduct> {
     if weights.is_null() && length == 0 {
@@ -71,13 +107,6 @@ pub unsafe extern "C" fn graphmodes_space_new(
     let make = || {
         // SAFETY: by the contract.
         let (graph, weights) = unsafe { (handle("graph", graph)?, array("weights", weights, length)?) };
-        let variations = [
-            (Variation::Laplacian as i32, graphmodes::Variation::Laplacian),
-            (Variation::Normalized as i32, graphmodes::Variation::NormalizedLaplacian),
-            (Variation::Gqv as i32, graphmodes::Variation::Gqv),
-            (Variation::Gtv as i32, graphmodes::Variation::Gtv),
-            (Variation::Gdv as i32, graphmodes::Variation::Gdv),
-        ];
         let inner_products = [
             (InnerProduct::Degree as i32, graphmodes::InnerProduct::Degree),
             (InnerProduct::Identity as i32, graphmodes::InnerProduct::Identity),
@@ -87,9 +116,26 @@ pub unsafe extern "C" fn graphmodes_space_new(
         if length > 0 && inner_product != InnerProduct::Diagonal as i32 {
             return Err(Failure::argument("`weights` need GRAPHMODES_INNER_PRODUCT_DIAGONAL".into()));
         }
-        let variation = choose("variation", variation, variations)?;
+        let variation = read_variation(variation)?;
         let inner_product = choose("inner_product", inner_product, inner_products)?;
         run(|| FourierSpace::new(&graph.0, variation, inner_product)).map(Space)
+    };
+    // SAFETY: by the contract.
+    guard(|| unsafe { deliver(out, make) })
+}
+
+/// The same with a sparse, positive definite Q.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn graphmodes_space_from_graph_pair(
+    graph: *const Graph,
+    variation: i32,
+    q: *const Csr,
+    out: *mut *mut Space,
+) -> Status {
+    let make = || {
+        // SAFETY: by the contract.
+        let (graph, variation, q) = unsafe { (handle("graph", graph)?, read_variation(variation)?, sparse(q)?) };
+        run(|| FourierSpace::new(&graph.0, variation, q)).map(Space)
     };
     // SAFETY: by the contract.
     guard(|| unsafe { deliver(out, make) })
@@ -117,8 +163,8 @@ pub unsafe extern "C" fn graphmodes_space_from_matrix(
 pub unsafe extern "C" fn graphmodes_space_from_pair(m: *const Csr, q: *const Csr, out: *mut *mut Space) -> Status {
     let make = || {
         // SAFETY: by the contract.
-        let (m, q) = unsafe { (handle("m", m)?.to_matrix()?, handle("q", q)?.to_matrix()?) };
-        run(|| FourierSpace::from_matrix(m, graphmodes::InnerProduct::Matrix(q))).map(Space)
+        let (m, q) = unsafe { (handle("m", m)?.to_matrix()?, sparse(q)?) };
+        run(|| FourierSpace::from_matrix(m, q)).map(Space)
     };
     // SAFETY: by the contract.
     guard(|| unsafe { deliver(out, make) })
@@ -139,22 +185,26 @@ pub unsafe extern "C" fn graphmodes_space_from_operator(
     length: usize,
     out: *mut *mut Space,
 ) -> Status {
-    let make = || {
-        if apply.is_none() || !(0.0..f64::INFINITY).contains(&upper_bound) {
-            return Err(Failure::argument("`apply` is null, or `upper_bound` is negative or not finite".into()));
-        }
-        let context = Arc::new(Mutex::new(context.expose_provenance()));
-        let operator = |apply, upper_bound| -> Arc<dyn Operator> {
-            Arc::new(Callback { size, upper_bound, apply, context: context.clone() })
-        };
-        let matrix = operator(apply, (upper_bound > 0.0).then_some(upper_bound));
-        let preconditioner = preconditioner.is_some().then(|| operator(preconditioner, None));
-        // SAFETY: by the contract.
-        let inner_product = unsafe { diagonal(weights, length) }?;
-        run(|| FourierSpace::from_operator(matrix, preconditioner, inner_product)).map(Space)
-    };
     // SAFETY: by the contract.
-    guard(|| unsafe { deliver(out, make) })
+    guard(|| unsafe {
+        deliver(out, || of_callbacks(size, [apply, preconditioner], context, upper_bound, diagonal(weights, length)?))
+    })
+}
+
+/// The same with a sparse, positive definite Q, which gives the size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn graphmodes_space_from_operator_pair(
+    apply: Apply,
+    preconditioner: Apply,
+    context: *mut c_void,
+    upper_bound: f64,
+    q: *const Csr,
+    out: *mut *mut Space,
+) -> Status {
+    // SAFETY: by the contract.
+    guard(|| unsafe {
+        deliver(out, || of_callbacks(handle("q", q)?.size, [apply, preconditioner], context, upper_bound, sparse(q)?))
+    })
 }
 
 /// The number of vertices; 0 for null.

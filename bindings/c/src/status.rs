@@ -21,7 +21,7 @@ pub enum Status {
     Unsupported = 3,
     /// The job was refused before it could exhaust the memory.
     OutOfMemory = 4,
-    /// An iteration fell short of its tolerance. Modes and labels are still delivered: the best so far.
+    /// An iteration fell short of its tolerance. Modes, labels and denoised values are still delivered: the best so far.
     NotConverged = 5,
     /// A callback returned a value other than zero.
     Cancelled = 6,

@@ -2,21 +2,11 @@
 
 #include <graphmodes.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-static int passed, failed;
-
-#define CHECK(condition) record(condition, #condition, __LINE__)
-#define OK(call) CHECK((call) == GRAPHMODES_STATUS_OK)
-#define FAILS(status, word, call) CHECK((call) == GRAPHMODES_STATUS_##status && strstr(graphmodes_last_error(), word))
-
-static void record(int holds, const char *text, int line) {
-    if (!holds) printf("line %d: %s\n  last error: %s\n", line, text, graphmodes_last_error());
-    *(holds ? &passed : &failed) += 1;
-}
+#include "check.h"
 
 // The path of three vertices, whose frequencies with Q = I are 0, 1 and 3.
 static const int64_t OFFSETS[] = {0, 1, 3, 4};
@@ -199,6 +189,5 @@ int main(void) {
     graphmodes_stop_threads();
     CHECK(is_the_path(PATH, 0));
     graphmodes_stop_threads();
-    printf("%d passed, %d failed\n", passed, failed);
-    return failed != 0;
+    return verdict();
 }

@@ -183,8 +183,7 @@ impl Input {
         if !self.proximity.searches() {
             return Err(usage("--neighbor-list needs dense points; leave it out, or give the graph with --graph"));
         }
-        let found =
-            session.timed(Stage::Graph, || Neighbors::among_rows(&features.matrix, recipe.reach, &recipe.search))?;
+        let found = session.timed(Stage::Graph, || recipe.search_rows(&features.matrix))?;
         Ok(self.neighbors.get_or_init(|| found))
     }
 

@@ -63,6 +63,12 @@ impl Kernel {
         Self(Shape::Ideal(Band { low: None, high: Some(cutoff) }, None))
     }
 
+    /// The low-pass at a [`cutoff_for_modes`](crate::FourierSpace::cutoff_for_modes), no sharper than that count is.
+    #[doc(hidden)]
+    pub fn counted_low_pass(cutoff: f64) -> Self {
+        Self::low_pass(cutoff).transition(0.5 * cutoff)
+    }
+
     /// 1 − [`low_pass`](Self::low_pass).
     pub fn high_pass(cutoff: f64) -> Self {
         Self(Shape::Ideal(Band { low: Some(cutoff), high: None }, None))

@@ -20,6 +20,7 @@ mod cosine;
 mod engine;
 mod families;
 mod highest;
+mod histogram;
 mod kernel;
 mod moments;
 mod options;
@@ -34,6 +35,8 @@ mod variable;
 pub use bank::{Bank, FilterBank};
 pub use chebyshev::Chebyshev;
 pub use families::Family;
+#[doc(hidden)]
+pub use histogram::Histogram;
 pub use kernel::Kernel;
 pub(crate) use moments::Moments;
 pub use options::{Damping, FilterMethod, FilterOptions};

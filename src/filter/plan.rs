@@ -32,6 +32,14 @@ pub struct Approximation {
     pub transitions: Vec<Range<f64>>,
 }
 
+impl Approximation {
+    /// Whether a user who fixed the order should hear how far off the response is.
+    #[doc(hidden)]
+    pub fn is_coarse(&self) -> bool {
+        self.error_bound > 0.05
+    }
+}
+
 /// One series a kernel, all in the same variable.
 #[derive(Debug, Clone)]
 pub(crate) struct Plan {

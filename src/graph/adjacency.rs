@@ -95,12 +95,15 @@ impl Graph {
         Self { adjacency: Arc::new(adjacency), directed, volumes: None }
     }
 
-    pub(super) fn with_volumes(self, volumes: Vec<f64>) -> Self {
+    /// Trusts that there is a positive volume for each vertex.
+    #[doc(hidden)]
+    pub fn with_volumes(self, volumes: Vec<f64>) -> Self {
         Self { volumes: Some(volumes.into()), ..self }
     }
 
     /// What stands in for the degrees in Q, after [`Knn::normalize_density`](crate::Knn::normalize_density).
-    pub(crate) fn volumes(&self) -> Option<&[f64]> {
+    #[doc(hidden)]
+    pub fn volumes(&self) -> Option<&[f64]> {
         self.volumes.as_deref()
     }
 

@@ -45,7 +45,6 @@ impl Bilateral {
 
     /// Weights for finding the regions of a clean image. σ_i is the root mean square contrast of adjacent pixels (as in
     /// Rother, Kolmogorov and Blake 2004), so faint borders count too. No pixel comes loose from those around it.
-    #[cfg(feature = "cli")]
     pub(crate) fn for_regions(pixels: &crate::Block, width: usize) -> Self {
         let squared = |i: usize, j: usize| crate::geometry::neighbors::squared_distance(pixels.row(i), pixels.row(j));
         let across = (1..pixels.rows()).filter(|i| i % width > 0).map(|i| squared(i, i - 1));

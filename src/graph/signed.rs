@@ -22,6 +22,27 @@ impl SignedGraph {
         Ok(Self::from_symmetric(&Csr::from_square("the weight", adjacency)?.into_symmetric("the adjacency matrix")?))
     }
 
+    /// From any square matrix. Two directions of one sign give the larger in size, and two of opposite signs their sum.
+    #[doc(hidden)]
+    pub fn symmetrized(arcs: SparseMatrix) -> Result<Self> {
+        let join = |a: f64, b: f64| {
+            if a.min(b) >= 0.0 {
+                a.max(b)
+            } else if a.max(b) <= 0.0 {
+                a.min(b)
+            } else {
+                a + b
+            }
+        };
+        Ok(Self::from_symmetric(&Csr::from_square("the weight", arcs)?.combine_with_transpose(join)))
+    }
+
+    /// The weights with their signs, in the order of the entries of [`Self::magnitudes`].
+    #[doc(hidden)]
+    pub fn weights(&self) -> &[f64] {
+        self.weights.view().into_raw_storage().2
+    }
+
     /// The graph of the absolute weights, which has the degrees and the components.
     pub fn magnitudes(&self) -> &Graph {
         &self.magnitudes

@@ -10,7 +10,6 @@ pub(super) const GRID: Rgb = [233, 235, 238];
 /// For a value that is not known.
 pub(super) const MISSING: Rgb = [196, 196, 196];
 /// Paler than any category.
-#[cfg(feature = "cli")]
 pub(super) const GROUND: Rgb = [230, 226, 216];
 
 /// The colour `share` of the way from one to another.

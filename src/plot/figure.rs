@@ -75,8 +75,8 @@ impl Panel {
     }
 
     /// The ground, which has the label 0, in a quiet colour, and a colour for each object on it.
-    #[cfg(feature = "cli")]
-    pub(crate) fn objects(title: String, layout: &Layout, labels: &[u32]) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn objects(title: String, layout: &Layout, labels: &[u32]) -> Result<Self> {
         let paint = |at: usize| (labels[at] as usize).checked_sub(1).map_or(color::GROUND, color::category);
         let key = Key::Ground(labels.iter().filter(|&&label| label == 0).count() as f64 / labels.len() as f64);
         Self::map(
@@ -167,8 +167,8 @@ impl Figure {
     }
 
     /// Large panels in the shape of a layout, one above another if it is wide, so that small things show.
-    #[cfg(feature = "cli")]
-    pub(crate) fn fitted_to(self, layout: &Layout) -> Self {
+    #[doc(hidden)]
+    pub fn fitted_to(self, layout: &Layout) -> Self {
         let super::layout::Arrangement::Cloud(cloud) = &*layout.0 else { return self };
         let width = (800.0 * cloud.aspect).min(1100.0);
         let panel_size = Some(((width + 190.0).round(), (width / cloud.aspect + 90.0).round()));

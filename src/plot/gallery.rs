@@ -4,6 +4,7 @@ use super::axis::number;
 use super::color::Scale;
 use super::{Chart, Figure, Layout, Panel};
 use crate::error::ensure_size;
+use crate::filter::{Bank, Histogram};
 use crate::{BlockRef, Result};
 
 const MOST_MODES: usize = 11;
@@ -88,6 +89,30 @@ impl Chart {
         (0..spectra.cols().min(MOST_SIGNALS)).fold(chart, |chart, signal| {
             let sizes = column(spectra, signal).into_iter().map(f64::abs);
             chart.stems(names.get(signal).map_or("", String::as_str), frequencies.iter().copied().zip(sizes))
+        })
+    }
+
+    /// The modes in each bin, or the energy of the first six signals. There is a name for each column.
+    #[doc(hidden)]
+    pub fn histogram(histogram: &Histogram, names: &[String], is_energy: bool) -> Self {
+        let Histogram { edges, amounts, is_focused } = histogram;
+        let chart = match is_energy {
+            true => Self::new("power spectrum").y_label("energy in a bin").log_y(),
+            false => Self::new("spectral density").y_label("modes in a bin"),
+        };
+        let chart = if *is_focused { chart.log_x() } else { chart }.x_label("frequency");
+        names.iter().take(MOST_SIGNALS).enumerate().fold(chart, |chart, (c, name)| {
+            chart.line(name, edges.windows(2).map(|bin| bin[0].midpoint(bin[1])).zip(amounts.column(c)))
+        })
+    }
+
+    /// The gain of each kernel of a bank from 0 to `top`.
+    #[doc(hidden)]
+    pub fn kernels(bank: &Bank, top: f64) -> Self {
+        let grid = (0..=1000).map(|step| top * f64::from(step) / 1000.0);
+        let chart = Self::new("Kernels").x_label("frequency λ").y_label("gain");
+        bank.kernels().iter().enumerate().fold(chart, |chart, (k, kernel)| {
+            chart.line(format!("band {k}"), grid.clone().map(|at| (at, kernel.response(at))))
         })
     }
 

@@ -68,8 +68,8 @@ impl Layout {
     }
 
     /// A scan as a shaded map, however tall it is. Its points have three coordinates.
-    #[cfg(feature = "cli")]
-    pub(crate) fn from_above(points: &Points) -> Self {
+    #[doc(hidden)]
+    pub fn from_above(points: &Points) -> Self {
         let places = (0..points.count()).map(|index| [0, 1, 2].map(|axis| points.point(index)[axis]));
         Self::from_places(places.collect(), View::Relief, "seen from above")
     }

@@ -22,7 +22,6 @@ pub(super) enum Key {
     /// The label and the size of each cluster, largest first.
     Clusters(Vec<(u32, usize)>),
     /// The share of the points that are ground.
-    #[cfg(feature = "cli")]
     Ground(f64),
 }
 
@@ -65,7 +64,6 @@ impl Map {
                 draw_gap_key(canvas, beside, *gaps);
             }
             Key::Clusters(sizes) => draw_cluster_key(canvas, beside, sizes),
-            #[cfg(feature = "cli")]
             Key::Ground(share) => draw_ground_key(canvas, beside, *share),
         }
     }
@@ -154,7 +152,6 @@ fn draw_gap_key(canvas: &mut Canvas, beside: Rect, gaps: usize) {
 }
 
 /// The colours of hundreds of objects only tell neighbours apart, so the key names none.
-#[cfg(feature = "cli")]
 fn draw_ground_key(canvas: &mut Canvas, beside: Rect, share: f64) {
     let left = beside.left + 15.0;
     canvas.disc([beside.left + 5.0, beside.top + 9.0], 5.0, color::GROUND);

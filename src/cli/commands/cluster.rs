@@ -12,10 +12,10 @@ use crate::graph::proximity::Knn;
 use crate::io::{Cloud, Columns, Image};
 use crate::plot::{Chart, Figure, Layout, Panel};
 use crate::tasks::cluster::Assignment;
-use crate::tasks::denoise::{DenoiseOptions, denoise_image};
+use crate::tasks::denoise::DenoiseOptions;
 use crate::tasks::ground::GroundOptions;
 use crate::tasks::model::Model;
-use crate::{ClusterOptions, Clustering, Error, Graph, ModeOptions};
+use crate::{ClusterOptions, Clustering, Graph, ModeOptions};
 
 const EXAMPLES: &str = "\
 The result is the column `label`, numbered from 0 in order of first appearance. --variation signed finds hostile camps,
@@ -30,10 +30,6 @@ Examples:
   graphmodes cluster --graph votes.csv --variation signed -k 2
   graphmodes cluster --graph flows.csv --directed --variation magnetic -k 5
   graphmodes cluster points.csv -k 2 --plain --inner-product identity";
-
-/// What `-k auto` considers unasked. In the caller's own space each number costs a mode.
-const MOST_CLUSTERS: usize = 1000;
-const MOST_BY_MODES: usize = 30;
 
 #[derive(Clone, Copy)]
 enum Count {
@@ -107,11 +103,9 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
 fn options(args: &Args, has_degrees: bool, session: &Session) -> Result<ClusterOptions> {
     let options = match (args.k, args.max_k) {
         (Count::Given(count), _) => ClusterOptions::new(count),
-        (Count::Auto, most) => ClusterOptions::auto(most.unwrap_or(if has_degrees && args.job.space.is_default() {
-            MOST_CLUSTERS
-        } else {
-            MOST_BY_MODES
-        })),
+        (Count::Auto, most) => {
+            ClusterOptions::auto(most.unwrap_or(ClusterOptions::usual_most(has_degrees && args.job.space.is_default())))
+        }
     };
     let options = match args.assign.or(args.labels.plain.then_some(Assignment::KMeans)) {
         Some(assignment) => options.assignment(assignment),
@@ -165,17 +159,11 @@ fn cluster(args: &Args, job: &Job) -> Result<Clustering> {
     })?)
 }
 
-/// Noise weakens the edges inside a region and strengthens those across its border, so the weights go by a clean copy.
-/// A picture that is too small to show its noise is taken as it is.
 fn denoised_graph(image: &Image, input: &Input, session: &Session) -> Result<Graph> {
     session.timed(Stage::Graph, || {
         let options = DenoiseOptions::new().seed(session.seed()).monitor(session.monitor());
-        let pixels = match denoise_image(&image.pixels, image.width, &options) {
-            Ok(clean) => clean.signals,
-            Err(error @ Error::Cancelled) => return Err(error.into()),
-            Err(_) => image.pixels.clone(),
-        };
-        input.complete(input.pixels.build(Bilateral::for_regions(&pixels, image.width), &pixels, image.width)?, session)
+        let (recipe, pixels) = Bilateral::for_noisy_regions(image.pixels.view(), image.width, &options)?;
+        input.complete(input.pixels.build(recipe, &pixels, image.width)?, session)
     })
 }
 

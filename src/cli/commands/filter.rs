@@ -114,8 +114,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
             let cutoff = session.timed(Stage::Prepare, || space.cutoff_for_modes(k, &options))?;
             session.record("cutoff", cutoff);
             session.note(format!("about {k} modes lie below the frequency {cutoff:.4e}"));
-            // The count itself is not sharper than this.
-            filtering.single(&space, Kernel::low_pass(cutoff).transition(0.5 * cutoff))
+            filtering.single(&space, Kernel::counted_low_pass(cutoff))
         }
         Response::Bank(family, count) if args.fit_spectrum => {
             let top = session.timed(Stage::Prepare, || space.highest_frequency(&session.monitor()))?;
@@ -210,15 +209,7 @@ impl Filtering<'_> {
             })?
         };
         session.plot(|| {
-            let (layout, grid) = (job.input.layout()?, (0..=1000).map(|step| top * f64::from(step) / 1000.0));
-            let curve = |chart: Chart, (k, kernel): (usize, &Kernel)| {
-                chart.line(format!("band {k}"), grid.clone().map(|at| (at, kernel.response(at))))
-            };
-            let chart = bank
-                .kernels()
-                .iter()
-                .enumerate()
-                .fold(Chart::new("Kernels").x_label("frequency λ").y_label("gain"), curve);
+            let (layout, chart) = (job.input.layout()?, Chart::kernels(bank, top));
             let (whole, bands) = if args.inverse { (&result, &signals.values) } else { (&signals.values, &result) };
             let figure = Figure::new(shown.title(&job.input.name)).panel(chart);
             let figure = figure.panel(Panel::signal("Signal", &layout, &whole.column(shown.column))?);

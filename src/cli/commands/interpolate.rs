@@ -79,7 +79,7 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
                 Some(places) => interpolate_at(&points, known, &*exchanged(&places.points, exchange)?, &options),
                 None => interpolate_points(&points, known, &options),
             })?;
-            warn_of_overshoot(known, &signals.names, &result.signals, session);
+            warn_of_overshoot(known, &signals.names, &result, session);
             result.iterations = filled.map_or(0, |filled| filled.iterations);
             if let Some(places) = places {
                 return write_at(places, (&signals, &shown), &result, &job);
@@ -115,20 +115,8 @@ fn fill_in_time(job: &Job, record: &Block, options: &InterpolateOptions) -> Resu
     Ok(result)
 }
 
-/// A spline follows a slope however far it leads.
-fn warn_of_overshoot(known: &Block, names: &[String], found: &Block, session: &Session) {
-    let ranges = |block: &Block| {
-        let mut ranges = vec![(f64::INFINITY, f64::NEG_INFINITY); block.cols()];
-        for row in 0..block.rows() {
-            ranges.iter_mut().zip(block.row(row)).for_each(|(range, &x)| *range = (range.0.min(x), range.1.max(x)));
-        }
-        ranges
-    };
-    let is_far = |((low, high), (least, most)): &((f64, f64), (f64, f64))| {
-        low < high && (low - least).max(most - high) > high - low
-    };
-    let mut both = ranges(known).into_iter().zip(ranges(found)).enumerate();
-    if let Some((column, ((low, high), (least, most)))) = both.find(|entry| is_far(&entry.1)) {
+fn warn_of_overshoot(known: &Block, names: &[String], found: &Interpolated, session: &Session) {
+    if let Some((column, [(low, high), (least, most)])) = found.overshoot(known.view()) {
         session.warn(format!(
             "signal {} is known from {low:.4e} to {high:.4e}, and its spline runs from {least:.4e} to {most:.4e}: some \
              places lie far from the known ones, or close readings disagree; --method harmonic stays within the range",

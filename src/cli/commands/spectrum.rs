@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::Block;
 use crate::cli::{JobArgs, Session, SignalArgs, Stage, values};
-use crate::filter::{Spectrum, SpectrumOptions};
+use crate::filter::{Histogram, Spectrum, SpectrumOptions};
 use crate::io::Columns;
 use crate::plot::{Chart, Figure};
 
@@ -59,33 +59,11 @@ pub fn run(args: Args, session: &Session) -> Result<()> {
     session.record("solver", if args.focus.is_some() { "rational" } else { "chebyshev" });
     session.record("frequency_bound", top);
     session.record("totals", Vec::from_iter(spectra.iter().map(Spectrum::total)));
-    let edges = Block::from_fn(bins, 2, |bin, side| edge(bin + side, bins, top, args.focus));
-    let amounts = Block::from_fn(bins, spectra.len(), |bin, c| {
-        (spectra[c].below(edges[(bin, 1)]) - spectra[c].below(edges[(bin, 0)])).max(0.0)
-    });
+    let histogram = Histogram::new(&spectra, bins, top, args.focus);
+    let edges = Block::from_fn(bins, 2, |bin, side| histogram.edges[bin + side]);
     let sides = ["low", "high"].map(String::from);
+    let columns = Columns::new().numbers(&sides, &edges).numbers(&names, &histogram.amounts);
+    session.write(|output| output.write_table(&columns, None))?;
     session
-        .write(|output| output.write_table(&Columns::new().numbers(&sides, &edges).numbers(&names, &amounts), None))?;
-    session.plot(|| {
-        let chart = match args.signal.is_given() {
-            true => Chart::new("power spectrum").y_label("energy in a bin").log_y(),
-            false => Chart::new("spectral density").y_label("modes in a bin"),
-        };
-        let chart = if args.focus.is_some() { chart.log_x() } else { chart }.x_label("frequency");
-        let curve = |chart: Chart, (c, name): (usize, &String)| {
-            chart.line(name, (0..bins).map(|bin| (edges[(bin, 0)].midpoint(edges[(bin, 1)]), amounts[(bin, c)])))
-        };
-        Ok(Figure::new(&job.input.name).panel(names.iter().take(6).enumerate().fold(chart, curve)))
-    })
-}
-
-/// The first and the last bin reach to the ends of the spectrum.
-fn edge(index: usize, bins: usize, top: f64, focus: Option<f64>) -> f64 {
-    let share = index as f64 / bins as f64;
-    match focus.map(|focus| focus.min(top)) {
-        Some(focus) if 0 < index && index < bins => {
-            (focus / 100.0).powf(1.0 - share) * (focus * 100.0).min(top).powf(share)
-        }
-        _ => top * share,
-    }
+        .plot(|| Ok(Figure::new(&job.input.name).panel(Chart::histogram(&histogram, &names, args.signal.is_given()))))
 }

@@ -36,7 +36,6 @@ impl SeriesArgs {
 
     /// Tells the user and the report how close the series is.
     pub fn describe(&self, approximation: &Approximation, session: &Session) {
-        const COARSE: f64 = 0.05;
         let Approximation { method, order, error_bound, frequency_bound, transitions, .. } = approximation;
         let solver = if *method == FilterMethod::Rational { "rational" } else { "chebyshev" };
         session.record("solver", solver);
@@ -56,7 +55,7 @@ impl SeriesArgs {
                     "order {order} leaves an error of {error_bound:.1e} (see --order and --tol)"
                 ));
             }
-            (Some(_), None) if *error_bound > COARSE => {
+            (Some(_), None) if approximation.is_coarse() => {
                 session.warn(format!(
                     "at order {order} the response is off by up to {error_bound:.2e}; without --order it is chosen"
                 ));

@@ -10,7 +10,7 @@ use crate::geometry::neighbors::{
     Arcs, Chart, Found, NeighborOptions, Neighbors, Reach, Searched, Sites, find_distinct,
 };
 use crate::linalg::parallel;
-use crate::{Block, Graph, Monitor, Points, Result};
+use crate::{Block, Graph, Monitor, Points, Result, SparseMatrix};
 
 /// How to join points into an undirected graph: which pairs, and with what weights.
 ///
@@ -146,6 +146,12 @@ impl Knn {
         self.weights.validate()?;
         let began = Instant::now();
         Ok(self.join_points(&Searched::among(points, self.reach, &self.search)?, began))
+    }
+
+    /// The neighbours among the rows of sparse features, to [`connect`](Self::connect).
+    #[doc(hidden)]
+    pub fn search_rows(&self, features: &SparseMatrix) -> Result<Neighbors> {
+        Neighbors::among_rows(features, self.reach, &self.search)
     }
 
     /// The graph of neighbours that are known already. All of them count, whatever this recipe's count or radius.

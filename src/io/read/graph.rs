@@ -10,7 +10,6 @@ use super::matrix::{Stored, explain};
 use crate::graph::SignedGraph;
 use crate::io::ids::Numbering;
 use crate::io::{FileError, Ids, ReadOptions};
-use crate::linalg::csr::Csr;
 use crate::{Block, Graph};
 
 /// A graph from a file.
@@ -86,22 +85,8 @@ pub fn read_signed_graph(path: impl AsRef<Path>, options: &ReadOptions) -> Resul
             return Err(FormatError::unsupported(cause, "give --symmetrize for --directed, or M with --matrix"));
         }
         ensure_room("the graph", 72.0 * matrix.real.nnz() as f64 + 32.0 * matrix.real.rows() as f64)?;
-        let join = |a: f64, b: f64| {
-            if a.min(b) >= 0.0 {
-                a.max(b)
-            } else if a.max(b) <= 0.0 {
-                a.min(b)
-            } else {
-                a + b
-            }
-        };
-        let edges =
-            Csr::from_square("the weight", matrix.real).and_then(|arcs| match is_edge_list || options.symmetrize {
-                true => Ok(arcs.combine_with_transpose(join)),
-                false => arcs.into_symmetric("the adjacency matrix"),
-            });
-        let signed =
-            SignedGraph::from_symmetric(&edges.map_err(|error| explain(error, matrix.ids.as_ref(), first_index, ""))?);
+        let build = if is_edge_list || options.symmetrize { SignedGraph::symmetrized } else { SignedGraph::new };
+        let signed = build(matrix.real).map_err(|error| explain(error, matrix.ids.as_ref(), first_index, ""))?;
         let (graph, ids) = (signed.magnitudes().clone(), matrix.ids.map(Ids::unnamed));
         Ok((GraphFile { graph, ids, vertex_weights, notes, numbering }, signed))
     })

@@ -20,6 +20,7 @@ mod outline;
 mod overlap;
 mod pipeline;
 mod refine;
+mod regions;
 mod relations;
 mod score;
 pub(crate) mod strays;

@@ -79,6 +79,12 @@ impl ClusterOptions {
         Self { automatic: true, ..Self::new(most) }
     }
 
+    /// The limit for [`auto`](Self::auto) where the user names none. Without the multilevel method each number costs a mode.
+    #[doc(hidden)]
+    pub fn usual_most(is_multilevel: bool) -> usize {
+        if is_multilevel { 1000 } else { 30 }
+    }
+
     /// The paper's method: k-means on the first `count` modes as they are, of the graph of [`Knn::default`].
     pub fn plain(count: usize) -> Self {
         let untuned = Self::new(count).knn(Knn::default()).regularization(Regularization::Off);

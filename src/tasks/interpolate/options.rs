@@ -84,6 +84,23 @@ pub struct Interpolated {
 }
 
 impl Interpolated {
+    /// The first signal that leaves the range of its `known` values by more than the width of that range, with both
+    /// ranges. A spline follows a slope however far it leads.
+    #[doc(hidden)]
+    pub fn overshoot(&self, known: BlockRef) -> Option<(usize, [(f64, f64); 2])> {
+        let ranges = |block: BlockRef| {
+            let mut ranges = vec![(f64::INFINITY, f64::NEG_INFINITY); block.cols()];
+            for row in 0..block.rows() {
+                ranges.iter_mut().zip(block.row(row)).for_each(|(range, &x)| *range = (range.0.min(x), range.1.max(x)));
+            }
+            ranges
+        };
+        let is_far =
+            |[(low, high), (least, most)]: [(f64, f64); 2]| low < high && (low - least).max(most - high) > high - low;
+        let both = ranges(known).into_iter().zip(ranges(self.signals.view())).map(<[_; 2]>::from);
+        both.enumerate().find(|entry| is_far(entry.1))
+    }
+
     pub(super) fn unchanged(signals: Block) -> Self {
         Self { signals, filled: 0, undetermined: Vec::new(), iterations: 0 }
     }

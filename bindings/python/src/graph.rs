@@ -1,9 +1,11 @@
-//! Graphs and Voronoi areas.
+//! Graphs.
 
-use graphmodes::geometry::areas::{self, Domain, Surface};
 use graphmodes::geometry::neighbors::Neighbors;
+use graphmodes::graph::SignedGraph;
 use graphmodes::graph::image::Bilateral;
-use graphmodes::{BlockRef, Points};
+use graphmodes::graph::proximity::KnnReport;
+use graphmodes::sprs::CsMatViewI;
+use graphmodes::{BlockRef, DenoiseOptions, Error, Points, SparseMatrix};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,6 +16,28 @@ use crate::runtime::run;
 
 #[pyclass(frozen, module = "graphmodes._core")]
 pub struct Graph(pub graphmodes::Graph);
+
+/// The offsets, indices and values of a sparse matrix.
+pub type SparseOut<'py> = (Vector<'py, usize>, Vector<'py, u32>, Vector<'py>);
+
+pub fn sparse<'py>(py: Python<'py>, matrix: CsMatViewI<'_, f64, u32, usize>) -> SparseOut<'py> {
+    let (offsets, indices, values) = matrix.into_raw_storage();
+    (PyArray1::from_slice(py, offsets), PyArray1::from_slice(py, indices), PyArray1::from_slice(py, values))
+}
+
+/// The graph, and the number of edges whose weights underflowed.
+fn joined((graph, report): (graphmodes::Graph, KnnReport)) -> (Graph, usize) {
+    (Graph(graph), report.lost_edges)
+}
+
+/// `_graph.Widths`.
+#[derive(FromPyObject)]
+struct Widths {
+    spatial: Option<f64>,
+    intensity: Option<f64>,
+    radius: Option<f64>,
+    regions: bool,
+}
 
 #[pymethods]
 impl Graph {
@@ -41,12 +65,38 @@ impl Graph {
         run(py, |_| build(vertices, arcs)).map(Self)
     }
 
-    /// The graph, and the number of edges whose weights underflowed.
+    /// The graph of the absolute weights, and the weights of its entries with their signs.
+    #[staticmethod]
+    fn signed<'py>(py: Python<'py>, adjacency: SparseIn<'py>, symmetrize: bool) -> PyResult<(Self, Vector<'py>)> {
+        let adjacency = Sparse::new(&adjacency)?;
+        let build = if symmetrize { SignedGraph::symmetrized } else { SignedGraph::new };
+        let graph = run(py, |_| build(adjacency.to_matrix()?))?;
+        Ok((Self(graph.magnitudes().clone()), PyArray1::from_slice(py, graph.weights())))
+    }
+
     #[staticmethod]
     fn knn(py: Python<'_>, points: MatrixIn<'_>, joining: Joining) -> PyResult<(Self, usize)> {
         let (points, recipe) = (view(&points)?, joining.recipe()?);
-        let (graph, report) = run(py, |monitor| recipe(monitor).build(&Points::new(points.to_block())?))?;
-        Ok((Self(graph), report.lost_edges))
+        run(py, |monitor| recipe(monitor).build(&Points::new(points.to_block())?)).map(joined)
+    }
+
+    #[staticmethod]
+    fn knn_of_sparse(
+        py: Python<'_>,
+        features: SparseIn<'_>,
+        width: usize,
+        joining: Joining,
+    ) -> PyResult<(Self, usize)> {
+        let (offsets, indices, values) = (features.0.as_slice()?, features.1.as_slice()?, features.2.as_slice()?);
+        let (shape, recipe) = ((offsets.len().saturating_sub(1), width), joining.recipe()?);
+        let build = |monitor| {
+            let features = SparseMatrix::try_new(shape, offsets.to_vec(), indices.to_vec(), values.to_vec()).map_err(
+                |(.., error)| Error::InvalidInput { cause: error.to_string(), remedy: "build the features anew" },
+            )?;
+            let recipe = recipe(monitor);
+            recipe.connect(&recipe.search_rows(&features)?)
+        };
+        run(py, build).map(joined)
     }
 
     #[staticmethod]
@@ -57,21 +107,21 @@ impl Graph {
         joining: Joining,
     ) -> PyResult<(Self, usize)> {
         let (lists, recipe) = (neighbors(py, &indices, &distances)?, joining.recipe()?);
-        let (graph, report) = run(py, |monitor| recipe(monitor).connect(&lists))?;
-        Ok((Self(graph), report.lost_edges))
+        run(py, |monitor| recipe(monitor).connect(&lists)).map(joined)
     }
 
     #[staticmethod]
-    fn bilateral(
-        py: Python<'_>,
-        pixels: MatrixIn<'_>,
-        width: usize,
-        spatial: Option<f64>,
-        intensity: Option<f64>,
-    ) -> PyResult<Self> {
-        let recipe = spatial.into_iter().fold(Bilateral::new(), Bilateral::spatial);
-        let (pixels, recipe) = (view(&pixels)?, intensity.into_iter().fold(recipe, Bilateral::intensity));
-        run(py, |_| graphmodes::Graph::bilateral(pixels, width, recipe)).map(Self)
+    fn bilateral(py: Python<'_>, pixels: MatrixIn<'_>, width: usize, widths: Widths) -> PyResult<Self> {
+        let pixels = view(&pixels)?;
+        let build = |monitor| {
+            let options = DenoiseOptions::new().monitor(monitor);
+            let guide = widths.regions.then(|| Bilateral::for_noisy_regions(pixels, width, &options)).transpose()?;
+            let (recipe, pixels) = guide.as_ref().map_or((Bilateral::new(), pixels), |own| (own.0, own.1.view()));
+            let recipe = widths.spatial.into_iter().fold(recipe, Bilateral::spatial);
+            let recipe = widths.intensity.into_iter().fold(recipe, Bilateral::intensity);
+            graphmodes::Graph::bilateral(pixels, width, widths.radius.into_iter().fold(recipe, Bilateral::radius))
+        };
+        run(py, build).map(Self)
     }
 
     #[staticmethod]
@@ -96,9 +146,23 @@ impl Graph {
         self.0.is_directed()
     }
 
-    fn adjacency<'py>(&self, py: Python<'py>) -> (Vector<'py, usize>, Vector<'py, u32>, Vector<'py>) {
-        let (offsets, indices, values) = self.0.adjacency().into_raw_storage();
-        (PyArray1::from_slice(py, offsets), PyArray1::from_slice(py, indices), PyArray1::from_slice(py, values))
+    fn adjacency<'py>(&self, py: Python<'py>) -> SparseOut<'py> {
+        sparse(py, self.0.adjacency())
+    }
+
+    fn volumes<'py>(&self, py: Python<'py>) -> Option<Vector<'py>> {
+        self.0.volumes().map(|volumes| PyArray1::from_slice(py, volumes))
+    }
+
+    fn with_volumes(&self, volumes: PyReadonlyArray1<'_, f64>) -> PyResult<Self> {
+        if volumes.len()? != self.0.vertex_count() {
+            return Err(PyValueError::new_err("there must be a volume for each vertex"));
+        }
+        Ok(Self(self.0.clone().with_volumes(volumes.as_slice()?.to_vec())))
+    }
+
+    fn density_normalized(&self, py: Python<'_>) -> PyResult<Self> {
+        run(py, |_| self.0.density_normalized()).map(Self)
     }
 
     fn degrees<'py>(&self, py: Python<'py>) -> PyResult<Vector<'py>> {
@@ -118,34 +182,4 @@ impl Graph {
 pub fn neighbors(py: Python<'_>, indices: &PyReadonlyArray2<'_, i64>, distances: &MatrixIn<'_>) -> PyResult<Neighbors> {
     let (indices, distances) = (rows(indices)?, view(distances)?);
     run(py, |_| Neighbors::from_lists(BlockRef::new(distances.rows(), distances.cols(), indices)?, distances))
-}
-
-/// The weights, the areas and the number of strays.
-#[pyfunction]
-pub fn surface<'py>(py: Python<'py>, points: MatrixIn<'py>) -> PyResult<(Graph, Vector<'py>, usize)> {
-    let points = view(&points)?;
-    let surface = run(py, |monitor| Surface::new(&Points::new(points.to_block())?, &monitor))?;
-    Ok((Graph(graphmodes::Graph::of_surface(&surface)), surface.areas().into_pyarray(py), surface.stray_count()))
-}
-
-#[pyfunction]
-pub fn voronoi_areas<'py>(
-    py: Python<'py>,
-    points: MatrixIn<'py>,
-    domain: &str,
-    corners: Vec<[f64; 2]>,
-) -> PyResult<Vector<'py>> {
-    let domain = match (domain, &corners[..]) {
-        ("hull", []) => Domain::Hull,
-        ("sphere", []) => Domain::Sphere,
-        ("rectangle", &[low, high]) => Domain::Rectangle(low, high),
-        ("polygon", [_, ..]) => Domain::Polygon(corners),
-        _ => {
-            return Err(PyValueError::new_err(
-                "domain must be 'hull', 'sphere', 'surface', (x0, y0, x1, y1) or a polygon's corners",
-            ));
-        }
-    };
-    let points = view(&points)?;
-    Ok(run(py, |_| areas::voronoi(&Points::new(points.to_block())?, &domain))?.into_pyarray(py))
 }

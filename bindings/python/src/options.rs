@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use graphmodes::eigen::{Convergence, Solver, Stop};
 use graphmodes::filter::Kernel;
-use graphmodes::geometry::neighbors::{Metric, NeighborOptions};
-use graphmodes::graph::proximity::Knn;
+use graphmodes::geometry::neighbors::{Metric, NeighborOptions, Search};
+use graphmodes::graph::proximity::{Knn, Weights};
 use graphmodes::{ModeOptions, Monitor};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -49,6 +49,12 @@ impl Solving {
     }
 }
 
+/// How far apart two points are.
+pub fn distances(metric: &str, standardize: bool) -> PyResult<NeighborOptions> {
+    let metrics = [("euclidean", Metric::Euclidean), ("cosine", Metric::Cosine), ("great-circle", Metric::GreatCircle)];
+    Ok(NeighborOptions::new().metric(choose("metric", metric, &metrics)?).standardize(standardize))
+}
+
 /// `_options.Joining`.
 #[derive(FromPyObject)]
 pub struct Joining {
@@ -59,16 +65,21 @@ pub struct Joining {
     metric: String,
     standardize: bool,
     seed: u64,
+    weights: String,
+    search: String,
+    recall: Option<f64>,
+    normalize_density: bool,
 }
 
 impl Joining {
     /// The recipe, once it has a monitor.
     pub fn recipe(&self) -> PyResult<impl FnOnce(Monitor) -> Knn + Send + use<>> {
-        let metrics =
-            [("euclidean", Metric::Euclidean), ("cosine", Metric::Cosine), ("great-circle", Metric::GreatCircle)];
-        let search = NeighborOptions::new().metric(choose("metric", &self.metric, &metrics)?);
-        let search = search.standardize(self.standardize).seed(self.seed);
+        let searches = [("auto", Search::Auto), ("exact", Search::Exact), ("approximate", Search::Approximate)];
+        let rules = [("adaptive", Weights::Adaptive), ("density", Weights::Density), ("unit", Weights::Unit)];
+        let search = distances(&self.metric, self.standardize)?.search(choose("search", &self.search, &searches)?);
+        let search = self.recall.into_iter().fold(search.seed(self.seed), NeighborOptions::recall);
         let knn = self.radius.map_or(Knn::new(self.neighbors), Knn::within).mutual(self.mutual);
+        let knn = knn.weights(choose("weights", &self.weights, &rules)?).normalize_density(self.normalize_density);
         let knn = self.sigma.into_iter().fold(knn, Knn::sigma);
         Ok(move |monitor| knn.search(search.monitor(monitor)))
     }
@@ -92,6 +103,13 @@ impl Response {
             ("low_pass", &[cutoff], None) => Kernel::low_pass(cutoff),
             ("high_pass", &[cutoff], None) => Kernel::high_pass(cutoff),
             ("band_pass", &[low, high], None) => Kernel::band_pass(low, high),
+            ("smooth_low_pass", &[cutoff], None) => Kernel::smooth_low_pass(cutoff),
+            ("smooth_high_pass", &[cutoff], None) => Kernel::smooth_high_pass(cutoff),
+            ("smooth_band_pass", &[low, high], None) => Kernel::smooth_band_pass(low, high),
+            ("counted_low_pass", &[cutoff], None) => Kernel::counted_low_pass(cutoff),
+            ("lowest", _, None) => {
+                return Err(PyValueError::new_err("Kernel.lowest has gains only on a space; give it to its filter"));
+            }
             ("polynomial", coefficients, None) => Kernel::polynomial(coefficients),
             ("custom", [], Some(function)) => custom_kernel(function),
             _ => return Err(PyValueError::new_err("make a Kernel with one of its class methods, such as Kernel.heat")),

@@ -16,10 +16,12 @@ pub fn segment_scan<'py>(
     py: Python<'py>,
     points: MatrixIn<'py>,
     objects: Option<usize>,
+    max_objects: Option<usize>,
     tolerance: Option<f64>,
     seed: u64,
 ) -> PyResult<Segmented<'py>> {
     let options = objects.into_iter().fold(GroundOptions::new().seed(seed), GroundOptions::objects);
+    let options = max_objects.into_iter().fold(options, GroundOptions::max_objects);
     let (points, options) = (view(&points)?, tolerance.into_iter().fold(options, GroundOptions::tolerance));
     let found = run(py, |monitor| ground::segment_scan(&Points::new(points.to_block())?, &options.monitor(monitor)))?;
     Ok((found.labels.into_pyarray(py), found.heights.into_pyarray(py), found.tolerance, found.notes, found.doubt))

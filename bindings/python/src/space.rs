@@ -1,34 +1,32 @@
-//! The (Δ, Q) space, and all that is computed on it.
+//! The (Δ, Q) space of a real variation, and its modes.
 
 use std::sync::Arc;
 
-use graphmodes::eigen::Target;
-use graphmodes::filter::FilterOptions;
+use graphmodes::eigen::{self, Target};
+use graphmodes::graph::SignedGraph;
 use graphmodes::stiefel::Formulation;
-use graphmodes::tasks::interpolate::InterpolateOptions;
-use graphmodes::{FourierSpace, InnerProduct, ModeOptions, Operator, Variation};
+use graphmodes::{FourierSpace, InnerProduct, ModeOptions, Monitor, Operator, Variation};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, MatrixIn, Sparse, SparseIn, Vector, matrix, view};
 use crate::callbacks::Product;
-use crate::denoise::{Denoising, Outcome, outcome};
 use crate::graph::Graph;
-use crate::options::{Record, Response, Solving, choose};
+use crate::options::{Record, Solving, choose};
 use crate::runtime::{exception, run};
 
 #[pyclass(frozen, module = "graphmodes._core")]
 pub struct Space(pub FourierSpace);
 
 #[derive(FromPyObject)]
-enum Weights<'py> {
+pub enum Weights<'py> {
     Named(String),
     Diagonal(PyReadonlyArray1<'py, f64>),
     Matrix(SparseIn<'py>),
 }
 
 impl Weights<'_> {
-    fn inner_product(&self) -> PyResult<InnerProduct> {
+    pub fn inner_product(&self) -> PyResult<InnerProduct> {
         let named = [
             ("degree", &InnerProduct::Degree),
             ("identity", &InnerProduct::Identity),
@@ -41,6 +39,32 @@ impl Weights<'_> {
         })
     }
 }
+
+/// `_options.Seeking`.
+#[derive(FromPyObject)]
+pub struct Seeking<'py> {
+    solving: Solving,
+    highest: bool,
+    nearest: Option<f64>,
+    start: Option<MatrixIn<'py>>,
+    near_null: Option<MatrixIn<'py>>,
+}
+
+impl Seeking<'_> {
+    /// The options, once they have a monitor. Only then are the vectors copied, without the GIL.
+    pub fn options(&self) -> PyResult<impl FnOnce(Monitor) -> ModeOptions + Send> {
+        let target = self.nearest.map_or(if self.highest { Target::Highest } else { Target::Lowest }, Target::Nearest);
+        let (options, start) = (self.solving.options()?.target(target), self.start.as_ref().map(view).transpose()?);
+        let near_null = self.near_null.as_ref().map(view).transpose()?;
+        Ok(move |monitor| {
+            let options = near_null.map(|vectors| vectors.to_block()).into_iter().fold(options, ModeOptions::near_null);
+            start.map(|start| start.to_block()).into_iter().fold(options, ModeOptions::start).monitor(monitor)
+        })
+    }
+}
+
+/// The frequencies, the modes and their record.
+pub type Modes<'py> = (Vector<'py>, Matrix<'py>, Record);
 
 #[pymethods]
 impl Space {
@@ -67,6 +91,12 @@ impl Space {
         let build =
             |_| formulation.into_iter().try_fold(FourierSpace::new(&graph.0, variation, q)?, FourierSpace::formulation);
         run(py, build).map(Self)
+    }
+
+    #[staticmethod]
+    fn signed(py: Python<'_>, adjacency: SparseIn<'_>, q: Weights<'_>) -> PyResult<Self> {
+        let (adjacency, q) = (Sparse::new(&adjacency)?, q.inner_product()?);
+        run(py, |_| FourierSpace::signed(&SignedGraph::new(adjacency.to_matrix()?)?, q)).map(Self)
     }
 
     #[staticmethod]
@@ -102,24 +132,9 @@ impl Space {
         run(py, |_| self.0.frequency_bound())
     }
 
-    fn modes<'py>(
-        &self,
-        py: Python<'py>,
-        k: usize,
-        solving: Solving,
-        highest: bool,
-        nearest: Option<f64>,
-        hints: (Option<MatrixIn<'py>>, Option<MatrixIn<'py>>),
-    ) -> PyResult<(Vector<'py>, Matrix<'py>, Record)> {
-        let (start, near_null) = hints;
-        let target = nearest.map_or(if highest { Target::Highest } else { Target::Lowest }, Target::Nearest);
-        let (options, start) = (solving.options()?.target(target), start.as_ref().map(view).transpose()?);
-        let near_null = near_null.as_ref().map(view).transpose()?;
-        let basis = run(py, |monitor| {
-            let options = near_null.map(|vectors| vectors.to_block()).into_iter().fold(options, ModeOptions::near_null);
-            let options = start.map(|start| start.to_block()).into_iter().fold(options, ModeOptions::start);
-            self.0.modes_with(k, &options.monitor(monitor))
-        })?;
+    fn modes<'py>(&self, py: Python<'py>, k: usize, seeking: Seeking<'py>) -> PyResult<Modes<'py>> {
+        let options = seeking.options()?;
+        let basis = run(py, |monitor| self.0.modes_with(k, &options(monitor)))?;
         let (frequencies, record) = (PyArray1::from_slice(py, basis.frequencies()), basis.convergence().clone().into());
         Ok((frequencies, matrix(py, basis.into_modes())?, record))
     }
@@ -138,35 +153,14 @@ impl Space {
         Ok(run(py, |_| self.0.variation(signals))?.into_pyarray(py))
     }
 
-    fn filter<'py>(
-        &self,
-        py: Python<'py>,
-        kernel: Response,
-        signals: MatrixIn<'py>,
-        tol: f64,
-        order: Option<usize>,
-    ) -> PyResult<Matrix<'py>> {
-        let options = order.into_iter().fold(FilterOptions::new().tolerance(tol), FilterOptions::order);
-        let (kernel, signals) = (kernel.kernel()?, view(&signals)?);
-        matrix(py, run(py, |monitor| self.0.filter_with(kernel, signals, &options.monitor(monitor)))?)
-    }
-
-    fn denoise<'py>(&self, py: Python<'py>, signals: MatrixIn<'py>, denoising: Denoising) -> PyResult<Outcome<'py>> {
-        let (signals, options) = (view(&signals)?, denoising.options()?);
-        outcome(py, run(py, |monitor| self.0.denoise_with(signals, &options.monitor(monitor)))?)
-    }
-
-    /// The signals, and the number of entries that stay unknown.
-    fn interpolate<'py>(&self, py: Python<'py>, signals: MatrixIn<'py>) -> PyResult<(Matrix<'py>, usize)> {
-        let signals = view(&signals)?;
-        let filled = run(py, |monitor| self.0.interpolate_with(signals, &InterpolateOptions::new().monitor(monitor)))?;
-        Ok((matrix(py, filled.signals)?, filled.undetermined.len()))
+    /// The product with so many times.
+    fn over_time(&self, py: Python<'_>, times: usize, weight: Option<f64>) -> PyResult<Self> {
+        run(py, |_| self.0.over_time(times, weight.map_or_else(|| self.0.even_time_weight(), Ok)?)).map(Self)
     }
 }
 
 #[pyfunction]
-pub fn kernel_response<'py>(py: Python<'py>, kernel: Response, frequencies: Vec<f64>) -> PyResult<Vector<'py>> {
-    let kernel = kernel.kernel()?;
-    let gains: Vec<f64> = run(py, |_| Ok(frequencies.iter().map(|&frequency| kernel.response(frequency)).collect()))?;
-    Ok(gains.into_pyarray(py))
+pub fn near_null_from_nodes<'py>(py: Python<'py>, nodes: MatrixIn<'py>, unknowns: usize) -> PyResult<Matrix<'py>> {
+    let nodes = view(&nodes)?;
+    matrix(py, run(py, |_| eigen::near_null_from_nodes(nodes, unknowns))?)
 }

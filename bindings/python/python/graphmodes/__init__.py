@@ -10,34 +10,48 @@ Choose a variation Δ(x) = xᵀMx and an inner product Q. The modes solve M u = 
 
 from typing import TYPE_CHECKING, Any
 
+from ._areas import point_volumes, surface_graph, voronoi_areas
+from ._bank import Bank
+from ._basis import Basis
 from ._core import __version__
 from ._denoise import denoise_image, denoise_points
 from ._eigsh import eigsh
 from ._errors import Convergence, NotConvergedError
-from ._graph import Graph, surface_graph, voronoi_areas
+from ._graph import Graph
+from ._interpolate import interpolate_points
 from ._kernel import Kernel
+from ._labels import output
 from ._options import threads
+from ._plot import Picture, plot
 from ._scans import Segmentation, segment_scan
-from ._space import Basis, FourierSpace
+from ._space import FourierSpace
+from ._spectrum import Spectrum
 
 if TYPE_CHECKING:
     from ._clustering import SpectralClustering
     from ._embedding import SpectralEmbedding
 
 __all__ = [
+    "Bank",
     "Basis",
     "Convergence",
     "FourierSpace",
     "Graph",
     "Kernel",
     "NotConvergedError",
+    "Picture",
     "Segmentation",
     "SpectralClustering",
     "SpectralEmbedding",
+    "Spectrum",
     "__version__",
     "denoise_image",
     "denoise_points",
     "eigsh",
+    "interpolate_points",
+    "output",
+    "plot",
+    "point_volumes",
     "segment_scan",
     "surface_graph",
     "threads",
@@ -45,7 +59,18 @@ __all__ = [
 ]
 
 # Pickles name a class by its module, and so stay valid when the private modules are rearranged.
-for _class in (Basis, Convergence, FourierSpace, Graph, Kernel, NotConvergedError, Segmentation):
+for _class in (
+    Bank,
+    Basis,
+    Convergence,
+    FourierSpace,
+    Graph,
+    Kernel,
+    NotConvergedError,
+    Picture,
+    Segmentation,
+    Spectrum,
+):
     _class.__module__ = __name__
 
 

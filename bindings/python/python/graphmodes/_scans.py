@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arrays import Floats, columns, count, optional_count
+from ._warnings import warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,12 @@ class Segmentation:
 
 
 def segment_scan(
-    points: ArrayLike, *, objects: int | None = None, tolerance: float | None = None, seed: int = 0
+    points: ArrayLike,
+    *,
+    objects: int | None = None,
+    tolerance: float | None = None,
+    seed: int = 0,
+    max_objects: int | None = None,
 ) -> Segmentation:
     """Finds the ground of a scan, and clusters what stands on it.
 
@@ -44,15 +49,18 @@ def segment_scan(
     ----------
     points
         The columns x, y and z in one unit, with z upwards.
-    objects
-        The number of objects beside the ground; by default as many as the scan shows.
+    objects, max_objects
+        The number of objects beside the ground; by default as many as the scan shows, up to any `max_objects`.
     tolerance
         The height up to which a point is ground; by default it is read from the scan. A cloud that shows no ground
         raises `ValueError`, or with a tolerance gets a warning.
     """
+    if objects is not None and max_objects is not None:
+        raise ValueError("give objects or max_objects, not both")
+    counts = optional_count(objects, "objects"), optional_count(max_objects, "max_objects")
     labels, heights, tolerance, notes, doubt = _core.segment_scan(
-        columns(points, "points"), optional_count(objects, "objects"), tolerance, count(seed, "seed")
+        columns(points, "points"), *counts, tolerance, count(seed, "seed")
     )
     if doubt:
-        warnings.warn(doubt, stacklevel=2)
+        warn(doubt)
     return Segmentation(labels.astype(np.int64), heights, tolerance, tuple(notes))

@@ -2,43 +2,29 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import aslinearoperator
 
 from . import _core
-from ._arrays import Csr, Floats, columns, count, csr, floats, like, optional_count
-from ._denoise import Denoising, Method, finished
+from ._arrays import Floats, columns, count
+from ._basis import Basis
 from ._errors import Convergence, if_converged
+from ._filtering import Filtering
 from ._graph import Graph
-from ._kernel import Kernel
-from ._options import STORED_VERSION, Solver, Solving, check_stored
+from ._groups import Groups
+from ._labels import column_labels, framed
+from ._options import Seeking, Solver, solving
+from ._recipe import Recipe, weights
+from ._restoring import Restoring
+from ._signals import Numbers, Signals
+from ._warnings import warn
 
-Variation = Literal["laplacian", "normalized", "gqv", "gtv", "gdv", "gqdv"]
+Variation = Literal["laplacian", "normalized", "signed", "magnetic", "gqv", "gtv", "gdv", "gqdv"]
 Formulation = Literal["sequential", "joint", "spread"]
-
-
-def _owned(matrix: Csr) -> Csr:
-    """A copy that the user's later changes do not reach."""
-    return matrix[0], matrix[1].copy(), matrix[2].copy()
-
-
-def _weights(inner_product: Any) -> str | Floats | Csr:
-    """A name, a diagonal where that is all there is, or else the matrix."""
-    if isinstance(inner_product, str):
-        return inner_product
-    if not scipy.sparse.issparse(inner_product) and np.ndim(inner_product) == 1:
-        return floats(inner_product, "inner_product").copy()
-    offsets, indices, values = csr(inner_product, "inner_product")
-    diagonal = np.arange(len(offsets))
-    is_diagonal = np.array_equal(offsets, diagonal) and np.array_equal(indices, diagonal[:-1])
-    return values.copy() if is_diagonal else _owned((offsets, indices, values))
 
 
 def _product(operator: Any) -> Callable[[Floats], Floats]:
@@ -46,25 +32,30 @@ def _product(operator: Any) -> Callable[[Floats], Floats]:
     return lambda block: columns(linear.matmat(block), "the operator's product")
 
 
-class FourierSpace:
+class FourierSpace(Filtering, Restoring, Groups):
     """Signals on a graph, with a variation Δ and an inner product Q. It holds all that modes and filters can reuse.
 
-    A signal is a vector with an entry a vertex; several signals are the columns of a matrix.
+    A signal is a vector with an entry a vertex; several signals are the columns of a matrix. Signals may be complex,
+    except for denoising and interpolation. On a NetworkX graph, the rows of a frame are matched to the nodes by its
+    index, and results come back in the order of those rows.
 
     Parameters
     ----------
     graph
-        A `Graph`, or a symmetric adjacency matrix.
+        A `Graph`, a NetworkX graph, or an adjacency matrix, which is symmetric except for "magnetic".
     variation
-        "laplacian", "normalized" and "gqv" are quadratic. The others have modes, found by descent, but no filters.
+        "laplacian", "normalized", "gqv", "signed" (for negative weights) and "magnetic" (for arcs, with complex modes)
+        are quadratic. The others have modes, found by descent, and filters only on a `Basis`.
     inner_product
         "degree", "identity", "identity+degree", a vector of positive weights such as `voronoi_areas`, or a positive
-        definite matrix. The default is "degree" for the Laplacian, and otherwise "identity".
+        definite matrix. The default is "degree" for "laplacian" and "signed", and otherwise "identity"; but the
+        clusters and the embedding of "magnetic" take "degree".
     formulation
         The problem that the modes of a non-quadratic variation solve.
+    charge
+        The share of a full turn by which an arc turns the phase in the magnetic Laplacian. The default is 0.25, and
+        `cluster` tries several.
     """
-
-    _recipe: tuple[Any, ...] | None
 
     def __init__(
         self,
@@ -73,21 +64,39 @@ class FourierSpace:
         inner_product: Any = None,
         *,
         formulation: Formulation | None = None,
+        charge: float | None = None,
     ) -> None:
-        if inner_product is None:
-            inner_product = "degree" if variation == "laplacian" else "identity"
-        graph = graph if isinstance(graph, Graph) else Graph(graph)
-        self.__setstate__((STORED_VERSION, graph, variation, _weights(inner_product), formulation))
+        self._build(Recipe.of_graph(graph, variation, inner_product, formulation, charge))
+
+    def _build(self, recipe: Recipe) -> FourierSpace:
+        self._recipe = recipe
+        self._native, self._hermitian = recipe.build()
+        return self
 
     @classmethod
     def from_matrix(cls, matrix: Any, inner_product: Any = "identity") -> FourierSpace:
-        """The space of Δ(x) = xᵀMx, for any symmetric positive semi-definite M.
+        """The space of Δ(x) = xᴴMx, for any symmetric or complex Hermitian M that is positive semi-definite.
 
         For modes, Q may be singular; and M may be indefinite for the highest or nearest ones, and for counts.
         """
-        space = cls.__new__(cls)
-        space.__setstate__((STORED_VERSION, _owned(csr(matrix, "the matrix")), _weights(inner_product)))
-        return space
+        return cls.__new__(cls)._build(Recipe.of_matrix(matrix, inner_product))
+
+    @classmethod
+    def from_mesh(cls, points: ArrayLike, faces: ArrayLike | None = None, inner_product: Any = "mass") -> FourierSpace:
+        """The space of ∫|∇x|² over triangles: the cotangent Laplacian, whose modes are those of the surface.
+
+        Parameters
+        ----------
+        points
+            Two or three columns.
+        faces
+            A row a triangle, with the numbers of its three points from 0. Points in the plane may do without, and get
+            their Delaunay triangles.
+        inner_product
+            "mass" for the mass matrix of linear interpolation, "lumped" for the Voronoi area of each point within its
+            triangles, or what `from_matrix` takes. Interpolation and time series need a diagonal one.
+        """
+        return cls.__new__(cls)._build(Recipe.of_mesh(points, faces, inner_product))
 
     @classmethod
     def from_operator(
@@ -107,33 +116,25 @@ class FourierSpace:
             raise ValueError(f"the operator must be square, not of the shape {(rows, size)}")
         inverse = None if preconditioner is None else _product(preconditioner)
         space = cls.__new__(cls)
-        space._recipe = None
-        q = _weights(inner_product)
+        q = weights(inner_product)
         space._native = _core.Space.from_operator(size, _product(operator), inverse, upper_bound, q)
         return space
 
     def __getstate__(self) -> tuple[Any, ...]:
         if self._recipe is None:
             raise TypeError("the space of an operator cannot be pickled; build it where it is needed")
-        return self._recipe
+        return self._recipe.state()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        check_stored(state[0], "space")
-        self._recipe = state
-        is_graph = isinstance(state[1], Graph)
-        self._native = _core.Space(state[1]._native, *state[2:]) if is_graph else _core.Space.from_matrix(*state[1:])
+        self._build(Recipe.of_state(state))
 
     def __repr__(self) -> str:
         return f"<FourierSpace of {self.vertex_count} vertices>"
 
-    @property
-    def vertex_count(self) -> int:
-        """The number of vertices."""
-        return self._native.vertex_count()
-
     def vertex_weights(self) -> Floats:
         """The diagonal of Q."""
-        return self._native.vertex_weights()
+        diagonal: Floats = framed(np.ascontiguousarray(self._native.vertex_weights()[:: self._parts]), self._labels)
+        return diagonal
 
     def frequency_bound(self) -> float:
         """A number that no frequency exceeds."""
@@ -153,6 +154,7 @@ class FourierSpace:
         time_limit: float | None = None,
         seed: int = 0,
         near_null: ArrayLike | None = None,
+        nodes: ArrayLike | None = None,
     ) -> Basis:
         """The `k` modes of least variation, or the `highest`, or those `nearest` to a frequency.
 
@@ -168,6 +170,8 @@ class FourierSpace:
             Limits over all methods tried; the time is in seconds.
         near_null
             Signals of little variation, as columns, such as the rigid motions of a solid. They only speed up multigrid.
+        nodes
+            In place of `near_null`: the coordinates of the nodes of a matrix whose unknowns are numbered node by node.
 
         Raises
         ------
@@ -176,105 +180,55 @@ class FourierSpace:
         """
         if highest and nearest is not None:
             raise ValueError("give highest or nearest, not both")
-        limit = optional_count(max_iterations, "max_iterations")
-        solving = Solving(solver, tol, count(seed, "seed"), limit, time_limit, bool(certify))
-        hints = tuple(
-            None if x is None else columns(x, name) for name, x in [("start", start), ("near_null", near_null)]
-        )
-        frequencies, modes, record = self._native.modes(count(k, "k"), solving, bool(highest), nearest, hints)
-        basis = Basis(self, frequencies, modes, Convergence(**record))
+        if nodes is not None:
+            if near_null is not None:
+                raise ValueError("give near_null or nodes, not both")
+            near_null = _core.near_null_from_nodes(columns(nodes, "nodes"), self.vertex_count)
+        options = solving(solver, tol, seed, max_iterations, time_limit, certify)
+        hints = self._hint(start, "start"), self._hint(near_null, "near_null")
+        solve = (self._hermitian or self._native).modes
+        frequencies, modes, record = solve(count(k, "k"), Seeking(options, bool(highest), nearest, *hints))
+        basis = Basis(self, frequencies, modes.view(np.complex128) if self._hermitian else modes, Convergence(**record))
+        self._warn_of_components(basis)
         return if_converged(basis.convergence, basis)
+
+    def _hint(self, vectors: ArrayLike | None, name: str) -> Floats | None:
+        """In the real form, a complex vector u spans both u and iu."""
+        if vectors is None:
+            return None
+        if self._hermitian is None:
+            return Signals(self, vectors, name, real=True).block
+        values = Signals(self, vectors, name).values
+        return Signals(self, np.hstack([values, 1j * values]), name).block
+
+    def _warn_of_components(self, basis: Basis) -> None:
+        zeros = np.count_nonzero(abs(basis.frequencies) <= basis.convergence.threshold)
+        if zeros > 1 and self._graph is not None and (components := self._graph._native.components().max() + 1) > 1:
+            finding = f"{zeros} frequencies are 0, and the graph has {components} components"
+            warn(f"{finding}; Graph.largest_component keeps only the largest")
 
     def count_modes(self, low: float, high: float) -> int:
         """The exact number of frequencies in a closed interval, by the inertia of two factorisations."""
-        return self._native.count_modes(low, high)
+        found, rest = divmod(self._native.count_modes(low, high), self._parts)
+        if rest:
+            raise ValueError("a frequency is within rounding of an end of the interval; move that end a little")
+        return found
 
-    def inner(self, left: ArrayLike, right: ArrayLike) -> Floats:
-        """XᵀQY, with the dimensions that `X.T @ Y` has."""
-        products = self._native.inner(columns(left, "left"), columns(right, "right"))
-        return products.reshape(np.shape(left)[1:] + np.shape(right)[1:])
+    def inner(self, left: ArrayLike, right: ArrayLike) -> Numbers:
+        """XᴴQY, with the dimensions that `X.T @ Y` has."""
+        first, second = Signals(self, left, "left"), Signals(self, right, "right")
+        if self._hermitian is not None:
+            parts = (np.asarray(side.values, np.complex128).view(np.float64) for side in (first, second))
+            products: Numbers = self._hermitian.inner(*parts).view(np.complex128)
+        else:
+            products = second.unpack(self._native.inner(first.block, second.block))
+            products = products[0::2] - 1j * products[1::2] if first.is_split else products
+        return products.reshape(first.shape[1:] + second.shape[1:])
 
     def variation(self, signals: ArrayLike) -> Floats:
         """Δ of each signal."""
-        return self._native.variation(columns(signals, "signals")).reshape(np.shape(signals)[1:])
-
-    def filter(
-        self,
-        kernel: Kernel | Callable[[float], float],
-        signals: ArrayLike,
-        *,
-        tol: float = 1e-6,
-        order: int | None = None,
-    ) -> Floats:
-        """g(Z) times each signal, without finding any mode.
-
-        `tol` bounds the error of the response at every frequency. An `order` fixes the polynomial's instead.
-        """
-        if not callable(kernel):
-            raise TypeError(f"kernel must be a Kernel, such as Kernel.heat(30), or a function; not {kernel!r}")
-        response = kernel if isinstance(kernel, Kernel) else Kernel.custom(kernel)
-        filtered = self._native.filter(response, columns(signals, "signals"), tol, optional_count(order, "order"))
-        return like(signals, filtered)
-
-    def denoise(
-        self,
-        signals: ArrayLike,
-        *,
-        method: Method = "auto",
-        strength: float | None = None,
-        noise: float | None = None,
-        seed: int = 0,
-    ) -> Floats:
-        """Removes noise, whose level may vary and which may have heavy tails or wild readings.
-
-        A given `noise` is its one standard deviation, and a given `strength` names a plain filter.
-        """
-        denoising = Denoising(method, strength, noise, count(seed, "seed"))
-        clean, converged = self._native.denoise(columns(signals, "signals"), denoising)
-        return finished(like(signals, clean), converged)
-
-    def interpolate(self, signals: ArrayLike) -> Floats:
-        """Fills each NaN or masked entry so that the variation is least.
-
-        In a connected component without any known value the entries stay NaN, with a warning.
-        """
-        filled, undetermined = self._native.interpolate(columns(signals, "signals"))
-        if undetermined:
-            warnings.warn(f"{undetermined} entries are undetermined: no known value is connected to them", stacklevel=2)
-        return like(signals, filled)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Basis:
-    """k Q-orthonormal modes in order of rising variation, from `FourierSpace.modes`.
-
-    Attributes
-    ----------
-    space
-        The space that they belong to.
-    frequencies
-        The variation of each mode.
-    modes
-        U, with a row a vertex and a column a mode.
-    convergence
-        How they were found, and their residuals.
-    """
-
-    space: FourierSpace
-    frequencies: Floats
-    modes: Floats
-    convergence: Convergence
-
-    def transform(self, signals: ArrayLike) -> Floats:
-        """The spectra UᵀQx, with a row a mode."""
-        return self.space.inner(self.modes, signals)
-
-    def inverse(self, spectra: ArrayLike) -> Floats:
-        """The signals U x̂ that have the given spectra."""
-        values = columns(spectra, "spectra")
-        if len(values) != len(self.frequencies) or not np.isfinite(values).all():
-            raise ValueError(f"spectra must have {len(self.frequencies)} finite rows, one a mode")
-        return like(spectra, self.modes @ values)
-
-    def __repr__(self) -> str:
-        return f"<Basis of {len(self.frequencies)} modes on {len(self.modes)} vertices>"
+        is_quadratic = self._recipe is None or self._recipe.variation not in ("gtv", "gdv", "gqdv")
+        given = Signals(self, signals, "signals", real=not is_quadratic)
+        amounts = given.add_parts(self._native.variation(given.block))
+        result: Floats = framed(amounts.reshape(given.shape[1:]), column_labels(signals))
+        return result

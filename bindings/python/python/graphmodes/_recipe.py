@@ -1,0 +1,136 @@
+"""What a space is built from. It is all that a pickle holds."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from . import _core
+from ._arrays import Csr, Floats, columns, csr, floats
+from ._graph import Graph, as_graph
+from ._labels import Labels, Rows
+from ._options import EXTENDED_VERSION, STORED_VERSION, check_stored
+from ._warnings import warn
+
+Weights = str | Floats | Csr
+
+QUARTER_TURN = 0.25
+FIRST_VARIATIONS = ("laplacian", "normalized", "gqv", "gtv", "gdv", "gqdv")
+VARIATIONS = (*FIRST_VARIATIONS, "signed", "magnetic")
+
+
+def _owned(matrix: Csr) -> Csr:
+    """A copy that the user's later changes do not reach."""
+    return matrix[0], matrix[1].copy(), matrix[2].copy()
+
+
+def weights(inner_product: Any, labels: Labels = None) -> Weights:
+    """A name, a diagonal where that is all there is, or else the matrix."""
+    if isinstance(inner_product, str):
+        return inner_product
+    rows = Rows(inner_product, labels, "inner_product")
+    if not scipy.sparse.issparse(inner_product) and np.ndim(inner_product) == 1:
+        return floats(rows.values, "inner_product").copy()
+    is_moved = rows.order is not None and inner_product.shape[1] == len(rows.order)
+    offsets, indices, values = csr(rows.values.iloc[:, rows.order] if is_moved else inner_product, "inner_product")
+    diagonal = np.arange(len(offsets))
+    is_diagonal = np.array_equal(offsets, diagonal) and np.array_equal(indices, diagonal[:-1])
+    return values.copy() if is_diagonal else _owned((offsets, indices, values))
+
+
+class Recipe(NamedTuple):
+    # A graph, or the real part of M.
+    source: Graph | Csr
+    # None only for "magnetic", whose default depends on the job.
+    q: Weights | None
+    variation: str | None = None
+    formulation: str | None = None
+    charge: float | None = None
+    # It goes with the entries of the real part.
+    imaginary: Floats | None = None
+
+    @classmethod
+    def of_graph(cls, graph: Any, variation: str, q: Any, formulation: str | None, charge: float | None) -> Recipe:
+        if not isinstance(variation, str) or variation not in VARIATIONS:
+            raise ValueError(f"variation is {variation!r}, but must be one of {', '.join(map(repr, VARIATIONS))}")
+        if charge is not None and variation != "magnetic":
+            raise ValueError("a charge belongs to the variation 'magnetic'; choose that, or leave it out")
+        if formulation is not None and variation not in FIRST_VARIATIONS:
+            raise ValueError("a formulation belongs to the variations 'gtv', 'gdv' and 'gqdv'; leave it out")
+        source = as_graph(graph, directed=variation == "magnetic", signed=variation == "signed")
+        if variation == "signed" and source.is_directed:
+            raise ValueError("the variation 'signed' needs an undirected graph; make it with symmetrize=True")
+        if variation != "signed" and source._signed is not None:
+            raise ValueError("a signed graph needs the variation 'signed'; choose that")
+        if q is None and variation != "magnetic":
+            q = "degree" if variation in ("laplacian", "signed") else "identity"
+        return cls(source, None if q is None else weights(q, source._labels), variation, formulation, charge)
+
+    @classmethod
+    def of_matrix(cls, matrix: Any, q: Any) -> Recipe:
+        if not np.iscomplexobj(matrix):
+            return cls(_owned(csr(matrix, "the matrix")), weights(q))
+        if np.ndim(matrix) != 2:
+            raise ValueError(f"the matrix must be a square matrix, not of the shape {np.shape(matrix)}")
+        rows = scipy.sparse.csr_array(matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix), copy=True)
+        rows.check_format(full_check=True)
+        rows.sum_duplicates()
+        return cls(_owned(csr(rows.real, "the matrix")), weights(q), imaginary=floats(rows.data.imag, "the matrix"))
+
+    @classmethod
+    def of_mesh(cls, points: Any, faces: Any, q: Any) -> Recipe:
+        places = columns(points, "points")
+        if isinstance(q, str) and q not in ("mass", "lumped", "identity"):
+            raise ValueError(f"inner_product is {q!r}, but must be 'mass', 'lumped', 'identity', a vector or a matrix")
+        if faces is None and places.shape[1] == 3:
+            raise ValueError("points in space need faces; for the surface that they sample, see surface_graph")
+        if faces is not None:
+            faces = np.asarray(faces)
+            if faces.shape[1:] != (3,) or faces.dtype.kind not in "iu":
+                found = f"the shape {faces.shape} and the type {faces.dtype}"
+                raise ValueError(f"faces must be triangles, in three columns of integers; they have {found}")
+            if faces.size and not 0 <= faces.min() <= faces.max() < len(places):
+                found = f"they run from {faces.min()} to {faces.max()}"
+                raise ValueError(f"faces must number the {len(places)} points from 0, but {found}")
+            faces = np.require(faces, np.uint32, ("C", "A"))
+        stiffness, mass, areas, bare = _core.mesh(places, faces)
+        if bare:
+            warn(f"{bare} point(s) are in no triangle, and each has a mode of frequency 0; remove them from the mesh")
+        own: dict[str, Weights] = {"mass": mass, "lumped": areas}
+        return cls(stiffness, own.get(q, q) if isinstance(q, str) else weights(q))
+
+    @classmethod
+    def of_state(cls, state: tuple[Any, ...]) -> Recipe:
+        check_stored(state[0], "space", EXTENDED_VERSION)
+        if state[0] == STORED_VERSION and isinstance(state[1], Graph):
+            _, graph, variation, q, formulation = state
+            return cls(graph, q, variation, formulation)
+        return cls(*state[1:])
+
+    def state(self) -> tuple[Any, ...]:
+        """The first format, wherever that says it all."""
+        if self.variation in FIRST_VARIATIONS:
+            return STORED_VERSION, self.source, self.variation, self.q, self.formulation
+        if self.variation is None and self.imaginary is None:
+            return STORED_VERSION, self.source, self.q
+        return EXTENDED_VERSION, *self
+
+    def build(self) -> tuple[_core.Space, _core.Hermitian | None]:
+        """The real space; or the real form of a complex one, and that one."""
+        source, q = self.source, "identity" if self.q is None else self.q
+        if not isinstance(source, Graph):
+            if self.imaginary is None:
+                return _core.Space.from_matrix(source, q), None
+            hermitian = _core.Hermitian(source, self.imaginary, q)
+        elif self.variation == "magnetic":
+            hermitian = self.magnetic(source, q)
+        elif self.variation == "signed":
+            return _core.Space.signed(source._entries(), q), None
+        else:
+            return _core.Space(source._native, str(self.variation), q, self.formulation), None
+        return hermitian.real_form(), hermitian
+
+    def magnetic(self, graph: Graph, q: Weights) -> _core.Hermitian:
+        return _core.Hermitian.magnetic(graph._native, QUARTER_TURN if self.charge is None else self.charge, q)

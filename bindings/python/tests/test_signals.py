@@ -73,3 +73,51 @@ def test_real_temperatures_are_denoised(data):
     noisy = with_noise(truth, 5)
     space = gm.FourierSpace(gm.Graph.knn(position, metric="great-circle"))
     assert gain(truth, noisy, space.denoise(noisy)) > 5
+
+
+def record(points):
+    return np.sin(4 * points[:200, :1] + np.arange(96) / 6) + points[:200, 1:]
+
+
+def test_a_time_series_gains_from_time(points):
+    space, truth = gm.FourierSpace(gm.Graph.knn(points[:200])), record(points)
+    noisy = with_noise(truth, 0.4)
+    assert gain(truth, noisy, space.denoise(noisy, time_series=True)) > gain(truth, noisy, space.denoise(noisy)) + 3
+    gaps = truth.copy()
+    gaps[:, 40] = gaps[5, 10:30] = np.nan
+    assert_allclose(space.interpolate(gaps, time_series=True), truth, atol=0.1)
+
+
+def test_wild_readings_and_pixels_are_marked(graph, points):
+    noisy = with_noise(np.sin(4 * points), 0.05)
+    noisy[[17, 400], [0, 1]] += 9
+    clean, marks = gm.FourierSpace(graph).denoise(noisy, return_outliers=True)
+    assert marks[[17, 400], [0, 1]].all() and marks.sum() < 10 and abs(clean - np.sin(4 * points)).max() < 0.5
+    image = with_noise(np.full((64, 48, 3), 0.3), 0.02)
+    image[3::7, 2::9] = 1
+    assert_allclose(gm.denoise_image(image, return_outliers=True)[1], image[..., 0] == 1)
+
+
+def test_a_known_noise_at_each_vertex_helps(graph, points):
+    truth, levels = np.sin(4 * points[:, 0]), np.where(np.arange(len(points)) % 2, 1, 0.05)
+    space, noisy = gm.FourierSpace(graph), with_noise(truth, levels)
+    assert gain(truth, space.denoise(noisy, noise=0.7), space.denoise(noisy, noise=levels, tol=1e-4)) > 3
+
+
+def test_the_spline_on_a_graph_bends_least():
+    signal = np.full(30, np.nan)
+    signal[[2, 9, 20, 27]] = 1, 4, -2, 0
+    z, unknown = laplacian(gm.Graph.path(30).adjacency()).toarray(), np.isnan(signal)
+    found = gm.FourierSpace(gm.Graph.path(30), inner_product="identity").interpolate(signal, method="spline", tol=1e-12)
+    assert_allclose(
+        found[unknown], np.linalg.lstsq(z[:, unknown], -z @ np.nan_to_num(signal), rcond=None)[0], atol=1e-4
+    )
+
+
+def test_interpolation_among_points_keeps_a_plane_and_warns_far_away(points):
+    plane, places = points @ [2, -1], np.random.default_rng(11).random((20, 2))
+    assert_allclose(gm.interpolate_points(points, plane, places), places @ [2, -1], atol=1e-6)
+    assert_allclose(gm.interpolate_points(points, np.where(np.arange(900) % 3, plane, np.nan)), plane, atol=1e-6)
+    with pytest.warns(UserWarning, match="method='harmonic'"):
+        gm.interpolate_points(points, plane, [[9, 0]])
+    assert gm.interpolate_points(points, plane, [[9, 0]], method="harmonic") <= plane.max()

@@ -21,6 +21,7 @@ mod outline;
 mod overlap;
 mod pipeline;
 mod refine;
+mod regions;
 mod relations;
 mod rotation;
 mod score;

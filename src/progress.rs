@@ -48,6 +48,12 @@ impl Monitor {
             _ => Ok(()),
         }
     }
+
+    /// Asks whether to go on, between jobs that are too short to report by themselves.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<()> {
+        self.report("waiting for the next job", 0, 0.0)
+    }
 }
 
 impl fmt::Debug for Monitor {

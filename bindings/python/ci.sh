@@ -14,7 +14,7 @@ fi
 [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
 export PATH=$venv/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
 # A new release of a linter must not fail old code, so theirs are fixed.
-pip install --quiet 'ruff==0.17.*' 'mypy==2.5.*' maturin pytest pandas pygsp numpy scipy scikit-learn
+pip install --quiet 'ruff==0.17.*' 'mypy==2.5.*' maturin pytest networkx pandas pygsp numpy scipy scikit-learn
 
 ruff check "$root"
 ruff format --check "$root"

@@ -50,7 +50,7 @@ pub fn convergence(convergence: &Convergence, session: &Session) {
 
 /// Warns if modes went to telling components apart.
 pub(super) fn zero_frequencies(space: &FourierSpace, basis: &Basis, session: &Session) {
-    let components = space.scaling().ordering().components.len();
+    let components = space.component_count();
     let zeros = basis.frequencies().iter().filter(|frequency| frequency.abs() <= basis.convergence().threshold).count();
     if components > 1 && zeros > 1 {
         let components = grouped(components);

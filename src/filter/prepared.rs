@@ -115,18 +115,6 @@ impl HermitianSpace {
         })?;
         Ok((filtered, approximation.expect("the map has run")))
     }
-
-    /// The real space of twice the size, in which a real function of Z acts on the parts of a signal: rows 2i and 2i + 1
-    /// are those at vertex i. It has each frequency twice.
-    #[doc(hidden)]
-    pub fn to_real_form(&self) -> Result<FourierSpace> {
-        let mut form = None;
-        self.through_real_form(Block::zeros(self.vertex_count(), 1).view(), |space, stacked| {
-            form = Some(space.clone());
-            Ok(stacked.clone())
-        })?;
-        Ok(form.expect("the map has run"))
-    }
 }
 
 impl Recipe {

@@ -84,18 +84,7 @@ impl ChangeOfBasis {
     pub fn whole_matrix(&self) -> Option<Csr> {
         let matrix = &self.mass.as_ref()?.matrix;
         matrix.find(|i, j, entry| i != j && entry != 0.0)?;
-        Some(self.unscaled(matrix))
-    }
-
-    /// A renumbered matrix that is scaled by the diagonal of Q, in the caller's order and scale, with sorted rows.
-    pub fn unscaled(&self, matrix: &Csr) -> Csr {
-        let fill = |_: &mut (), vertex: usize, row: &mut Vec<(u32, f64)>| {
-            let i = self.ordering.position[vertex] as usize;
-            let unscaled = |j: usize, entry: f64| entry * (self.root[i] * self.root[j]);
-            row.extend(matrix.entries(i).map(|(j, entry)| (self.ordering.original[j], unscaled(j, entry))));
-            row.sort_unstable_by_key(|entry| entry.0);
-        };
-        Csr::from_rows((matrix.rows(), matrix.rows()), || (), fill)
+        Some(self.ordering.restored(matrix, &self.root))
     }
 
     pub fn ordering(&self) -> &Ordering {

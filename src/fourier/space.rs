@@ -103,11 +103,18 @@ impl FourierSpace {
         Csr::lend_symmetric(["M", "the entry of M"], matrix, |matrix| Self::from_symmetric(matrix, inner_product))
     }
 
-    /// M in the caller's order, if it is stored: to the last digit or so, since it is kept scaled by Q.
+    /// The stored M in the caller's order, or L for a normalised Laplacian. It is kept scaled, so the last digit of an
+    /// entry may differ.
     #[doc(hidden)]
     pub fn stored_matrix(&self) -> Option<SparseMatrix> {
-        let scaled = self.quadratic_form().ok()?.pair().system.matrix.stored()?;
-        Some(self.change.unscaled(scaled).view().to_owned())
+        let system = &self.quadratic_form().ok()?.pair().system;
+        Some(self.change.ordering().restored(system.matrix.stored()?, &system.near_null).view().to_owned())
+    }
+
+    /// The number of connected components of the graph or the matrix.
+    #[doc(hidden)]
+    pub fn component_count(&self) -> usize {
+        self.change.ordering().components.len()
     }
 
     pub(super) fn from_symmetric(matrix: &Csr, inner_product: InnerProduct) -> Result<Self> {

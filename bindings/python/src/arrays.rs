@@ -1,5 +1,7 @@
 //! NumPy arrays in and out.
 
+use std::ops::Range;
+
 use graphmodes::sprs::CsMatViewI;
 use graphmodes::{Block, BlockRef, SparseMatrix};
 use numpy::{
@@ -50,6 +52,16 @@ pub struct Sparse<'a>(&'a [usize], &'a [u32], &'a [f64]);
 impl<'a> Sparse<'a> {
     pub fn new((offsets, indices, values): &'a SparseIn<'_>) -> PyResult<Self> {
         Ok(Self(offsets.as_slice()?, indices.as_slice()?, values.as_slice()?))
+    }
+
+    /// A copy of the block on the diagonal at these rows, which must have no entry outside it.
+    pub fn block(self, rows: Range<usize>) -> graphmodes::Result<SparseMatrix> {
+        let (offsets, size) = (&self.0[rows.start..=rows.end], rows.len());
+        let entries = offsets[0]..offsets[size];
+        let offsets = offsets.iter().map(|offset| offset - entries.start).collect();
+        let indices = self.1[entries.clone()].iter().map(|index| index.wrapping_sub(rows.start as u32)).collect();
+        SparseMatrix::try_new((size, size), offsets, indices, self.2[entries].to_vec())
+            .map_err(|(.., error)| malformed(error))
     }
 
     pub fn to_matrix(self) -> graphmodes::Result<SparseMatrix> {

@@ -1,13 +1,11 @@
 //! The space of a complex variation. A complex array travels as its real view, with two columns for each of its own.
 
-use graphmodes::fourier::ComplexMatrix;
 use graphmodes::num_complex::Complex64;
 use graphmodes::{Block, BlockRef, HermitianSpace};
-use numpy::{PyArray1, PyReadonlyArray1};
-use pyo3::exceptions::PyValueError;
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use crate::arrays::{Matrix, MatrixIn, Sparse, SparseIn, matrix, view};
+use crate::arrays::{Matrix, MatrixIn, SymmetricIn, matrix, view};
 use crate::graph::Graph;
 use crate::runtime::{exception, run};
 use crate::space::{Modes, Seeking, Space, Weights};
@@ -27,20 +25,10 @@ fn real_view<'py>(py: Python<'py>, block: &Block<Complex64>) -> PyResult<Matrix<
 
 #[pymethods]
 impl Hermitian {
-    /// `imaginary` goes with the entries of `real`.
     #[new]
-    fn new(py: Python<'_>, real: SparseIn<'_>, imaginary: PyReadonlyArray1<'_, f64>, q: Weights<'_>) -> PyResult<Self> {
-        if imaginary.len()? != real.2.len()? {
-            return Err(PyValueError::new_err("each entry of the matrix needs both of its parts"));
-        }
-        let (real, imaginary, q) = (Sparse::new(&real)?, imaginary.as_slice()?, q.inner_product()?);
-        let build = |_| {
-            let real = real.to_matrix()?;
-            let (shape, (offsets, indices, values)) = (real.shape(), real.into_raw_storage());
-            let entries = values.into_iter().zip(imaginary).map(|(re, &im)| Complex64::new(re, im)).collect();
-            HermitianSpace::from_matrix(ComplexMatrix::new(shape, offsets, indices, entries), q)
-        };
-        run(py, build).map(Self)
+    fn new(py: Python<'_>, m: SymmetricIn<'_>, q: Weights<'_>) -> PyResult<Self> {
+        let (m, q) = (m.borrowed()?, q.inner_product()?);
+        run(py, |_| HermitianSpace::from_matrix(m.view()?.to_owned(), q)).map(Self)
     }
 
     #[staticmethod]
@@ -49,8 +37,8 @@ impl Hermitian {
         run(py, |_| HermitianSpace::magnetic(&graph.0, charge, q)).map(Self)
     }
 
-    fn real_form(&self, py: Python<'_>) -> PyResult<Space> {
-        run(py, |_| self.0.to_real_form()).map(Space)
+    fn real_form(&self) -> Space {
+        Space(self.0.real_form().clone())
     }
 
     fn modes<'py>(&self, py: Python<'py>, k: usize, seeking: Seeking<'py>) -> PyResult<Modes<'py>> {

@@ -29,7 +29,12 @@ pub struct Grouping {
 impl Grouping {
     fn options(&self, is_multilevel: bool) -> PyResult<ClusterOptions> {
         let most = self.max_k.unwrap_or(ClusterOptions::usual_most(is_multilevel));
-        let assignments = [("auto", Assignment::Auto), ("kmeans", Assignment::KMeans), ("qr", Assignment::Qr)];
+        let assignments = [
+            ("auto", Assignment::Auto),
+            ("kmeans", Assignment::KMeans),
+            ("qr", Assignment::Qr),
+            ("discretize", Assignment::Discretize),
+        ];
         let unshifted = if self.regularize { Regularization::Auto } else { Regularization::Off };
         Ok(self
             .k

@@ -3,6 +3,7 @@
 
 mod areas;
 mod arrays;
+mod batch;
 mod callbacks;
 mod complex;
 mod denoise;
@@ -33,6 +34,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<tasks::Model>()?;
     module.add_function(wrap_pyfunction!(runtime::set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(eigsh::eigenpairs, module)?)?;
+    module.add_function(wrap_pyfunction!(batch::graphs_of_blocks, module)?)?;
+    module.add_function(wrap_pyfunction!(batch::modes_of_each, module)?)?;
     module.add_function(wrap_pyfunction!(areas::voronoi_areas, module)?)?;
     module.add_function(wrap_pyfunction!(areas::surface, module)?)?;
     module.add_function(wrap_pyfunction!(areas::point_volumes, module)?)?;

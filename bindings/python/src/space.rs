@@ -5,13 +5,13 @@ use std::sync::Arc;
 use graphmodes::eigen::{self, Target};
 use graphmodes::graph::SignedGraph;
 use graphmodes::stiefel::Formulation;
-use graphmodes::{FourierSpace, InnerProduct, ModeOptions, Monitor, Operator, Variation};
+use graphmodes::{Basis, FourierSpace, InnerProduct, ModeOptions, Monitor, Operator, SparseMatrix, Variation};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::arrays::{Matrix, MatrixIn, Sparse, SparseIn, Vector, matrix, view};
+use crate::arrays::{Matrix, MatrixIn, Sparse, SparseIn, SymmetricIn, Vector, matrix, view};
 use crate::callbacks::Product;
-use crate::graph::Graph;
+use crate::graph::{Graph, SparseOut, sparse};
 use crate::options::{Record, Solving, choose};
 use crate::runtime::{exception, run};
 
@@ -66,6 +66,23 @@ impl Seeking<'_> {
 /// The frequencies, the modes and their record.
 pub type Modes<'py> = (Vector<'py>, Matrix<'py>, Record);
 
+pub fn modes(py: Python<'_>, basis: Basis) -> PyResult<Modes<'_>> {
+    let (frequencies, record) = (PyArray1::from_slice(py, basis.frequencies()), basis.convergence().clone().into());
+    Ok((frequencies, matrix(py, basis.into_modes())?, record))
+}
+
+pub fn named_variation(name: &str) -> PyResult<Variation> {
+    let variations = [
+        ("laplacian", Variation::Laplacian),
+        ("normalized", Variation::NormalizedLaplacian),
+        ("gqv", Variation::Gqv),
+        ("gtv", Variation::Gtv),
+        ("gdv", Variation::Gdv),
+        ("gqdv", Variation::Gqdv),
+    ];
+    choose("variation", name, &variations)
+}
+
 #[pymethods]
 impl Space {
     #[new]
@@ -76,17 +93,9 @@ impl Space {
         q: Weights<'_>,
         formulation: Option<&str>,
     ) -> PyResult<Self> {
-        let variations = [
-            ("laplacian", Variation::Laplacian),
-            ("normalized", Variation::NormalizedLaplacian),
-            ("gqv", Variation::Gqv),
-            ("gtv", Variation::Gtv),
-            ("gdv", Variation::Gdv),
-            ("gqdv", Variation::Gqdv),
-        ];
         let formulations =
             [("sequential", Formulation::Sequential), ("joint", Formulation::Joint), ("spread", Formulation::Spread)];
-        let (variation, q) = (choose("variation", variation, &variations)?, q.inner_product()?);
+        let (variation, q) = (named_variation(variation)?, q.inner_product()?);
         let formulation = formulation.map(|name| choose("formulation", name, &formulations)).transpose()?;
         let build =
             |_| formulation.into_iter().try_fold(FourierSpace::new(&graph.0, variation, q)?, FourierSpace::formulation);
@@ -100,9 +109,9 @@ impl Space {
     }
 
     #[staticmethod]
-    fn from_matrix(py: Python<'_>, m: SparseIn<'_>, q: Weights<'_>) -> PyResult<Self> {
-        let (m, q) = (Sparse::new(&m)?, q.inner_product()?);
-        run(py, |_| FourierSpace::from_matrix(m.to_matrix()?, q)).map(Self)
+    fn from_matrix(py: Python<'_>, m: SymmetricIn<'_>, q: Weights<'_>) -> PyResult<Self> {
+        let (m, q) = (m.borrowed()?, q.inner_product()?);
+        run(py, |_| FourierSpace::from_view(m.view()?, q)).map(Self)
     }
 
     #[staticmethod]
@@ -124,6 +133,24 @@ impl Space {
         self.0.vertex_count()
     }
 
+    fn component_count(&self) -> usize {
+        self.0.component_count()
+    }
+
+    /// The matrix that it was made of.
+    fn matrix<'py>(&self, py: Python<'py>) -> PyResult<Option<SparseOut<'py>>> {
+        Ok(run(py, |_| Ok(self.0.stored_matrix()))?.map(|matrix| sparse(py, matrix.view())))
+    }
+
+    /// The graph of a Laplacian.
+    fn graph(&self, py: Python<'_>) -> PyResult<Option<Graph>> {
+        let of_laplacian = |mut matrix: SparseMatrix| {
+            matrix.map_inplace(|entry| (-entry).max(0.0));
+            graphmodes::Graph::new(matrix).map(Graph)
+        };
+        run(py, |_| self.0.stored_matrix().map(of_laplacian).transpose())
+    }
+
     fn vertex_weights<'py>(&self, py: Python<'py>) -> Vector<'py> {
         PyArray1::from_slice(py, self.0.vertex_weights())
     }
@@ -134,9 +161,7 @@ impl Space {
 
     fn modes<'py>(&self, py: Python<'py>, k: usize, seeking: Seeking<'py>) -> PyResult<Modes<'py>> {
         let options = seeking.options()?;
-        let basis = run(py, |monitor| self.0.modes_with(k, &options(monitor)))?;
-        let (frequencies, record) = (PyArray1::from_slice(py, basis.frequencies()), basis.convergence().clone().into());
-        Ok((frequencies, matrix(py, basis.into_modes())?, record))
+        modes(py, run(py, |monitor| self.0.modes_with(k, &options(monitor)))?)
     }
 
     fn count_modes(&self, py: Python<'_>, low: f64, high: f64) -> PyResult<usize> {

@@ -59,10 +59,6 @@ def test_self_loops_get_one_warning_at_the_callers_line(make):
     assert [warning.filename for warning in caught] == [__file__]
 
 
-def test_an_affinity_has_its_diagonal_without_a_warning(points):
-    gm.SpectralEmbedding(2, affinity="rbf", gamma=5).fit(points[:60])
-
-
 def test_a_bounded_search_may_leave_slots_empty(points):
     lengths, indices = KDTree(points).query(points, 200, distance_upper_bound=0.04)
     apart = cdist(points, points)

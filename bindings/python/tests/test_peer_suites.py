@@ -24,6 +24,7 @@ class StandIn:
 
     def __init__(self, name):
         self.name, self.calls, self.outcomes = name, 0, {"passed": [], "failed": [], "skipped": []}
+        self.__name__ = name
 
     def __call__(self, *arguments, **keywords):
         self.calls += 1

@@ -221,9 +221,10 @@ impl HermitianSpace {
         self.through_real_form(signals.into(), |space, stacked| space.fundamental(stacked))
     }
 
-    /// The real space of twice the size, whose rows 2i and 2i + 1 are the two parts at vertex i.
-    #[cfg(feature = "cli")]
-    pub(crate) fn real_form(&self) -> &FourierSpace {
+    /// The real space of twice the size, whose rows 2i and 2i + 1 are the two parts at vertex i. It has each
+    /// frequency twice.
+    #[doc(hidden)]
+    pub fn real_form(&self) -> &FourierSpace {
         &self.real_form
     }
 

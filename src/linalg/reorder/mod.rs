@@ -122,6 +122,16 @@ impl Ordering {
         Csr::from_parts(matrix.cols(), offsets, indices, values)
     }
 
+    /// A renumbered matrix in the caller's order, with sorted rows, and with its rows and columns multiplied by `scales`.
+    pub fn restored(&self, matrix: &Csr, scales: &[f64]) -> Csr {
+        let fill = |_: &mut (), vertex: usize, row: &mut Vec<(u32, f64)>| {
+            let i = self.position[vertex] as usize;
+            row.extend(matrix.entries(i).map(|(j, entry)| (self.original[j], entry * (scales[i] * scales[j]))));
+            row.sort_unstable_by_key(|entry| entry.0);
+        };
+        Csr::from_rows((matrix.rows(), matrix.rows()), || (), fill)
+    }
+
     /// The `(column, entry)` of some `rows` of the renumbered matrix, without a copy of it.
     pub fn rows<'a>(
         &'a self,

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from ._areas import point_volumes, surface_graph, voronoi_areas
 from ._bank import Bank
 from ._basis import Basis
+from ._batch import modes_of_each
 from ._core import __version__
 from ._denoise import denoise_image, denoise_points
 from ._eigsh import eigsh
@@ -49,6 +50,7 @@ __all__ = [
     "denoise_points",
     "eigsh",
     "interpolate_points",
+    "modes_of_each",
     "output",
     "plot",
     "point_volumes",

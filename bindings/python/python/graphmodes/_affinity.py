@@ -15,6 +15,7 @@ from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.utils import check_array
 
 from . import _core
+from ._adjacency import is_networkx
 from ._arrays import csr
 from ._graph import Graph
 from ._options import Fitting, Solving
@@ -25,10 +26,9 @@ def matrix_of(given: Any) -> Any:
     """The adjacency matrix of one of our graphs or of NetworkX's. Anything else stays as it is."""
     if isinstance(given, Graph):
         return given.adjacency()
-    networkx = sys.modules.get("networkx")
-    if networkx is None or not isinstance(given, networkx.Graph):
+    if not is_networkx(given):
         return given
-    return networkx.to_scipy_sparse_array(given, dtype=np.float64) if len(given) else np.zeros((0, 0))
+    return sys.modules["networkx"].to_scipy_sparse_array(given, dtype=np.float64) if len(given) else np.zeros((0, 0))
 
 
 def graph_of(affinity: Any, warn: Callable[[str], None]) -> tuple[_core.Graph, bool]:

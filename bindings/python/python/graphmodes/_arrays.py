@@ -51,19 +51,24 @@ def csr(matrix: Any, name: str, *, is_complex: bool = False) -> Csr:
         matrix = floats(matrix, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"{name} must be a square matrix, not of the shape {matrix.shape}")
+    return sparse_rows(matrix, name, is_complex=is_complex)[0]
+
+
+def sparse_rows(matrix: Any, name: str, *, is_complex: bool = False) -> tuple[Csr, int]:
+    """The same for a matrix of any shape, with its number of columns."""
     if matrix.dtype.kind not in "biuf" + "c" * is_complex:
         raise TypeError(f"{name} must hold real numbers, not {matrix.dtype}")
-    if matrix.shape[0] >= 2**32 - 1:
-        raise ValueError(f"{name} must have fewer than 2³² rows")
+    if matrix.ndim != 2 or max(matrix.shape) >= 2**32 - 1:
+        raise ValueError(f"{name} must have two dimensions, each below 2³², not the shape {matrix.shape}")
     # Converted first, so that repeated entries cannot overflow a small type as they add up.
     rows = scipy.sparse.csr_array(matrix.astype(np.complex128 if is_complex else np.float64, copy=False))
     rows.check_format(full_check=True)
     if not rows.has_canonical_format:
         rows = rows.copy()
         rows.sum_duplicates()
-    indices = np.require(rows.indices, requirements=("C", "A"))
+    indices, values = (np.require(array, requirements=("C", "A")) for array in (rows.indices, rows.data))
     indices = indices.view(np.uint32) if indices.dtype == np.int32 else indices.astype(np.uint32)
-    return rows.indptr.astype(np.uintp), indices, np.require(rows.data, requirements=("C", "A")).view(np.float64)
+    return (rows.indptr.astype(np.uintp), indices, values.view(np.float64)), rows.shape[1]
 
 
 class Symmetric(NamedTuple):

@@ -35,8 +35,8 @@ SELECTIONS = {
 
 # The library's words, and the caller's. They are applied in this order.
 WORDS = {
-    r"a signal has the negative variation (\S+); .*": r"it has an eigenvalue at or below \1, and without `which` only a "
-    r'semi-definite one is taken; give which="LM" as SciPy does, or "SA" for the lowest',
+    r"a signal has the negative variation (\S+); .*": r"it has an eigenvalue at or below \1, and without `which` "
+    r'only a semi-definite one is taken; give which="LM" as SciPy does, or "SA" for the lowest',
     r"; give every vertex a positive, finite weight": "; give a positive definite Q",
     r"vertex (\d+) \(from 0\) weighs": r"its diagonal entry \1 (from 0) is",
     r"the number of vertices": "the size of M",
@@ -80,7 +80,7 @@ def _in_callers_words(error: Exception) -> str:
 
 def _has_imaginary_parts(operand: Any) -> bool:
     if isinstance(operand, LinearOperator):
-        return np.dtype(operand.dtype).kind == "c"
+        return bool(np.dtype(operand.dtype).kind == "c")
     if operand is None or operand.dtype.kind != "c":
         return False
     return bool((operand.data if scipy.sparse.issparse(operand) else operand).imag.any())
@@ -167,7 +167,7 @@ def eigsh(
 ) -> tuple[Floats, NDArray[Any]]: ...
 @overload
 def eigsh(A: Any, k: int = ..., M: Any = ..., *, return_eigenvectors: Literal[False], **options: Any) -> Floats: ...
-def eigsh(  # type: ignore[misc]
+def eigsh(
     A: Any,
     k: int = 6,
     M: Any = None,

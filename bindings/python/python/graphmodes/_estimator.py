@@ -23,7 +23,7 @@ from ._affinity import GivenAffinity, KernelAffinity, NeighborAffinity, graph_of
 from ._arrays import Floats
 from ._graph import Graph
 from ._model import LazyModel
-from ._options import STORED_VERSION, Fitting, Solving, check_stored, threads
+from ._options import EXTENDED_VERSION, Fitting, Solving, check_stored, threads
 from ._samples import dense_points, nearest_lists, points_or_features
 
 Affinity = GivenAffinity | KernelAffinity | NeighborAffinity
@@ -68,7 +68,7 @@ class SpectralEstimator(BaseEstimator):  # type: ignore[misc]
     random_state: Any
     n_jobs: int | None
     _affinity: Affinity
-    # The first release pickled the native model.
+    # A pickle of the first format has the native model, and no `_affinity`.
     _model: LazyModel | _core.Model | None
 
     @cached_property
@@ -200,8 +200,8 @@ class SpectralEstimator(BaseEstimator):  # type: ignore[misc]
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "_graphmodes_format": STORED_VERSION}
+        return {**super().__getstate__(), "_graphmodes_format": EXTENDED_VERSION}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        check_stored(state.pop("_graphmodes_format", None), "estimator")
+        check_stored(state.pop("_graphmodes_format", None), "estimator", EXTENDED_VERSION)
         super().__setstate__(state)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -12,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._adjacency import is_networkx, loop_count, of_arcs, of_networkx, of_two_sides
-from ._arrays import Csr, Floats, columns, count, csr, floats, pixels
+from ._arrays import Csr, Floats, columns, count, csr, floats, pixels, sparse_rows
 from ._labels import Labels, framed, labels_of, select
 from ._options import EXTENDED_VERSION, STORED_VERSION, Joining, Metric, check_numbers, check_stored
 from ._places import coordinates
-from ._warnings import is_ours, warn
+from ._warnings import warn
 
 Weights = Literal["adaptive", "density", "unit"]
 
@@ -72,9 +71,7 @@ class Graph:
         if not is_networkx(adjacency) and weight != "weight":
             raise ValueError("weight names an attribute of the edges of a NetworkX graph; for a matrix, leave it out")
         source = of_two_sides(adjacency, directed) if bipartite else adjacency
-        loops = self._fill(source, bool(directed), bool(symmetrize), bool(signed), weight)
-        # The affinities of the estimators have a diagonal by their nature.
-        _warn_of_loops(0 if is_ours(sys._getframe(1)) else loops)
+        warn_of_loops(self._fill(source, bool(directed), bool(symmetrize), bool(signed), weight))
 
     def _fill(self, source: Any, directed: bool, symmetrize: bool, signed: bool, weight: Hashable | None) -> int:
         """Returns the number of self-loops."""
@@ -131,10 +128,11 @@ class Graph:
             ends = ends + np.array([0, int(ends[:, 0].max(initial=0)) + 1], np.uintp)
         size = int(ends.max(initial=0)) + 1 if vertices is None else count(vertices, "vertices")
         if signed:
-            graph = cls(of_arcs(ends, values, size), directed=directed, symmetrize=not directed, signed=True)
+            graph = cls.__new__(cls)
+            graph._fill(of_arcs(ends, values, size), bool(directed), not directed, True, None)
         else:
             graph = cls._wrap(_core.Graph.from_edges(size, ends, values, bool(directed)))
-        _warn_of_loops(int(np.count_nonzero(values[ends[:, 0] == ends[:, 1]])))
+        warn_of_loops(int(np.count_nonzero(values[ends[:, 0] == ends[:, 1]])))
         return graph
 
     @classmethod
@@ -185,7 +183,7 @@ class Graph:
             weights=_rule(weights, sigma), search=search, recall=recall, normalize_density=bool(normalize_density)
         )
         if scipy.sparse.issparse(points):
-            return cls._wrap(*_core.Graph.knn_of_sparse(*_sparse_rows(points), joining))
+            return cls._wrap(*_core.Graph.knn_of_sparse(*sparse_rows(points, "points"), joining))
         return cls._wrap(*_core.Graph.knn(coordinates(points, metric), joining), labels_of(points))
 
     @classmethod
@@ -328,7 +326,7 @@ class Graph:
         self._native = native if volumes is None else native.with_volumes(volumes)
 
 
-def _warn_of_loops(loops: int) -> None:
+def warn_of_loops(loops: int) -> None:
     if loops:
         warn(f"{loops} self-loop(s) were dropped, and count in no degree; remove them first to avoid this warning")
 
@@ -338,20 +336,8 @@ def as_graph(graph: Any, *, directed: bool = False, signed: bool = False) -> Gra
     if isinstance(graph, Graph):
         return graph
     made = Graph.__new__(Graph)
-    _warn_of_loops(made._fill(graph, directed, False, signed, "weight"))
+    warn_of_loops(made._fill(graph, directed, False, signed, "weight"))
     return made
-
-
-def _sparse_rows(features: Any) -> tuple[Csr, int]:
-    """Sparse features in canonical form, and their number of columns."""
-    if features.dtype.kind not in "biuf":
-        raise TypeError(f"points must hold real numbers, not {features.dtype}")
-    if features.ndim != 2 or max(features.shape) >= 2**32 - 1:
-        raise ValueError(f"sparse points must have two dimensions, each below 2³², not the shape {features.shape}")
-    rows = scipy.sparse.csr_array(features.astype(np.float64))
-    rows.check_format(full_check=True)
-    rows.sum_duplicates()
-    return (rows.indptr.astype(np.uintp), rows.indices.astype(np.uint32), floats(rows.data, "points")), rows.shape[1]
 
 
 def _rule(weights: Weights | None, sigma: float | None) -> str:

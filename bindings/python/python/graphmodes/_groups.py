@@ -33,7 +33,7 @@ class Groups(Domain):
         k: int | Literal["auto"],
         *,
         max_k: int | None = None,
-        assign: Literal["auto", "kmeans", "qr"] = "auto",
+        assign: Literal["auto", "kmeans", "qr", "discretize"] = "auto",
         regularize: bool | float = True,
         normalize_features: bool = True,
         restarts: int = 10,
@@ -56,7 +56,7 @@ class Groups(Domain):
             The number of clusters; or "auto" for as many as the data show, up to `max_k`. That is by default 1000 for
             the Laplacian under the degrees, and otherwise 30.
         assign
-            The multilevel method, or the modes of the whole graph with k-means or with pivoted QR.
+            The multilevel method, or the modes of the whole graph with k-means, pivoted QR or Yu and Shi's rotation.
         regularize
             Under the degrees, keep stray groups from becoming clusters. A number is the τ of (L + τI, D + τI).
         normalize_features, restarts

@@ -34,10 +34,11 @@ def links(source: Any) -> Graph | None:
         graph._fill(source, False, False, False, None)
         return graph
     if isinstance(source, Domain):
-        if source._recipe is None or isinstance(source._recipe.source, Graph):
-            return source._graph
-        offsets, indices, values = source._recipe.source
-        return Graph._wrap(_core.Graph((offsets, indices, np.ones(len(values))), True, False))
+        made_of = None if source._recipe is None else source._recipe.restored_source()
+        if made_of is None or isinstance(made_of, Graph):
+            return made_of
+        offsets, indices, _ = made_of.arrays
+        return Graph._wrap(_core.Graph((offsets, indices, np.ones(len(indices))), True, False))
     return as_graph(abs(source), directed=True) if scipy.sparse.issparse(source) else None
 
 

@@ -16,7 +16,7 @@ Metric = Literal["euclidean", "cosine", "great-circle"]
 
 MOST_THREADS = 4096
 STORED_VERSION = 1
-# Graphs and spaces that hold more than the first format has room for.
+# Estimators, and those graphs and spaces that hold more than the first format has room for.
 EXTENDED_VERSION = 2
 
 

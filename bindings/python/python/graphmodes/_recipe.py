@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import weakref
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 
 from . import _core
-from ._arrays import Csr, Floats, columns, csr, floats
+from ._arrays import Csr, Floats, Symmetric, columns, csr, floats, symmetric
 from ._graph import Graph, as_graph
 from ._labels import Labels, Rows
 from ._options import EXTENDED_VERSION, STORED_VERSION, check_stored
@@ -19,6 +20,8 @@ Weights = str | Floats | Csr
 QUARTER_TURN = 0.25
 FIRST_VARIATIONS = ("laplacian", "normalized", "gqv", "gtv", "gdv", "gqdv")
 VARIATIONS = (*FIRST_VARIATIONS, "signed", "magnetic")
+# From so many entries on, a space does not keep its source beside its own renumbered matrix.
+LARGE = 2**20
 
 
 def _owned(matrix: Csr) -> Csr:
@@ -40,16 +43,36 @@ def weights(inner_product: Any, labels: Labels = None) -> Weights:
     return values.copy() if is_diagonal else _owned((offsets, indices, values))
 
 
+class Lapsed:
+    """A large source that was let go. The space has all of its entries, but for their last digit."""
+
+    def __init__(self, space: _core.Space, graph: Graph | None) -> None:
+        self._space = space
+        self._graph = None if graph is None else weakref.ref(graph)
+        self._labels: Labels = None if graph is None else graph._labels
+        self._volumes: Floats | None = None if graph is None else graph._native.volumes()
+
+    def restored(self) -> Graph | Symmetric:
+        if self._graph is None:
+            matrix = self._space.matrix()
+            assert matrix is not None
+            return Symmetric(matrix, False, False)
+        if (graph := self._graph()) is None:
+            native = self._space.graph()
+            assert native is not None
+            native = native if self._volumes is None else native.with_volumes(self._volumes)
+            graph = Graph._wrap(native, labels=self._labels)
+            self._graph = weakref.ref(graph)
+        return graph
+
+
 class Recipe(NamedTuple):
-    # A graph, or the real part of M.
-    source: Graph | Csr
+    source: Graph | Symmetric | Lapsed
     # None only for "magnetic", whose default depends on the job.
     q: Weights | None
     variation: str | None = None
     formulation: str | None = None
     charge: float | None = None
-    # It goes with the entries of the real part.
-    imaginary: Floats | None = None
 
     @classmethod
     def of_graph(cls, graph: Any, variation: str, q: Any, formulation: str | None, charge: float | None) -> Recipe:
@@ -70,14 +93,10 @@ class Recipe(NamedTuple):
 
     @classmethod
     def of_matrix(cls, matrix: Any, q: Any) -> Recipe:
-        if not np.iscomplexobj(matrix):
-            return cls(_owned(csr(matrix, "the matrix")), weights(q))
-        if np.ndim(matrix) != 2:
-            raise ValueError(f"the matrix must be a square matrix, not of the shape {np.shape(matrix)}")
-        rows = scipy.sparse.csr_array(matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix), copy=True)
-        rows.check_format(full_check=True)
-        rows.sum_duplicates()
-        return cls(_owned(csr(rows.real, "the matrix")), weights(q), imaginary=floats(rows.data.imag, "the matrix"))
+        """Its arrays may be the user's own, until it is `kept`."""
+        # The transpose of a complex matrix is another one, so that is kept by rows.
+        is_turned = np.iscomplexobj(matrix) and scipy.sparse.issparse(matrix) and matrix.format == "csc"
+        return cls(symmetric(matrix.tocsr() if is_turned else matrix, "the matrix"), weights(q))
 
     @classmethod
     def of_mesh(cls, points: Any, faces: Any, q: Any) -> Recipe:
@@ -99,31 +118,52 @@ class Recipe(NamedTuple):
         if bare:
             warn(f"{bare} point(s) are in no triangle, and each has a mode of frequency 0; remove them from the mesh")
         own: dict[str, Weights] = {"mass": mass, "lumped": areas}
-        return cls(stiffness, own.get(q, q) if isinstance(q, str) else weights(q))
+        return cls(Symmetric(stiffness, False, False), own.get(q, q) if isinstance(q, str) else weights(q))
 
     @classmethod
     def of_state(cls, state: tuple[Any, ...]) -> Recipe:
         check_stored(state[0], "space", EXTENDED_VERSION)
-        if state[0] == STORED_VERSION and isinstance(state[1], Graph):
+        if not isinstance(state[1], Graph):
+            return cls(Symmetric(state[1], False, state[0] == EXTENDED_VERSION), state[2])
+        if state[0] == STORED_VERSION:
             _, graph, variation, q, formulation = state
             return cls(graph, q, variation, formulation)
         return cls(*state[1:])
 
     def state(self) -> tuple[Any, ...]:
-        """The first format, wherever that says it all."""
+        """The first format, wherever that says it all. A matrix of the second is complex."""
+        source = self.restored_source()
+        if isinstance(source, Symmetric):
+            return EXTENDED_VERSION if source.is_complex else STORED_VERSION, source.arrays, self.q
         if self.variation in FIRST_VARIATIONS:
-            return STORED_VERSION, self.source, self.variation, self.q, self.formulation
-        if self.variation is None and self.imaginary is None:
-            return STORED_VERSION, self.source, self.q
+            return STORED_VERSION, source, self.variation, self.q, self.formulation
         return EXTENDED_VERSION, *self
+
+    def restored_source(self) -> Graph | Symmetric:
+        return self.source.restored() if isinstance(self.source, Lapsed) else self.source
+
+    def kept(self, space: _core.Space) -> Recipe:
+        """What the space keeps, once it is built: nothing that the user's later changes reach."""
+        if not isinstance(self.source, Symmetric):
+            return self
+        if len(self.source.arrays[1]) >= LARGE and not self.source.is_complex:
+            return self._replace(source=Lapsed(space, None))
+        return self._replace(source=self.source._replace(arrays=_owned(self.source.arrays)))
+
+    def for_modes(self, space: _core.Space) -> Recipe:
+        """The solvers turn a graph into a matrix, and need the room that it takes unless the user still holds it."""
+        graph = self.source
+        if isinstance(graph, Graph) and 2 * graph.edge_count >= LARGE and self.variation in ("laplacian", "normalized"):
+            return self._replace(source=Lapsed(space, graph))
+        return self
 
     def build(self) -> tuple[_core.Space, _core.Hermitian | None]:
         """The real space; or the real form of a complex one, and that one."""
-        source, q = self.source, "identity" if self.q is None else self.q
+        source, q = self.restored_source(), "identity" if self.q is None else self.q
         if not isinstance(source, Graph):
-            if self.imaginary is None:
+            if not source.is_complex:
                 return _core.Space.from_matrix(source, q), None
-            hermitian = _core.Hermitian(source, self.imaginary, q)
+            hermitian = _core.Hermitian(source, q)
         elif self.variation == "magnetic":
             hermitian = self.magnetic(source, q)
         elif self.variation == "signed":

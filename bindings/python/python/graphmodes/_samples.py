@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from ._arrays import Csr, Floats, columns, csr, floats
+from ._arrays import Csr, Floats, columns, csr, sparse_rows
 
 Indices = NDArray[np.int64]
 Lists = tuple[Indices, Floats]
@@ -43,12 +43,7 @@ def points_or_features(X: Any) -> Floats | Features:
     count, width = X.shape
     if width <= FEW_COLUMNS or count * width <= max(FEW_ENTRIES, ENTRIES_A_NONZERO * X.nnz):
         return columns(X.toarray(), "X")
-    if width >= 2**32 - 1:
-        raise ValueError(f"X has {width} columns, but must have fewer than 2³²; drop the empty ones")
-    if not X.has_canonical_format:
-        X = X.copy()
-        X.sum_duplicates()
-    return (X.indptr.astype(np.uintp), X.indices.astype(np.uint32), floats(X.data, "X")), width
+    return sparse_rows(X, "X")
 
 
 def nearest_lists(distances: Any, neighbors: int, warn: Callable[[str], None]) -> Lists:

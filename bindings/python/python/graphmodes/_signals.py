@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arrays import Floats, columns
+from ._arrays import Floats, Symmetric, columns
 from ._graph import Graph
 from ._labels import Labels, Rows
 from ._recipe import Recipe
@@ -45,11 +45,14 @@ class Domain:
 
     @property
     def _graph(self) -> Graph | None:
-        return self._recipe.source if self._recipe is not None and isinstance(self._recipe.source, Graph) else None
+        source = None if self._recipe is None or self._recipe.variation is None else self._recipe.restored_source()
+        return source if isinstance(source, Graph) else None
 
     @property
     def _labels(self) -> Labels:
-        return None if self._graph is None else self._graph._labels
+        return (
+            None if self._recipe is None or isinstance(self._recipe.source, Symmetric) else self._recipe.source._labels
+        )
 
 
 class Signals:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +16,7 @@ from ._filtering import Filtering
 from ._graph import Graph
 from ._groups import Groups
 from ._labels import column_labels, framed
+from ._operators import product
 from ._options import Seeking, Solver, solving
 from ._recipe import Recipe, weights
 from ._restoring import Restoring
@@ -25,11 +25,6 @@ from ._warnings import warn
 
 Variation = Literal["laplacian", "normalized", "signed", "magnetic", "gqv", "gtv", "gdv", "gqdv"]
 Formulation = Literal["sequential", "joint", "spread"]
-
-
-def _product(operator: Any) -> Callable[[Floats], Floats]:
-    linear = aslinearoperator(operator)
-    return lambda block: columns(linear.matmat(block), "the operator's product")
 
 
 class FourierSpace(Filtering, Restoring, Groups):
@@ -68,10 +63,21 @@ class FourierSpace(Filtering, Restoring, Groups):
     ) -> None:
         self._build(Recipe.of_graph(graph, variation, inner_product, formulation, charge))
 
-    def _build(self, recipe: Recipe) -> FourierSpace:
-        self._recipe = recipe
+    def _build(self, recipe: Recipe) -> None:
         self._native, self._hermitian = recipe.build()
-        return self
+        self._recipe = recipe.kept(self._native)
+
+    @classmethod
+    def _of(cls, recipe: Recipe) -> FourierSpace:
+        space = cls.__new__(cls)
+        space._build(recipe)
+        return space
+
+    @classmethod
+    def _wrap(cls, native: _core.Space, recipe: Recipe | None) -> FourierSpace:
+        space = cls.__new__(cls)
+        space._native, space._recipe = native, recipe
+        return space
 
     @classmethod
     def from_matrix(cls, matrix: Any, inner_product: Any = "identity") -> FourierSpace:
@@ -79,7 +85,7 @@ class FourierSpace(Filtering, Restoring, Groups):
 
         For modes, Q may be singular; and M may be indefinite for the highest or nearest ones, and for counts.
         """
-        return cls.__new__(cls)._build(Recipe.of_matrix(matrix, inner_product))
+        return cls._of(Recipe.of_matrix(matrix, inner_product))
 
     @classmethod
     def from_mesh(cls, points: ArrayLike, faces: ArrayLike | None = None, inner_product: Any = "mass") -> FourierSpace:
@@ -96,7 +102,7 @@ class FourierSpace(Filtering, Restoring, Groups):
             "mass" for the mass matrix of linear interpolation, "lumped" for the Voronoi area of each point within its
             triangles, or what `from_matrix` takes. Interpolation and time series need a diagonal one.
         """
-        return cls.__new__(cls)._build(Recipe.of_mesh(points, faces, inner_product))
+        return cls._of(Recipe.of_mesh(points, faces, inner_product))
 
     @classmethod
     def from_operator(
@@ -114,11 +120,8 @@ class FourierSpace(Filtering, Restoring, Groups):
         rows, size = aslinearoperator(operator).shape
         if rows != size:
             raise ValueError(f"the operator must be square, not of the shape {(rows, size)}")
-        inverse = None if preconditioner is None else _product(preconditioner)
-        space = cls.__new__(cls)
-        q = weights(inner_product)
-        space._native = _core.Space.from_operator(size, _product(operator), inverse, upper_bound, q)
-        return space
+        multiply, inverse = product(operator), None if preconditioner is None else product(preconditioner)
+        return cls._wrap(_core.Space.from_operator(size, multiply, inverse, upper_bound, weights(inner_product)), None)
 
     def __getstate__(self) -> tuple[Any, ...]:
         if self._recipe is None:
@@ -186,6 +189,7 @@ class FourierSpace(Filtering, Restoring, Groups):
             near_null = _core.near_null_from_nodes(columns(nodes, "nodes"), self.vertex_count)
         options = solving(solver, tol, seed, max_iterations, time_limit, certify)
         hints = self._hint(start, "start"), self._hint(near_null, "near_null")
+        self._recipe = self._recipe and self._recipe.for_modes(self._native)
         solve = (self._hermitian or self._native).modes
         frequencies, modes, record = solve(count(k, "k"), Seeking(options, bool(highest), nearest, *hints))
         basis = Basis(self, frequencies, modes.view(np.complex128) if self._hermitian else modes, Convergence(**record))
@@ -203,7 +207,8 @@ class FourierSpace(Filtering, Restoring, Groups):
 
     def _warn_of_components(self, basis: Basis) -> None:
         zeros = np.count_nonzero(abs(basis.frequencies) <= basis.convergence.threshold)
-        if zeros > 1 and self._graph is not None and (components := self._graph._native.components().max() + 1) > 1:
+        is_graph = self._recipe is not None and self._recipe.variation is not None and self._hermitian is None
+        if zeros > 1 and is_graph and (components := self._native.component_count()) > 1:
             finding = f"{zeros} frequencies are 0, and the graph has {components} components"
             warn(f"{finding}; Graph.largest_component keeps only the largest")
 

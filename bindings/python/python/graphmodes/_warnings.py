@@ -7,13 +7,13 @@ import warnings
 from types import FrameType
 
 
-def is_ours(frame: FrameType | None) -> bool:
+def _is_ours(frame: FrameType | None) -> bool:
     return frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == __package__
 
 
 def warn(text: str) -> None:
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and is_ours(frame):
+    while frame is not None and _is_ours(frame):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, stacklevel=level)

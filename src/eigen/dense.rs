@@ -6,7 +6,7 @@ use super::outcome::{Method, Outcome};
 use super::request::Request;
 use super::subspace::Ritz;
 use super::{Stop, Target};
-use crate::linalg::{dense, memory};
+use crate::linalg::{dense, memory, small_eigen};
 use crate::{Block, Error, Result};
 
 /// It errs in proportion to the highest frequency, so its low modes may fail the convergence test.
@@ -38,7 +38,7 @@ pub(super) fn solve(request: &Request) -> Result<Outcome> {
         let mut block = full.submatrix_mut(support.start, support.start, support.len(), support.len());
         block += lift * dense::multiply(vector.as_ref(), vector.transpose());
     }
-    let (values, vectors) = dense::symmetric_eigen(full.as_ref())?;
+    let (values, vectors) = small_eigen(full.as_ref())?;
     let first = match request.target {
         Target::Lowest => 0,
         Target::Highest => n - count,

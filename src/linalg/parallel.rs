@@ -64,7 +64,8 @@ fn map_erased<T: Send, R: Send>(items: &mut dyn Iterator<Item = T>, task: &(dyn 
 }
 
 fn for_each_index(count: usize, task: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().for_each(task);
+    // One task needs no pool, and small problems have thousands of those.
+    if count == 1 { task(0) } else { (0..count).into_par_iter().for_each(task) }
 }
 
 /// The first index below `len` that passes the `test`.

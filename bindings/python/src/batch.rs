@@ -8,7 +8,7 @@ use crate::arrays::{Sparse, SparseIn};
 use crate::graph::Graph;
 use crate::options::Solving;
 use crate::runtime::{exception, run};
-use crate::space::{Modes, Space, Weights, modes, named_variation};
+use crate::space::{Found, Modes, Weights, named_variation};
 
 /// The results, or the exception of the first graph that failed, which it names by its number.
 fn all<T>(py: Python<'_>, results: impl IntoIterator<Item = (usize, graphmodes::Result<T>)>) -> PyResult<Vec<T>> {
@@ -34,6 +34,7 @@ pub fn graphs_of_blocks(
     all(py, numbers.into_iter().zip(graphs))
 }
 
+/// The spaces are not kept: fresh memory for thousands of them costs more than building the few that are used again.
 #[pyfunction]
 pub fn modes_of_each<'py>(
     py: Python<'py>,
@@ -42,7 +43,7 @@ pub fn modes_of_each<'py>(
     variation: &str,
     q: Weights<'py>,
     solving: Solving,
-) -> PyResult<Vec<(Space, Modes<'py>)>> {
+) -> PyResult<Vec<Modes<'py>>> {
     let (variation, q, options) = (named_variation(variation)?, q.inner_product()?, solving.options()?);
     let graphs = Vec::from_iter(graphs.iter().map(|graph| &graph.get().0));
     let found: Vec<_> = run(py, |monitor| {
@@ -50,10 +51,10 @@ pub fn modes_of_each<'py>(
         let solve = |graph: &graphmodes::Graph| {
             monitor.check()?;
             let space = FourierSpace::new(graph, variation, q.clone())?;
-            Ok((space.modes_with(k.min(graph.vertex_count()), &options)?, space))
+            space.modes_with(k.min(graph.vertex_count()), &options).map(Found::from)
         };
         Ok(graphs.into_par_iter().map(solve).collect())
     })?;
     let found = all(py, found.into_iter().enumerate())?;
-    found.into_iter().map(|(basis, space)| Ok((Space(space), modes(py, basis)?))).collect()
+    found.into_iter().map(|found| found.into_modes(py)).collect()
 }

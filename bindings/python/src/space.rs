@@ -5,7 +5,7 @@ use std::sync::Arc;
 use graphmodes::eigen::{self, Target};
 use graphmodes::graph::SignedGraph;
 use graphmodes::stiefel::Formulation;
-use graphmodes::{Basis, FourierSpace, InnerProduct, ModeOptions, Monitor, Operator, SparseMatrix, Variation};
+use graphmodes::{Basis, Block, FourierSpace, InnerProduct, ModeOptions, Monitor, Operator, SparseMatrix, Variation};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -66,9 +66,19 @@ impl Seeking<'_> {
 /// The frequencies, the modes and their record.
 pub type Modes<'py> = (Vector<'py>, Matrix<'py>, Record);
 
-pub fn modes(py: Python<'_>, basis: Basis) -> PyResult<Modes<'_>> {
-    let (frequencies, record) = (PyArray1::from_slice(py, basis.frequencies()), basis.convergence().clone().into());
-    Ok((frequencies, matrix(py, basis.into_modes())?, record))
+/// The same, made without the GIL.
+pub struct Found(Vec<f64>, Record, Block);
+
+impl From<Basis> for Found {
+    fn from(basis: Basis) -> Self {
+        Self(basis.frequencies().to_vec(), basis.convergence().clone().into(), basis.into_modes())
+    }
+}
+
+impl Found {
+    pub fn into_modes(self, py: Python<'_>) -> PyResult<Modes<'_>> {
+        Ok((PyArray1::from_slice(py, &self.0), matrix(py, self.2)?, self.1))
+    }
 }
 
 pub fn named_variation(name: &str) -> PyResult<Variation> {
@@ -161,7 +171,7 @@ impl Space {
 
     fn modes<'py>(&self, py: Python<'py>, k: usize, seeking: Seeking<'py>) -> PyResult<Modes<'py>> {
         let options = seeking.options()?;
-        modes(py, run(py, |monitor| self.0.modes_with(k, &options(monitor)))?)
+        Found::from(run(py, |monitor| self.0.modes_with(k, &options(monitor)))?).into_modes(py)
     }
 
     fn count_modes(&self, py: Python<'_>, low: f64, high: f64) -> PyResult<usize> {

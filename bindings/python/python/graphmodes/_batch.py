@@ -111,8 +111,8 @@ def modes_of_each(
         natives = [recipe.source._native for recipe in recipes if isinstance(recipe.source, Graph)]
         found = _core.modes_of_each(natives, k, variation, str(recipes[0].q), options)
         bases = [
-            Basis(FourierSpace._wrap(native, recipe), frequencies, modes, Convergence(**record))
-            for recipe, (native, (frequencies, modes, record)) in zip(recipes, found, strict=True)
+            Basis(FourierSpace._deferred(recipe), frequencies, modes, Convergence(**record))
+            for recipe, (frequencies, modes, record) in zip(recipes, found, strict=True)
         ]
     else:
         bases = [_alone(FourierSpace._of(recipe), k, tol, seed) for recipe in recipes]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,10 +29,14 @@ def numbers(values: Any, name: str) -> Numbers:
 class Domain:
     """What every job needs to know of a space."""
 
-    # For a complex space, its real form: rows 2i and 2i + 1 are the two parts at vertex i.
-    _native: _core.Space
     _hermitian: _core.Hermitian | None = None
     _recipe: Recipe | None = None
+
+    @cached_property
+    def _native(self) -> _core.Space:
+        """For a complex space, its real form: rows 2i and 2i + 1 are the two parts at vertex i. Most spaces set it."""
+        assert self._recipe is not None
+        return self._recipe.build()[0]
 
     @property
     def vertex_count(self) -> int:

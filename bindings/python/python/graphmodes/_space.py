@@ -74,9 +74,10 @@ class FourierSpace(Filtering, Restoring, Groups):
         return space
 
     @classmethod
-    def _wrap(cls, native: _core.Space, recipe: Recipe | None) -> FourierSpace:
+    def _deferred(cls, recipe: Recipe) -> FourierSpace:
+        """The real space of a graph, which is built when it is first used."""
         space = cls.__new__(cls)
-        space._native, space._recipe = native, recipe
+        space._recipe = recipe
         return space
 
     @classmethod
@@ -121,7 +122,9 @@ class FourierSpace(Filtering, Restoring, Groups):
         if rows != size:
             raise ValueError(f"the operator must be square, not of the shape {(rows, size)}")
         multiply, inverse = product(operator), None if preconditioner is None else product(preconditioner)
-        return cls._wrap(_core.Space.from_operator(size, multiply, inverse, upper_bound, weights(inner_product)), None)
+        space = cls.__new__(cls)
+        space._native = _core.Space.from_operator(size, multiply, inverse, upper_bound, weights(inner_product))
+        return space
 
     def __getstate__(self) -> tuple[Any, ...]:
         if self._recipe is None:

@@ -1,37 +1,78 @@
-"""Times the same modes through the Python package and through the command. The package must be installed."""
+"""The time and memory of the same modes through the Python package and through the command.
+
+The package must be installed. Each side starts from the same files, in a process of its own.
+"""
 
 import argparse
+import json
+import sys
 import time
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-import graphmodes as gm
 import harness
-import numpy as np
-from scipy import sparse
-from workloads import workload
+
+MODES, TOLERANCE = 16, 1e-4
+JOBS = {"graph": "`FourierSpace(W)`", "matrix": "`FourierSpace.from_matrix(L)`", "eigsh": "`eigsh(L)`"}
 
 
-def through_python(folder: Path) -> float:
-    began = time.perf_counter()
-    adjacency, q = sparse.load_npz(folder / "graph.npz"), np.load(folder / "q.npy")
-    gm.FourierSpace(adjacency, inner_product=q).modes(16, tol=1e-4)
-    return time.perf_counter() - began
+def solve(job: str, folder: Path) -> None:
+    """The child process. It prints the seconds from the files to the modes."""
+    import graphmodes as gm
+    import numpy as np
+    from scipy import sparse
+
+    began, q = time.perf_counter(), np.load(folder / "q.npy")
+    if job == "graph":
+        gm.FourierSpace(sparse.load_npz(folder / "graph.npz"), inner_product=q).modes(MODES, tol=TOLERANCE)
+    elif job == "matrix":
+        gm.FourierSpace.from_matrix(sparse.load_npz(folder / "laplacian.npz"), q).modes(MODES, tol=TOLERANCE)
+    else:
+        gm.eigsh(sparse.load_npz(folder / "laplacian.npz"), MODES, q, tol=TOLERANCE)
+    print(json.dumps(time.perf_counter() - began))
 
 
-def through_command(folder: Path) -> float:
-    """Reading counts on both sides, since the command validates the graph as part of it."""
-    files = ["--graph", folder / "graph.npz", "--inner-product", folder / "q.npy"]
-    return harness.graphmodes("modes", *files, "-k", 16, "--tol", 1e-4).stages("read", "prepare", "solve")
+def through_python(job: str, folder: Path) -> harness.Run:
+    run = harness.measure([sys.executable, __file__, "--child", job, folder])
+    run.seconds = json.loads(run.output)
+    return run
+
+
+def through_command(job: str, folder: Path) -> harness.Run:
+    """Reading counts on both sides, since the command validates the matrix as part of it."""
+    source = ["--graph", folder / "graph.npz"] if job == "graph" else ["--matrix", folder / "laplacian.npz"]
+    run = harness.graphmodes("modes", *source, "--inner-product", folder / "q.npy", "-k", MODES, "--tol", TOLERANCE)
+    run.seconds = run.stages("read", "prepare", "solve")
+    return run
+
+
+def rows(name: str, repeats: int) -> Iterator[list[str]]:
+    from scipy import sparse
+    from workloads import workload
+
+    folder = workload(name)
+    laplacian = sparse.csgraph.laplacian(sparse.load_npz(folder / "graph.npz")).tocsr()
+    sparse.save_npz(folder / "laplacian.npz", laplacian, compressed=False)
+    for job, call in JOBS.items():
+        sides = harness.alternate(
+            *(partial(side, job, folder) for side in (through_python, through_command)), count=repeats
+        )
+        seconds = [harness.median(runs, harness.whole) for runs in sides]
+        peaks = [harness.median(runs, lambda run: run.peak_gb) for runs in sides]
+        yield [call, *(f"{x:.2f}" for pair in (seconds, peaks) for x in (*pair, pair[0] / pair[1]))]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
-    repeats = parser.parse_args().repeats
-    folder = workload("sheet")
-    python, command = np.median([(through_python(folder), through_command(folder)) for _ in range(repeats)], axis=0)
-    row = [f"{python:.2f} s", f"{command:.2f} s", f"{python / command:.2f}"]
-    harness.print_table(["Python, from the files", "Command, from the files", "Ratio"], [row])
+    parser.add_argument("--workload", default="sheet")
+    parser.add_argument("--repeats", type=int, default=9)
+    parser.add_argument("--child", nargs=2, help=argparse.SUPPRESS)
+    args = parser.parse_args()
+    if args.child:
+        return solve(args.child[0], Path(args.child[1]))
+    header = ["Call", "Python, s", "Command, s", "Ratio", "Python, GB", "Command, GB", "Ratio"]
+    harness.print_table(header, rows(args.workload, args.repeats))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ cd "$(dirname "$0")/.."
 apt-get update -qq && apt-get install -y -qq time libopenblas-dev libsuitesparse-dev
 python3 -m venv target/peers
 target/peers/bin/pip install -q numpy scipy pandas scikit-learn scikit-image pillow pyamg primme pygsp pykdtree 'scikit-sparse<0.5' \
-    laspy lazrs laszip plyfile trimesh networkx pyarrow openpyxl zstandard scikit-fem genieclust faiss-cpu cloth-simulation-filter
+    laspy lazrs laszip plyfile trimesh networkx pyarrow openpyxl zstandard scikit-fem genieclust faiss-cpu cloth-simulation-filter \
+    lapy scanpy
 
 baseline=22d1611
 rm -rf target/baseline

@@ -92,7 +92,9 @@ class Graph:
             if "not symmetric" in str(error):
                 raise ValueError(f"{error} (see symmetrize=True and directed=True)") from None
             raise
-        return loop_count(source)
+        # Where every entry has become an edge there were none, and a pass over a large matrix is saved.
+        is_whole = not symmetrize and len(matrix[1]) == self.edge_count * (1 if directed else 2)
+        return 0 if is_whole else loop_count(source)
 
     @classmethod
     def _wrap(cls, native: _core.Graph, lost_edges: int = 0, labels: Labels = None) -> Graph:

@@ -13,8 +13,9 @@ if ! python3 -c 'import ensurepip' 2> /dev/null; then
 fi
 [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
 export PATH=$venv/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
-# A new release of a linter must not fail old code, so theirs are fixed.
-pip install --quiet 'ruff==0.17.*' 'mypy==2.5.*' maturin pytest networkx pandas pygsp numpy scipy scikit-learn
+# A new release of a linter, or of the peers whose own tests we run, must not fail old code.
+pip install --quiet 'ruff==0.17.*' 'mypy==2.5.*' maturin pytest networkx pandas pygsp numpy \
+    'scipy<1.18' 'scikit-learn<1.10'
 
 ruff check "$root"
 ruff format --check "$root"

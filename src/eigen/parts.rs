@@ -10,8 +10,8 @@ use super::matrix_free::{Products, suits};
 use super::request::Hints;
 use super::subspace::gram_with;
 use super::verification::variations;
-use super::{Convergence, ModeOptions, Selection, Target};
-use crate::linalg::{dense, gram_schmidt, order, tall};
+use super::{Convergence, ModeOptions, Selection, Stop, Target};
+use crate::linalg::{Symmetric, dense, gram_schmidt, order, tall};
 use crate::solve::{Eigenproblem, Origin, Signs};
 use crate::{Error, Result};
 
@@ -28,31 +28,8 @@ pub(crate) fn select(
     if let Some(pairs) = parts.if_well_apart(selection, k)? {
         return Ok(pairs);
     }
-    let found = match selection {
-        Selection::LowestOfSemidefinite => return parts.find(problem, Target::Lowest, k),
-        Selection::Lowest => return parts.lowest(k),
-        Selection::Highest => return parts.highest(k),
-        Selection::Nearest(center) => return Ok(parts.with_signs(parts.find(problem, Target::Nearest(center), k)?)),
-        _ if problem.size() <= ALWAYS_DENSE || 2 * k > problem.rank() => vec![parts.all(k)?],
-        Selection::BothEnds => {
-            nonempty([(k / 2, &|count| parts.lowest(count)), (k - k / 2, &|count| parts.highest(count))])?
-        }
-        Selection::Farthest(center) => parts.farthest(center, k)?,
-        Selection::Above(shift) => parts.around(shift, [0, k])?,
-        Selection::Below(shift) => parts.around(shift, [k, 0])?,
-        Selection::Around(shift) => parts.around(shift, [k / 2, k - k / 2])?,
-    };
-    let is_whole = found.len() == 1;
-    let mut pairs = picked(joined(found), selection, k);
-    if is_whole {
-        return Ok(pairs);
-    }
-    // Two parts that end in the same repeated eigenvalue may have found the same vectors of it.
-    if dense::orthonormalizer(gram_with(problem.pencil(), &[], &pairs.vectors).as_ref(), 1e-4)?.ncols() < k {
-        return Ok(picked(parts.all(k)?, selection, k));
-    }
-    gram_schmidt(&mut pairs.vectors, problem.pencil().mass);
-    Ok(pairs)
+    let pairs = parts.assembled(selection, k)?;
+    Ok(parts.if_zeros_are_to_blame(&pairs.convergence, selection, k)?.unwrap_or(pairs))
 }
 
 struct Parts<'a> {
@@ -63,11 +40,71 @@ struct Parts<'a> {
 }
 
 impl Parts<'_> {
+    fn assembled(&self, selection: Selection, k: usize) -> Result<Eigenpairs> {
+        let problem = self.problem;
+        let found = match selection {
+            Selection::LowestOfSemidefinite => return self.find(problem, Target::Lowest, k),
+            Selection::Lowest => return self.lowest(k),
+            Selection::Highest => return self.highest(k),
+            Selection::Nearest(center) => {
+                return Ok(self.with_signs(self.find(problem, Target::Nearest(center), k)?));
+            }
+            _ if problem.size() <= ALWAYS_DENSE || 2 * k > problem.rank() => vec![self.all(k)?],
+            Selection::BothEnds => {
+                nonempty([(k / 2, &|count| self.lowest(count)), (k - k / 2, &|count| self.highest(count))])?
+            }
+            Selection::Farthest(center) => self.farthest(center, k)?,
+            Selection::Above(shift) => self.around(shift, [0, k])?,
+            Selection::Below(shift) => self.around(shift, [k, 0])?,
+            Selection::Around(shift) => self.around(shift, [k / 2, k - k / 2])?,
+        };
+        let is_whole = found.len() == 1;
+        let mut pairs = picked(joined(found), selection, k);
+        if is_whole {
+            return Ok(pairs);
+        }
+        // Two parts that end in the same repeated eigenvalue may have found the same vectors of it.
+        if dense::orthonormalizer(gram_with(problem.pencil(), &[], &pairs.vectors).as_ref(), 1e-4)?.ncols() < k {
+            return Ok(picked(self.all(k)?, selection, k));
+        }
+        gram_schmidt(&mut pairs.vectors, problem.pencil().mass);
+        Ok(pairs)
+    }
+
+    /// By Lanczos on one vector, if that converges within so many cycles.
+    fn on_one_vector(&self, selection: Selection, k: usize, cycles: usize) -> Result<Option<Eigenpairs>> {
+        let stiffness = self.problem.system.matrix.clone();
+        let mass = self.problem.mass.as_ref().map(|mass| Symmetric::Stored(mass.matrix.clone()));
+        let products = Products { stiffness, mass, inverse: None, is_complex: false, precision: f64::EPSILON };
+        let options = ModeOptions { start: None, ..self.options.clone() };
+        let pairs = products.select(k, selection, &options.max_iterations(self.options.max_iterations.min(cycles)))?;
+        Ok(pairs.convergence.converged().then_some(pairs))
+    }
+
+    /// Zeros on the diagonal, as in a bipartite adjacency, often come with a wide null space. A factor without pivoting
+    /// cannot count within it, nor has it a size to measure rounding by. One vector at a time needs neither.
+    fn if_zeros_are_to_blame(
+        &self,
+        record: &Convergence,
+        selection: Selection,
+        k: usize,
+    ) -> Result<Option<Eigenpairs>> {
+        let (problem, n) = (self.problem, self.problem.size());
+        let has_zeros = || problem.system.matrix.stored().is_some_and(|matrix| matrix.diagonal().contains(&0.0));
+        let is_stuck = matches!(record.stop, Stop::Stalled | Stop::IllConditioned);
+        match is_stuck && problem.rank() == n && selection != Selection::LowestOfSemidefinite && has_zeros() {
+            true => self.on_one_vector(selection, k, usize::MAX),
+            false => Ok(None),
+        }
+    }
+
     /// Extreme eigenvalues that stand well apart, as those of hubs do, take far fewer products on one vector than on a
     /// block. The run that bounds the spectrum shows whether they do, and a wrong guess is given up early.
     fn if_well_apart(&self, selection: Selection, k: usize) -> Result<Option<Eigenpairs>> {
-        /// The share of the spectrum's width that the residuals of the outer half of the wanted pairs are below.
+        /// The share of the spectrum's width that the residuals of the outermost pairs are below, and how many: half
+        /// of the wanted, or the most that so short a run can show.
         const RESOLVED: f64 = 1e-3;
+        const MOST_SHOWN: usize = 4;
         const MOST_CYCLES: usize = 16;
         let system = &self.problem.system;
         let is_at_ends = match selection {
@@ -79,16 +116,12 @@ impl Parts<'_> {
         }
         let extent = system.extent()?;
         let is_resolved = |pick: usize| extent.residuals[pick] < RESOLVED * (extent.high - extent.low);
-        if k > extent.values.len() || !selection.pick(&extent.values, k.div_ceil(2)).into_iter().all(is_resolved) {
+        if !selection.pick(&extent.values, k.div_ceil(2).min(MOST_SHOWN)).into_iter().all(is_resolved) {
             return Ok(None);
         }
-        let options = self.options.clone().max_iterations(self.options.max_iterations.min(MOST_CYCLES));
-        let stiffness = system.matrix.clone();
-        let products = Products { stiffness, mass: None, inverse: None, is_complex: false, precision: f64::EPSILON };
-        let pairs = products.select(k, selection, &options)?;
-        // Values far below the largest would carry its rounding.
-        let is_even = pairs.values.iter().all(|value| SPREAD * value.abs() > extent.high.max(-extent.low));
-        Ok((pairs.convergence.converged() && is_even).then_some(pairs))
+        // Values that all lie far below the largest, as beside penalties, would carry its rounding.
+        let is_clear = |value: &f64| SPREAD * value.abs() > extent.high.max(-extent.low);
+        Ok(self.on_one_vector(selection, k, MOST_CYCLES)?.filter(|pairs| pairs.values.iter().any(is_clear)))
     }
 
     fn find(&self, problem: &Eigenproblem, target: Target, count: usize) -> Result<Eigenpairs> {

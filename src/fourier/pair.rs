@@ -39,6 +39,8 @@ pub struct Pair<'a> {
 /// Ascending eigenvalues and their Q-orthonormal vectors. Complex ones have two columns each, a part in each.
 pub type Solution = (Vec<f64>, Block, Convergence);
 
+/// Up to this size, the n products that show an operator's entries cost far less than solving with it by iteration.
+const STORED_FOR_SOLVES: usize = 2048;
 const NAMES_OF_Q: Names = ["Q", "the entry of Q", "the real part of Q"];
 
 impl Pair<'_> {
@@ -68,7 +70,8 @@ impl Pair<'_> {
             }
             other => other.real_form(NAMES_OF_M, is_complex)?,
         };
-        if (is_stored && stiffness.stored().is_some()) || !suits(n, k) {
+        let is_worth_storing = selection.inverted().is_some() && inverse.is_none() && parts * n <= STORED_FOR_SOLVES;
+        if (is_stored && stiffness.stored().is_some()) || is_worth_storing || !suits(n, k) {
             let space = FourierSpace::from_symmetric(&*stored(stiffness)?, inner_product(mass)?)?;
             return if is_complex {
                 of_real_form(space, k, selection, options)

@@ -84,8 +84,29 @@ def test_operators_get_vectors_and_give_the_same(form, which, sigma):
 
 
 def test_the_smallest_of_a_singular_negative_operator_need_no_solve():
-    A = -sp.csgraph.laplacian(gm.Graph.path(220).adjacency())
-    check(gm.eigsh(only_vectors(A), 2, which="SM"), A, None, 2, "SM")
+    A = -sp.csgraph.laplacian(gm.Graph.grid(45, 50).adjacency())
+    assert_allclose(gm.eigsh(only_vectors(A), 2, which="SM")[0], [2 * np.cos(np.pi / 50) - 2, 0], atol=1e-12)
+
+
+@pytest.mark.parametrize("which", ["LM", "LA", "SA"])
+def test_a_large_operator_without_an_inverse_is_solved_with_by_iteration(which):
+    spectrum = np.r_[np.linspace(-9, -5, 1100), -1.5, -0.4, 0.7, 2, np.linspace(4, 8, 1100)]
+    found = gm.eigsh(only_vectors(sp.diags_array(spectrum).tocsr()), 2, sigma=0.1, which=which)[0]
+    assert_allclose(found, chosen(spectrum, 2, which, 0.1))
+
+
+@pytest.mark.parametrize(("which", "sigma"), [("LM", -0.1), ("LA", -0.1), ("SA", 0.1), ("BE", 1e-4), ("SM", None)])
+def test_part_of_the_wide_null_space_of_a_bipartite_graph(which, sigma):
+    links = sp.random_array((110, 220), density=0.05, rng=0)
+    A = sp.csr_array(sp.block_array([[None, links], [links.T, None]]))
+    check(gm.eigsh(A, 6, sigma=sigma, which=which), A, None, 6, which, sigma)
+
+
+@pytest.mark.parametrize("M", [None, definite(400, 1)])
+def test_more_eigenvalues_than_the_rank(M):
+    factors = sp.random_array((400, 3), density=0.4, rng=0)
+    A = sp.csr_array(factors @ sp.diags_array([1.0, -2, 3]) @ factors.T)
+    check(gm.eigsh(A, 12, M, which="LM"), A, M, 12, "LM")
 
 
 def test_unsorted_complex_entries_are_left_as_they_are():

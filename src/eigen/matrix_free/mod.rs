@@ -1,5 +1,5 @@
 //! Eigenpairs of a pair (A, B) of which either matrix is only a product: the ends of the spectrum of B⁻¹A, or of
-//! (A − σB)⁻¹B for those beside a shift. An inverse is the caller's, a factor of a stored B, or else MINRES.
+//! (A − σB)⁻¹B for those beside a shift. An inverse is the caller's, a factor of what is stored, or else MINRES.
 
 mod basis;
 mod thick_restart;
@@ -45,7 +45,9 @@ impl Products {
         let image = self.stiffness.times(&noise);
         let side = tall::column_dots(noise.view(), image.view())[0].signum();
         let typical = size(image) / size(self.weigh(&noise)).max(f64::MIN_POSITIVE);
-        let rounding = SLACK[1] * self.precision * typical;
+        let is_solved_for = self.mass.as_ref().is_some_and(|mass| mass.stored().is_none()) && self.inverse.is_none();
+        let inner = if is_solved_for { SLACK[0] * INNER_SHARE * options.tolerance } else { 0.0 };
+        let rounding = (SLACK[1] * self.precision).max(SLACK[0] * inner) * typical;
         match selection {
             // If the matrix is semi-definite, one end is the nearest, and needs no solves with what may well be singular.
             Selection::Nearest(shift) if side * shift <= 0.0 && self.inverse.is_none() => {
@@ -70,10 +72,34 @@ impl Products {
         self.mass.as_ref().map_or_else(|| x.clone(), |mass| mass.times(x))
     }
 
+    /// That of A − σB, or of B, if it is stored.
+    fn factor(&self, shift: Option<f64>, options: &ModeOptions) -> Result<Option<Factor>> {
+        let (mass, monitor) = (self.mass.as_ref().map(Symmetric::stored), &options.monitor);
+        let allocate = |matrix: &Csr, mass| {
+            let matrix = Symmetric::Stored(Arc::new(matrix.clone().with_diagonal()));
+            Ok(Factor::allocate(Arc::new(Analysis::new(&matrix, mass, options.factorization, monitor)?)))
+        };
+        match (shift, self.stiffness.stored(), mass) {
+            (Some(shift), Some(matrix), None | Some(Some(_))) => {
+                let mut factor: Factor = allocate(matrix, mass.flatten())?;
+                let step = 1e-12 * shift.abs().max(matrix.typical_diagonal());
+                factor.move_beyond(shift, -step, options.seed, monitor)?;
+                Ok(Some(factor))
+            }
+            (None, _, Some(Some(mass))) => {
+                let mut factor = allocate(mass, None)?;
+                match factor.move_to(0.0, monitor)? && factor.count_below() == 0 {
+                    true => Ok(Some(factor)),
+                    false => Err(Error::InnerProductNotPositive { evidence: "it is singular or indefinite".into() }),
+                }
+            }
+            _ => Ok(None),
+        }
+    }
+
     fn iterate(&self, count: usize, selection: Selection, rounding: f64, options: &ModeOptions) -> Result<Eigenpairs> {
         let (shift, ends) = selection.inverted().map_or((None, selection), |(shift, ends)| (Some(shift), ends));
-        let factor = self.mass.as_ref().and_then(Symmetric::stored).filter(|_| shift.is_none());
-        let factor = factor.map(|mass| definite_factor(mass, options)).transpose()?;
+        let factor = self.factor(shift, options)?;
         let inner = (INNER_SHARE * options.tolerance).max(f64::EPSILON);
         let shifted = |x: &Block| {
             let mut image = self.stiffness.times(x);
@@ -83,7 +109,7 @@ impl Products {
         let apply = |x: &Block, weighed: &Block| {
             let mut load = if shift.is_some() { weighed.clone() } else { self.stiffness.times(x) };
             match (&factor, &self.inverse, shift, &self.mass) {
-                (Some(factor), ..) => factor.solve(&mut load, 0),
+                (Some(factor), ..) => factor.solve(&mut load, 2 * usize::from(shift.is_some())),
                 (_, _, None, None) => {}
                 (_, Some(inverse), ..) => load = Symmetric::Free(inverse.clone()).times(&load),
                 (_, _, Some(_), _) => load = minres(&shifted, &load, inner, &options.monitor)?,
@@ -123,14 +149,5 @@ impl Products {
         let completeness = if stop == Stop::Converged { Completeness::Guard } else { Completeness::Unchecked };
         let convergence = Convergence { stop, residuals, threshold, converged_modes, completeness, ..record };
         Eigenpairs { values: sorted(&values), vectors: vectors.select_columns(&order), convergence }
-    }
-}
-
-fn definite_factor(mass: &Csr, options: &ModeOptions) -> Result<Factor> {
-    let mass = &Symmetric::Stored(Arc::new(mass.clone().with_diagonal()));
-    let mut factor = Factor::allocate(Arc::new(Analysis::new(mass, None, options.factorization, &options.monitor)?));
-    match factor.move_to(0.0, &options.monitor)? && factor.count_below() == 0 {
-        true => Ok(factor),
-        false => Err(Error::InnerProductNotPositive { evidence: "it is singular or indefinite".into() }),
     }
 }

@@ -10,10 +10,14 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import harness
 
 MODES, TOLERANCE = 16, 1e-4
+# A virtual machine hands freed memory back within seconds, and the next first touch costs more. Both sides wait that
+# out, or only Python would, as it takes longer to start.
+PAUSE = 4
 JOBS = {"graph": "`FourierSpace(W)`", "matrix": "`FourierSpace.from_matrix(L)`", "eigsh": "`eigsh(L)`"}
 
 
@@ -24,16 +28,19 @@ def solve(job: str, folder: Path) -> None:
     from scipy import sparse
 
     began, q = time.perf_counter(), np.load(folder / "q.npy")
-    if job == "graph":
-        gm.FourierSpace(sparse.load_npz(folder / "graph.npz"), inner_product=q).modes(MODES, tol=TOLERANCE)
-    elif job == "matrix":
-        gm.FourierSpace.from_matrix(sparse.load_npz(folder / "laplacian.npz"), q).modes(MODES, tol=TOLERANCE)
+    if job == "eigsh":
+        modes = gm.eigsh(sparse.load_npz(folder / "laplacian.npz"), MODES, q, tol=TOLERANCE)[1]
     else:
-        gm.eigsh(sparse.load_npz(folder / "laplacian.npz"), MODES, q, tol=TOLERANCE)
+        build: Any = gm.FourierSpace if job == "graph" else gm.FourierSpace.from_matrix
+        space = build(sparse.load_npz(folder / ("graph.npz" if job == "graph" else "laplacian.npz")), inner_product=q)
+        modes = space.modes(MODES, tol=TOLERANCE).modes
+    # As in the command, the clock stops before the result is freed.
     print(json.dumps(time.perf_counter() - began))
+    assert modes.shape == (len(q), MODES)
 
 
 def through_python(job: str, folder: Path) -> harness.Run:
+    time.sleep(PAUSE)
     run = harness.measure([sys.executable, __file__, "--child", job, folder])
     run.seconds = json.loads(run.output)
     return run
@@ -42,6 +49,7 @@ def through_python(job: str, folder: Path) -> harness.Run:
 def through_command(job: str, folder: Path) -> harness.Run:
     """Reading counts on both sides, since the command validates the matrix as part of it."""
     source = ["--graph", folder / "graph.npz"] if job == "graph" else ["--matrix", folder / "laplacian.npz"]
+    time.sleep(PAUSE)
     run = harness.graphmodes("modes", *source, "--inner-product", folder / "q.npy", "-k", MODES, "--tol", TOLERANCE)
     run.seconds = run.stages("read", "prepare", "solve")
     return run
@@ -66,7 +74,7 @@ def rows(name: str, repeats: int) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workload", default="sheet")
-    parser.add_argument("--repeats", type=int, default=9)
+    parser.add_argument("--repeats", type=int, default=7)
     parser.add_argument("--child", nargs=2, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.child:

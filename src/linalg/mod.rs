@@ -9,6 +9,8 @@ mod communities;
 pub(crate) mod compensated;
 pub(crate) mod csr;
 pub(crate) mod dense;
+#[doc(hidden)]
+pub mod foreign;
 mod gram_schmidt;
 pub(crate) mod memory;
 pub(crate) mod null_space;

@@ -16,6 +16,7 @@ mod random_graphs;
 mod random_pairs;
 #[cfg(feature = "io")]
 mod real_graphs;
+mod selections;
 mod sturm;
 mod systems;
 mod targets;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use graphmodes::linalg::foreign::{checked_view, large_copy};
 use graphmodes::sprs::CsMatViewI;
 use graphmodes::{Block, BlockRef, SparseMatrix};
 use numpy::{
@@ -9,9 +10,8 @@ use numpy::{
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
-use crate::runtime::exception;
+use crate::runtime::{exception, run};
 
 pub type Vector<'py, T = f64> = Bound<'py, PyArray1<T>>;
 pub type Matrix<'py> = Bound<'py, PyArray2<f64>>;
@@ -38,13 +38,6 @@ pub fn matrix(py: Python<'_>, block: Block) -> PyResult<Matrix<'_>> {
     block.into_vec().into_pyarray(py).reshape(shape)
 }
 
-/// On huge pages, and in parallel. A plain copy of a large matrix costs as much as renumbering it.
-fn large_copy<T: bytemuck::Pod + Send + Sync>(values: &[T]) -> Vec<T> {
-    let mut copy = graphmodes_memory::zeroed(values.len());
-    copy.par_chunks_mut(1 << 16).zip(values.par_chunks(1 << 16)).for_each(|(to, from)| to.copy_from_slice(from));
-    copy
-}
-
 /// A sparse matrix that is still NumPy's, so that it can be copied without the GIL.
 #[derive(Clone, Copy)]
 pub struct Sparse<'a>(&'a [usize], &'a [u32], &'a [f64]);
@@ -54,21 +47,34 @@ impl<'a> Sparse<'a> {
         Ok(Self(offsets.as_slice()?, indices.as_slice()?, values.as_slice()?))
     }
 
+    /// Checks the arrays, and leaves them where they are. An entry may take two values, as a complex one does.
+    fn view<T: bytemuck::Pod>(self) -> graphmodes::Result<CsMatViewI<'a, T, u32, usize>> {
+        let view = bytemuck::try_cast_slice(self.2).ok().and_then(|values| checked_view(self.0, self.1, values));
+        view.ok_or_else(|| graphmodes::Error::InvalidInput {
+            cause: "the sparse matrix is malformed: its indices are out of range or out of order".into(),
+            remedy: "build it anew from its entries",
+        })
+    }
+
     /// A copy of the block on the diagonal at these rows, which must have no entry outside it.
     pub fn block(self, rows: Range<usize>) -> graphmodes::Result<SparseMatrix> {
-        let (offsets, size) = (&self.0[rows.start..=rows.end], rows.len());
-        let entries = offsets[0]..offsets[size];
-        let offsets = offsets.iter().map(|offset| offset - entries.start).collect();
-        let indices = self.1[entries.clone()].iter().map(|index| index.wrapping_sub(rows.start as u32)).collect();
-        SparseMatrix::try_new((size, size), offsets, indices, self.2[entries].to_vec())
-            .map_err(|(.., error)| malformed(error))
+        let offsets = &self.0[rows.start..=rows.end];
+        let entries = offsets[0]..offsets[rows.len()];
+        let offsets = Vec::from_iter(offsets.iter().map(|offset| offset - entries.start));
+        let indices = Vec::from_iter(self.1[entries.clone()].iter().map(|index| index.wrapping_sub(rows.start as u32)));
+        Sparse(&offsets, &indices, &self.2[entries]).to_matrix()
     }
 
     pub fn to_matrix(self) -> graphmodes::Result<SparseMatrix> {
-        let size = self.0.len().saturating_sub(1);
-        SparseMatrix::try_new((size, size), large_copy(self.0), large_copy(self.1), large_copy(self.2))
-            .map_err(|(.., error)| malformed(error))
+        self.view().map(large_copy)
     }
+}
+
+/// Whether the arrays of a real matrix need none of SciPy's slower checks and repairs.
+#[pyfunction]
+pub fn is_canonical(py: Python<'_>, matrix: SparseIn<'_>) -> PyResult<bool> {
+    let matrix = Sparse::new(&matrix)?;
+    run(py, |_| Ok(matrix.view::<f64>().is_ok()))
 }
 
 /// `_arrays.Symmetric`.
@@ -93,17 +99,7 @@ pub struct Symmetric<'a> {
 }
 
 impl<'a> Symmetric<'a> {
-    /// Checks the arrays, and leaves them where they are. An entry may take two values, as a complex one does.
     pub fn view<T: bytemuck::Pod>(self) -> graphmodes::Result<CsMatViewI<'a, T, u32, usize>> {
-        let Sparse(offsets, indices, values) = self.arrays;
-        let (size, values) = (offsets.len().saturating_sub(1), bytemuck::try_cast_slice(values).map_err(malformed)?);
-        let rows =
-            CsMatViewI::try_new((size, size), offsets, indices, values).map_err(|(.., error)| malformed(error))?;
-        Ok(if self.by_columns { rows.transpose_into() } else { rows })
+        self.arrays.view().map(|rows| if self.by_columns { rows.transpose_into() } else { rows })
     }
-}
-
-fn malformed(error: impl std::fmt::Display) -> graphmodes::Error {
-    let cause = format!("the sparse matrix is malformed: {error}");
-    graphmodes::Error::InvalidInput { cause, remedy: "build it anew from its entries" }
 }

@@ -33,6 +33,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<plot::Figure>()?;
     module.add_class::<tasks::Model>()?;
     module.add_function(wrap_pyfunction!(runtime::set_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(arrays::is_canonical, module)?)?;
     module.add_function(wrap_pyfunction!(eigsh::eigenpairs, module)?)?;
     module.add_function(wrap_pyfunction!(batch::graphs_of_blocks, module)?)?;
     module.add_function(wrap_pyfunction!(batch::modes_of_each, module)?)?;

@@ -13,7 +13,7 @@ use crate::arrays::{Matrix, MatrixIn, Sparse, SparseIn, SymmetricIn, Vector, mat
 use crate::callbacks::Product;
 use crate::graph::{Graph, SparseOut, sparse};
 use crate::options::{Record, Solving, choose};
-use crate::runtime::{exception, run};
+use crate::runtime::run;
 
 #[pyclass(frozen, module = "graphmodes._core")]
 pub struct Space(pub FourierSpace);
@@ -35,7 +35,10 @@ impl Weights<'_> {
         Ok(match self {
             Self::Named(name) => choose("inner_product", name, &named)?.clone(),
             Self::Diagonal(weights) => InnerProduct::Diagonal(weights.as_slice()?.to_vec()),
-            Self::Matrix(matrix) => InnerProduct::Matrix(Sparse::new(matrix)?.to_matrix().map_err(exception)?),
+            Self::Matrix(matrix) => {
+                let arrays = Sparse::new(matrix)?;
+                InnerProduct::Matrix(run(matrix.0.py(), |_| arrays.to_matrix())?)
+            }
         })
     }
 }

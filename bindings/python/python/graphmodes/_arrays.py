@@ -9,6 +9,8 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
+
 Floats = NDArray[np.float64]
 Csr = tuple[NDArray[np.uintp], NDArray[np.uint32], Floats]
 
@@ -62,13 +64,21 @@ def sparse_rows(matrix: Any, name: str, *, is_complex: bool = False) -> tuple[Cs
         raise ValueError(f"{name} must have two dimensions, each below 2³², not the shape {matrix.shape}")
     # Converted first, so that repeated entries cannot overflow a small type as they add up.
     rows = scipy.sparse.csr_array(matrix.astype(np.complex128 if is_complex else np.float64, copy=False))
+    # The native check is the faster, but only 32-bit indices reach it as they are.
+    is_plain = rows.indices.dtype == np.int32 and rows.shape[0] == rows.shape[1] and not is_complex
+    if is_plain and _core.is_canonical(arrays := _arrays_of(rows)):
+        return arrays, rows.shape[1]
     rows.check_format(full_check=True)
     if not rows.has_canonical_format:
         rows = rows.copy()
         rows.sum_duplicates()
+    return _arrays_of(rows), rows.shape[1]
+
+
+def _arrays_of(rows: Any) -> Csr:
     indices, values = (np.require(array, requirements=("C", "A")) for array in (rows.indices, rows.data))
     indices = indices.view(np.uint32) if indices.dtype == np.int32 else indices.astype(np.uint32)
-    return (rows.indptr.astype(np.uintp), indices, values.view(np.float64)), rows.shape[1]
+    return rows.indptr.astype(np.uintp), indices, values.view(np.float64)
 
 
 class Symmetric(NamedTuple):

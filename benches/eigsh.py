@@ -42,7 +42,11 @@ def jobs() -> Iterator[Job]:
     insulator = (hops + hops.T + disorder + staggered).tocsc()
     yield "The same with a band gap", insulator, {"k": 20, "sigma": 0.0, "which": "LA"}
     turned = along_rows + along_columns @ sparse.diags_array(np.exp(0.01j * (np.arange(SIDE**2) % SIDE)))
-    yield "The same in a magnetic field", (turned + turned.conj().T + disorder).tocsr(), {"k": 10, "which": "SA"}
+    yield (
+        "The disordered lattice in a magnetic field",
+        (turned + turned.conj().T + disorder).tocsr(),
+        {"k": 10, "which": "SA"},
+    )
 
 
 def row(name: str, matrix: Any, arguments: dict[str, Any]) -> list[str]:

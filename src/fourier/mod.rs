@@ -5,6 +5,7 @@ pub(crate) mod basis;
 mod change_of_basis;
 mod complex;
 mod form;
+mod in_place;
 mod inner_product;
 mod laplacian;
 mod nonquadratic;

@@ -10,7 +10,7 @@ use super::shift::Difference;
 use super::{Basis, ChangeOfBasis, CustomVariation, InnerProduct, Variation, operator, quadratic};
 use crate::eigen::{self, Factorization, Hints, ModeOptions};
 use crate::error::ensure_size;
-use crate::linalg::csr::{Csr, SparseView};
+use crate::linalg::csr::Csr;
 use crate::linalg::reorder::Ordering;
 use crate::linalg::sweep::Sliced;
 use crate::solve::{Origin, Signs, System};
@@ -95,20 +95,6 @@ impl FourierSpace {
     /// ```
     pub fn from_matrix(matrix: SparseMatrix, inner_product: InnerProduct) -> Result<Self> {
         Self::from_symmetric(&Csr::from_square("the entry of M", matrix)?.into_symmetric("M")?, inner_product)
-    }
-
-    /// The same from the caller's own arrays. They are read only during the call, for the one renumbered copy.
-    #[doc(hidden)]
-    pub fn from_view(matrix: SparseView, inner_product: InnerProduct) -> Result<Self> {
-        Csr::lend_symmetric(["M", "the entry of M"], matrix, |matrix| Self::from_symmetric(matrix, inner_product))
-    }
-
-    /// The stored M in the caller's order, or L for a normalised Laplacian. It is kept scaled, so the last digit of an
-    /// entry may differ.
-    #[doc(hidden)]
-    pub fn stored_matrix(&self) -> Option<SparseMatrix> {
-        let system = &self.quadratic_form().ok()?.pair().system;
-        Some(self.change.ordering().restored(system.matrix.stored()?, &system.near_null).view().to_owned())
     }
 
     /// The number of connected components of the graph or the matrix.

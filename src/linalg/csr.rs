@@ -31,7 +31,7 @@ struct Pattern {
     frontier: Vec<u32>,
 }
 
-/// Its arrays are its own, except within [`Csr::lend_symmetric`].
+/// Its arrays are its own, except within [`Csr::lend`].
 #[derive(Debug, Clone)]
 pub(crate) struct Csr<T: Real = f64> {
     pattern: Arc<Pattern>,
@@ -253,13 +253,9 @@ impl Csr {
         Ok(matrix)
     }
 
-    /// Runs `work` on a matrix as [`Self::from_square`] and [`Self::into_symmetric`] would give it, which name it and
-    /// an entry as given. One that is exactly symmetric is not copied. The work must keep nothing that shares its pattern.
-    pub fn lend_symmetric<R>(
-        [whole, entry]: [&'static str; 2],
-        view: SparseView,
-        work: impl FnOnce(&Self) -> Result<R>,
-    ) -> Result<R> {
+    /// Runs `work` on the arrays of a square matrix where they lie, and so on the transpose of one by columns. The work
+    /// must keep nothing that shares the pattern. None if the view has no such form.
+    pub fn lend<R>(view: SparseView, work: impl FnOnce(&Self) -> R) -> Option<R> {
         /// Every clone of a matrix, and every [map](Csr::map) of it, shares its pattern.
         struct Loan(Csr);
         impl Drop for Loan {
@@ -270,22 +266,17 @@ impl Csr {
             }
         }
         let (offsets, indices, values) = view.into_raw_storage();
-        let copied = || Self::from_square(entry, view.to_owned())?.into_symmetric(whole);
         if view.rows() != view.cols() || view.rows() == 0 || offsets[0] != 0 {
-            return work(&copied()?);
+            return None;
         }
         // SAFETY: only the loan holds these slices, and it ends within this call. It aborts if a holder would outlive it.
         let (offsets, indices, values) = unsafe { (&*from_ref(offsets), &*from_ref(indices), &*from_ref(values)) };
         let loan =
             Loan(Self::checked(view.cols(), Cow::Borrowed(offsets), Cow::Borrowed(indices), Cow::Borrowed(values)));
-        match loan.0.ensure_finite(entry).and_then(|()| loan.0.symmetrized(whole)) {
-            Ok(averaged) => work(averaged.as_ref().unwrap_or(&loan.0)),
-            // The loan of a matrix by columns is its transpose, in which a fault has another place.
-            Err(fault) => Err(copied().err().unwrap_or(fault)),
-        }
+        Some(work(&loan.0))
     }
 
-    fn ensure_finite(&self, what: &'static str) -> Result<()> {
+    pub fn ensure_finite(&self, what: &'static str) -> Result<()> {
         let found = self.find(|_, _, value| !value.is_finite());
         found.map_or(Ok(()), |(row, column, value)| Err(Error::NotFinite { what, row, column, value }))
     }
@@ -392,7 +383,7 @@ impl Csr {
     }
 
     /// The same, or none if it is exactly symmetric already.
-    fn symmetrized(&self, what: &'static str) -> Result<Option<Self>> {
+    pub fn symmetrized(&self, what: &'static str) -> Result<Option<Self>> {
         if self.mirrors_itself() {
             return Ok(None);
         }

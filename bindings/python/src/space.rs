@@ -5,7 +5,7 @@ use std::sync::Arc;
 use graphmodes::eigen::{self, Target};
 use graphmodes::graph::SignedGraph;
 use graphmodes::stiefel::Formulation;
-use graphmodes::{Basis, Block, FourierSpace, InnerProduct, ModeOptions, Monitor, Operator, SparseMatrix, Variation};
+use graphmodes::{Basis, Block, FourierSpace, InnerProduct, ModeOptions, Monitor, Operator, Variation};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -115,6 +115,18 @@ impl Space {
         run(py, build).map(Self)
     }
 
+    /// None unless the adjacency can be read where it lies.
+    #[staticmethod]
+    fn of_adjacency(
+        py: Python<'_>,
+        adjacency: SymmetricIn<'_>,
+        variation: &str,
+        q: Weights<'_>,
+    ) -> PyResult<Option<Self>> {
+        let (adjacency, variation, q) = (adjacency.borrowed()?, named_variation(variation)?, q.inner_product()?);
+        Ok(run(py, |_| FourierSpace::of_adjacency(adjacency.view()?, variation, q).transpose())?.map(Self))
+    }
+
     #[staticmethod]
     fn signed(py: Python<'_>, adjacency: SparseIn<'_>, q: Weights<'_>) -> PyResult<Self> {
         let (adjacency, q) = (Sparse::new(&adjacency)?, q.inner_product()?);
@@ -157,11 +169,7 @@ impl Space {
 
     /// The graph of a Laplacian.
     fn graph(&self, py: Python<'_>) -> PyResult<Option<Graph>> {
-        let of_laplacian = |mut matrix: SparseMatrix| {
-            matrix.map_inplace(|entry| (-entry).max(0.0));
-            graphmodes::Graph::new(matrix).map(Graph)
-        };
-        run(py, |_| self.0.stored_matrix().map(of_laplacian).transpose())
+        run(py, |_| Ok(self.0.stored_graph().map(Graph)))
     }
 
     fn vertex_weights<'py>(&self, py: Python<'py>) -> Vector<'py> {

@@ -8,7 +8,8 @@ import weakref
 import graphmodes as gm
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+import scipy.sparse as sp
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.csgraph import laplacian
 
 POINTS = np.random.default_rng(0).random((30_000, 2))
@@ -46,3 +47,29 @@ def test_a_graph_that_nobody_holds_goes_and_comes_back(variation):
     assert_allclose(restored.vertex_weights(), expected.vertex_weights(), rtol=1e-13)
     assert_allclose(restored.variation(POINTS), expected.variation(POINTS), rtol=1e-10)
     assert_allclose(space.embed(1), expected.embed(1), atol=1e-4 * abs(basis.modes).max())
+
+
+@pytest.mark.parametrize("variation", ["laplacian", "normalized"])
+def test_an_adjacency_that_is_read_in_place_gives_what_its_graph_gives(adjacency, variation):
+    counts = adjacency.tocsc()
+    counts.data = np.ceil(7 * counts.data)
+    space, expected = gm.FourierSpace(counts, variation), gm.FourierSpace(gm.Graph(counts), variation)
+    counts.data[:] = np.nan
+    for either in space, pickle.loads(pickle.dumps(space)):
+        assert_array_equal(either.filter(gm.Kernel.heat(3), SIGNAL), expected.filter(gm.Kernel.heat(3), SIGNAL))
+    assert_array_equal(space.cluster(3), expected.cluster(3))
+
+
+def test_a_large_matrix_without_a_diagonal_comes_back_whole(adjacency):
+    space = pickle.loads(pickle.dumps(gm.FourierSpace.from_matrix(adjacency, 1 + POINTS[:, 1])))
+    assert_allclose(space.variation(SIGNAL), SIGNAL @ adjacency @ SIGNAL, rtol=1e-10)
+
+
+def test_a_large_adjacency_with_faults_is_still_mended_or_refused(adjacency):
+    with pytest.warns(UserWarning, match="30000 self-loop"):
+        space = gm.FourierSpace(adjacency + sp.eye_array(len(POINTS)))
+    assert_allclose(space.vertex_weights(), adjacency.sum(axis=1))
+    with pytest.raises(ValueError, match="symmetrize=True"):
+        gm.FourierSpace(adjacency + sp.eye_array(len(POINTS), k=1))
+    with pytest.raises(ValueError, match="positive"):
+        gm.FourierSpace(adjacency, inner_product=np.zeros(len(POINTS)))

@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import graphmodes as gm
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import LinearOperator
 
@@ -40,7 +41,8 @@ def test_ctrl_c_stops_the_work_which_runs_without_the_gil(request):
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
 @pytest.mark.parametrize("method", sorted({"fork", "spawn"} & set(multiprocessing.get_all_start_methods())))
 def test_child_processes_work_after_the_parent_has(method):
-    space = gm.FourierSpace(gm.Graph.grid(90, 70))
+    mass = sp.diags_array([1.0, 4.0, 1.0], offsets=[-1, 0, 1], shape=(6300, 6300))
+    space = gm.FourierSpace(gm.Graph.grid(90, 70), inner_product=mass)
     basis = space.modes(3)
     with ProcessPoolExecutor(1, multiprocessing.get_context(method)) as pool:
         theirs = pool.submit(space.modes, 3).result(timeout=300)

@@ -124,12 +124,29 @@ impl Ordering {
 
     /// A renumbered matrix in the caller's order, with sorted rows, and with its rows and columns multiplied by `scales`.
     pub fn restored(&self, matrix: &Csr, scales: &[f64]) -> Csr {
-        let fill = |_: &mut (), vertex: usize, row: &mut Vec<(u32, f64)>| {
+        self.restored_from(0, matrix, &|i, j, entry| dividend(entry, scales[i] * scales[j]))
+    }
+
+    /// The same for the weights of a Laplacian, whose rows start with their diagonal entries.
+    pub fn restored_weights(&self, laplacian: &Csr, scales: &[f64]) -> Csr {
+        self.restored_from(1, laplacian, &|i, j, entry| dividend(-entry, scales[i] * scales[j]))
+    }
+
+    /// The entries of each row from the `first` on.
+    fn restored_from(&self, first: usize, matrix: &Csr, value: &(dyn Fn(usize, usize, f64) -> f64 + Sync)) -> Csr {
+        let lengths = self.position.iter().map(|&i| matrix.row_len(i as usize) - first);
+        Csr::from_lengths(matrix.rows(), lengths, |vertex, indices, values| {
             let i = self.position[vertex] as usize;
-            row.extend(matrix.entries(i).map(|(j, entry)| (self.original[j], entry * (scales[i] * scales[j]))));
-            row.sort_unstable_by_key(|entry| entry.0);
-        };
-        Csr::from_rows((matrix.rows(), matrix.rows()), || (), fill)
+            for (at, (j, entry)) in matrix.entries(i).skip(first).enumerate() {
+                (indices[at], values[at]) = (self.original[j], value(i, j, entry));
+            }
+            // Renumbering keeps the order within a row, so only an added diagonal entry is out of place.
+            if !indices.is_sorted() {
+                let place = indices[1..].partition_point(|&column| column < indices[0]);
+                indices[..=place].rotate_left(1);
+                values[..=place].rotate_left(1);
+            }
+        })
     }
 
     /// The `(column, entry)` of some `rows` of the renumbered matrix, without a copy of it.
@@ -175,6 +192,13 @@ fn sort_by_length(matrix: &Csr, window: &mut [u32]) {
         starts[length] += 1;
     }
     window[first_long..].sort_by_key(|&vertex| matrix.row_len(vertex as usize));
+}
+
+/// A number that gives this quotient. Neighbouring ones may too, and then it is the one that ends in zeros.
+fn dividend(quotient: f64, divisor: f64) -> f64 {
+    let product = quotient * divisor;
+    let round = f64::from_bits((product.to_bits() + 4) & !7);
+    if round / divisor == quotient { round } else { product }
 }
 
 fn inverse(permutation: &[u32]) -> Vec<u32> {

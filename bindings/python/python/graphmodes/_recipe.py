@@ -18,7 +18,8 @@ from ._warnings import warn
 Weights = str | Floats | Csr
 
 QUARTER_TURN = 0.25
-FIRST_VARIATIONS = ("laplacian", "normalized", "gqv", "gtv", "gdv", "gqdv")
+LAPLACIANS = ("laplacian", "normalized")
+FIRST_VARIATIONS = (*LAPLACIANS, "gqv", "gtv", "gdv", "gqdv")
 VARIATIONS = (*FIRST_VARIATIONS, "signed", "magnetic")
 # From so many entries on, a space does not keep its source beside its own renumbered matrix.
 LARGE = 2**20
@@ -43,21 +44,25 @@ def weights(inner_product: Any, labels: Labels = None) -> Weights:
     return values.copy() if is_diagonal else _owned((offsets, indices, values))
 
 
+def _usual_weights(variation: str) -> str:
+    return "degree" if variation in ("laplacian", "signed") else "identity"
+
+
 class Lapsed:
     """A large source that was let go. The space has all of its entries, but for their last digit."""
 
-    def __init__(self, space: _core.Space, graph: Graph | None) -> None:
-        self._space = space
+    def __init__(self, space: _core.Space, graph: Graph | None = None, *, is_graph: bool) -> None:
+        self._space, self._is_graph = space, is_graph
         self._graph = None if graph is None else weakref.ref(graph)
         self._labels: Labels = None if graph is None else graph._labels
         self._volumes: Floats | None = None if graph is None else graph._native.volumes()
 
     def restored(self) -> Graph | Symmetric:
-        if self._graph is None:
+        if not self._is_graph:
             matrix = self._space.matrix()
             assert matrix is not None
             return Symmetric(matrix, False, False)
-        if (graph := self._graph()) is None:
+        if (graph := None if self._graph is None else self._graph()) is None:
             native = self._space.graph()
             assert native is not None
             native = native if self._volumes is None else native.with_volumes(self._volumes)
@@ -88,8 +93,20 @@ class Recipe(NamedTuple):
         if variation != "signed" and source._signed is not None:
             raise ValueError("a signed graph needs the variation 'signed'; choose that")
         if q is None and variation != "magnetic":
-            q = "degree" if variation in ("laplacian", "signed") else "identity"
+            q = _usual_weights(variation)
         return cls(source, None if q is None else weights(q, source._labels), variation, formulation, charge)
+
+    @classmethod
+    def built_in_place(cls, adjacency: Any, variation: str, q: Any) -> tuple[_core.Space, Recipe] | None:
+        """The Laplacian of a large matrix that needs no `Graph` to check or mend it, and what that space keeps."""
+        is_plain = (
+            scipy.sparse.issparse(adjacency) and adjacency.format in ("csr", "csc") and adjacency.dtype.kind != "c"
+        )
+        if not (is_plain and adjacency.nnz >= LARGE and isinstance(variation, str) and variation in LAPLACIANS):
+            return None
+        q = _usual_weights(variation) if q is None else weights(q)
+        space = _core.Space.of_adjacency(symmetric(adjacency, "adjacency"), variation, q)
+        return None if space is None else (space, cls(Lapsed(space, is_graph=True), q, variation))
 
     @classmethod
     def of_matrix(cls, matrix: Any, q: Any) -> Recipe:
@@ -147,14 +164,14 @@ class Recipe(NamedTuple):
         if not isinstance(self.source, Symmetric):
             return self
         if len(self.source.arrays[1]) >= LARGE and not self.source.is_complex:
-            return self._replace(source=Lapsed(space, None))
+            return self._replace(source=Lapsed(space, is_graph=False))
         return self._replace(source=self.source._replace(arrays=_owned(self.source.arrays)))
 
     def for_modes(self, space: _core.Space) -> Recipe:
         """The solvers turn a graph into a matrix, and need the room that it takes unless the user still holds it."""
         graph = self.source
-        if isinstance(graph, Graph) and 2 * graph.edge_count >= LARGE and self.variation in ("laplacian", "normalized"):
-            return self._replace(source=Lapsed(space, graph))
+        if isinstance(graph, Graph) and 2 * graph.edge_count >= LARGE and self.variation in LAPLACIANS:
+            return self._replace(source=Lapsed(space, graph, is_graph=True))
         return self
 
     def build(self) -> tuple[_core.Space, _core.Hermitian | None]:

@@ -61,7 +61,10 @@ class FourierSpace(Filtering, Restoring, Groups):
         formulation: Formulation | None = None,
         charge: float | None = None,
     ) -> None:
-        self._build(Recipe.of_graph(graph, variation, inner_product, formulation, charge))
+        if formulation is None and charge is None and (built := Recipe.built_in_place(graph, variation, inner_product)):
+            self._native, self._recipe = built
+        else:
+            self._build(Recipe.of_graph(graph, variation, inner_product, formulation, charge))
 
     def _build(self, recipe: Recipe) -> None:
         self._native, self._hermitian = recipe.build()

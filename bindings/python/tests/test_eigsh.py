@@ -118,6 +118,15 @@ def test_unsorted_complex_entries_are_left_as_they_are():
     assert_allclose(values, np.linalg.eigvalsh(A.toarray())[:2], atol=1e-12)
 
 
+@pytest.mark.parametrize("sigma", [None, 0])
+def test_operators_that_round_to_single_precision(sigma):
+    A = definite(600, 10).tocsc().astype(np.float32)
+    rounding = sla.LinearOperator(A.shape, lambda x: A @ x.astype(np.float32), dtype=np.float32)
+    inverse = sigma if sigma is None else sla.LinearOperator(A.shape, sla.splu(A).solve, dtype=np.float32)
+    values, _ = gm.eigsh(rounding, 4, sigma=sigma, which="LM", OPinv=inverse, maxiter=100)
+    assert_allclose(values, chosen(np.linalg.eigvalsh(A.toarray().astype(float)), 4, "LM", sigma), rtol=1e-6)
+
+
 def test_sums_of_operators_get_vectors_too():
     A = hermitian(230, 6)
     check(gm.eigsh(2 * only_vectors(A) - sla.aslinearoperator(A), 3, which="BE"), A, None, 3, "BE")

@@ -84,16 +84,16 @@ impl Search<'_> {
     fn run(&mut self, start: Option<Block>) -> Result<Option<Stop>> {
         let (task, first, most) = (self.task, self.locked.len(), basis_size(self.task.count));
         let Some(mut current) = self.fresh(start)? else { return Ok(Some(Stop::Converged)) };
-        let (mut projected, mut kept) = (Mat::zeros(most, most), 0);
+        let (mut projected, mut kept) = (Mat::zeros(most + 1, most + 1), 0);
         loop {
             let step = self.basis.len - first;
             self.basis.push(&current.vector);
             let image = (task.apply)(&current.vector, &current.weighed)?;
             let recent = if step == kept { first } else { self.basis.len - 2 };
             let (parts, length, next) = self.outside(image, recent)?;
-            for (i, &part) in parts[first..].iter().enumerate() {
-                (projected[(i, step)], projected[(step, i)]) = (part, part);
-            }
+            // The other parts are known, or are the rounding of F. That would keep the estimates from falling below it.
+            projected[(step, step)] = parts[first + step];
+            (projected[(step, step + 1)], projected[(step + 1, step)]) = (length, length);
             let next = if next.is_some() { next } else { self.fresh(None)? };
             let (size, is_full) = (step + 1, step + 1 == most);
             if next.is_none() || is_full || (size % STEPS_BETWEEN_LOOKS == 0 && size * size < 4 * task.size) {
@@ -209,7 +209,7 @@ impl Search<'_> {
 
     /// Keeps the `wanted` Ritz pairs and those next to them, and returns their number.
     fn restart(&mut self, estimates: &Estimates, wanted: usize, projected: &mut Mat<f64>) -> usize {
-        let (Estimates { values, coefficients, .. }, size) = (estimates, estimates.values.len());
+        let (Estimates { values, coefficients, residuals }, size) = (estimates, estimates.values.len());
         let mut kept = self.task.ends.pick(values, wanted + 2 * (size - wanted) / 5);
         let (low, high) = self.open_ends();
         kept.extend(low.then_some(0).into_iter().chain(high.then_some(size - 1)));
@@ -218,7 +218,10 @@ impl Search<'_> {
         self.basis
             .recombine(self.locked.len(), Mat::from_fn(size, kept.len(), |i, j| coefficients[(i, kept[j])]).as_ref());
         projected.fill(0.0);
-        kept.iter().enumerate().for_each(|(at, &pair)| projected[(at, at)] = values[pair]);
+        for (at, &pair) in kept.iter().enumerate() {
+            projected[(at, at)] = values[pair];
+            (projected[(at, kept.len())], projected[(kept.len(), at)]) = (residuals[pair], residuals[pair]);
+        }
         kept.len()
     }
 

@@ -99,5 +99,6 @@ fn fix_signs(modes: &mut Block) {
         (0..modes.rows()).map(|row| modes[(row, mode)]).find(|v| v.abs() >= LEADING_SHARE * largest[mode])
     };
     let signs: Vec<f64> = (0..modes.cols()).map(|mode| leading(mode).map_or(1.0, f64::signum)).collect();
-    modes.update_each_row(|_, row| row.iter_mut().zip(&signs).for_each(|(value, sign)| *value *= sign));
+    // Adding 0 keeps −0 out of the other components.
+    modes.update_each_row(|_, row| row.iter_mut().zip(&signs).for_each(|(value, sign)| *value = *value * sign + 0.0));
 }

@@ -175,14 +175,15 @@ def test_eigenvalues_alone_come_in_the_order_of_scipy(which, sigma):
 
 @pytest.mark.parametrize("which", ["SM", "SA"])
 def test_the_lowest_of_a_semidefinite_matrix_stay_ascending_unless_asked(which):
-    A, arguments = second_difference(40), {"which": which, "return_eigenvectors": False}
-    theirs = sla.eigsh(A, 4, **arguments)
+    A = second_difference(40) - (2 - 2 * np.cos(np.pi / 41) + 1e-12) * sp.eye_array(40)
+    arguments = {"which": which, "return_eigenvectors": False}
+    theirs = sla.eigsh(A, 4, rng=0, **arguments)
     with pytest.warns(UserWarning, match="order="):
-        assert_allclose(gm.eigsh(A, 4, **arguments), theirs[::-1])
+        assert_allclose(gm.eigsh(A, 4, **arguments), theirs[::-1], atol=1e-13)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert_allclose(gm.eigsh(A, 4, order="scipy", **arguments), theirs)
-        assert_allclose(gm.eigsh(A, 4, order="ascending", **arguments), theirs[::-1])
+        assert_allclose(gm.eigsh(A, 4, order="scipy", **arguments), theirs, atol=1e-13)
+        assert_allclose(gm.eigsh(A, 4, order="ascending", **arguments), theirs[::-1], atol=1e-13)
 
 
 def test_a_run_that_falls_short_is_caught_as_in_scipy():

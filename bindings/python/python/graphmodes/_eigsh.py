@@ -137,13 +137,14 @@ def _start(v0: ArrayLike | None, size: int, k: int, is_complex: bool) -> Floats 
     return np.stack([real, imaginary], axis=1).reshape(2 * size, -1) if is_complex else real
 
 
-def _order(values: Floats, which: str | None, order: str | None, was_released: bool) -> Any:
+def _order(values: Floats, which: str | None, order: str | None, is_real: bool) -> Any:
     """The order of eigenvalues that come without sigma and without their vectors."""
     if order == "ascending" or which not in ("LM", "SM", "SA"):
         return slice(None)
     if which == "LM":
         return np.argsort(abs(values), kind="stable")
-    if order is None and was_released and len(values) > 1:
+    # Programs rely on the ascending order for a real semi-definite A, which rounding may take a little below 0.
+    if order is None and is_real and len(values) > 1 and values[0] >= -1e-3 * abs(values[-1]):
         choice = 'give order="ascending" or order="scipy"'
         warnings.warn(f"these eigenvalues are ascending, where SciPy's descend; {choice}", stacklevel=3)
         return slice(None)
@@ -267,7 +268,7 @@ def eigsh(
         vectors = vectors.astype(np.complex128, copy=False)
     result: Floats | tuple[Floats, NDArray[Any]] = (values, vectors) if return_eigenvectors else values
     if not return_eigenvectors and sigma is None:
-        result = values[_order(values, which, order, vectors.dtype.kind != "c" and values[0] >= 0)]
+        result = values[_order(values, which, order, vectors.dtype.kind != "c")]
     convergence = Convergence(**record)
     try:
         return if_converged(convergence, result)

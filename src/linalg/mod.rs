@@ -28,6 +28,7 @@ pub(crate) mod sets;
 pub(crate) mod simd;
 mod small_eigen;
 pub(crate) mod sweep;
+pub(crate) mod symmetry;
 pub(crate) mod tall;
 pub(crate) mod tile;
 

@@ -10,9 +10,10 @@ use super::basis::{complex_modes, fix_phases, overlaps};
 use super::signals::{stack, unstack};
 use crate::eigen::rough::{self, Field};
 use crate::eigen::{self, Stop};
-use crate::linalg::csr::{ASYMMETRY, Csr};
+use crate::linalg::csr::Csr;
 use crate::linalg::order;
 use crate::linalg::reorder::Ordering;
+use crate::linalg::symmetry::ASYMMETRY;
 use crate::solve::Origin;
 use crate::{Basis, Block, BlockRef, Error, FourierSpace, Graph, InnerProduct, ModeOptions, Result};
 

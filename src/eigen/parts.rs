@@ -11,7 +11,7 @@ use super::request::Hints;
 use super::subspace::gram_with;
 use super::verification::variations;
 use super::{Convergence, ModeOptions, Selection, Stop, Target};
-use crate::linalg::{Symmetric, dense, gram_schmidt, order, tall};
+use crate::linalg::{Symmetric, dense, gram_schmidt, tall};
 use crate::solve::{Eigenproblem, Origin, Signs};
 use crate::{Error, Result};
 
@@ -235,8 +235,7 @@ fn picked(mut pairs: Eigenpairs, selection: Selection, k: usize) -> Eigenpairs {
     if pairs.values.len() == k && pairs.values.is_sorted() {
         return pairs;
     }
-    let picks =
-        if pairs.values.len() == k { order::ranking(pairs.values.clone()) } else { selection.pick(&pairs.values, k) };
+    let picks = selection.pick(&pairs.values, k);
     let take = |values: &[f64]| Vec::from_iter(picks.iter().map(|&pick| values[pick]));
     pairs.convergence.residuals = take(&pairs.convergence.residuals);
     Eigenpairs { values: take(&pairs.values), vectors: pairs.vectors.select_columns(&picks), ..pairs }

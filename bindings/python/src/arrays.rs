@@ -68,6 +68,15 @@ impl<'a> Sparse<'a> {
     pub fn to_matrix(self) -> graphmodes::Result<SparseMatrix> {
         self.view().map(large_copy)
     }
+
+    /// A copy of features, which have a row a point and any `width`.
+    pub fn to_features(self, width: usize) -> graphmodes::Result<SparseMatrix> {
+        let shape = (self.0.len().saturating_sub(1), width);
+        SparseMatrix::try_new(shape, self.0.to_vec(), self.1.to_vec(), self.2.to_vec()).map_err(|(.., error)| {
+            let cause = format!("the sparse features are malformed: {error}");
+            graphmodes::Error::InvalidInput { cause, remedy: "build them anew from their entries" }
+        })
+    }
 }
 
 /// Whether the arrays of a real matrix need none of SciPy's slower checks and repairs.

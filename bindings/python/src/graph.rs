@@ -5,7 +5,7 @@ use graphmodes::graph::SignedGraph;
 use graphmodes::graph::image::Bilateral;
 use graphmodes::graph::proximity::KnnReport;
 use graphmodes::sprs::CsMatViewI;
-use graphmodes::{BlockRef, DenoiseOptions, Error, Points, SparseMatrix};
+use graphmodes::{BlockRef, DenoiseOptions, Points};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -87,14 +87,10 @@ impl Graph {
         width: usize,
         joining: Joining,
     ) -> PyResult<(Self, usize)> {
-        let (offsets, indices, values) = (features.0.as_slice()?, features.1.as_slice()?, features.2.as_slice()?);
-        let (shape, recipe) = ((offsets.len().saturating_sub(1), width), joining.recipe()?);
+        let (features, recipe) = (Sparse::new(&features)?, joining.recipe()?);
         let build = |monitor| {
-            let features = SparseMatrix::try_new(shape, offsets.to_vec(), indices.to_vec(), values.to_vec()).map_err(
-                |(.., error)| Error::InvalidInput { cause: error.to_string(), remedy: "build the features anew" },
-            )?;
             let recipe = recipe(monitor);
-            recipe.connect(&recipe.search_rows(&features)?)
+            recipe.connect(&recipe.search_rows(&features.to_features(width)?)?)
         };
         run(py, build).map(joined)
     }

@@ -5,11 +5,10 @@ use std::borrow::Cow;
 use graphmodes::geometry::neighbors::Neighbors;
 use graphmodes::graph::proximity::Knn;
 use graphmodes::{Points, Result, SparseMatrix};
-use numpy::{PyArrayMethods, PyReadonlyArray2};
-use pyo3::exceptions::PyValueError;
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
-use crate::arrays::{MatrixIn, SparseIn, view};
+use crate::arrays::{MatrixIn, Sparse, SparseIn, view};
 use crate::graph::{Graph, neighbors};
 use crate::runtime::run;
 
@@ -38,12 +37,9 @@ impl Data<'_> {
                 Vertices::Points(run(py, |_| Points::new(points.to_block()))?)
             }
             Self::Lists(indices, distances) => Vertices::Lists(neighbors(py, indices, distances)?),
-            Self::Features((offsets, indices, values), columns) => {
-                let shape = (offsets.as_slice()?.len().saturating_sub(1), *columns);
-                let rows = SparseMatrix::try_new(shape, offsets.to_vec()?, indices.to_vec()?, values.to_vec()?);
-                Vertices::Features(rows.map_err(|(.., error)| {
-                    PyValueError::new_err(format!("X is malformed: {error}; build it anew from its entries"))
-                })?)
+            Self::Features(rows, width) => {
+                let rows = Sparse::new(rows)?;
+                Vertices::Features(run(py, |_| rows.to_features(*width))?)
             }
         })
     }

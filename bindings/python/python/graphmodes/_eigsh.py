@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import numbers
 import re
-import warnings
 from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
@@ -18,6 +17,7 @@ from ._arrays import Floats, Symmetric, columns, count, symmetric
 from ._errors import Convergence, NotConvergedError, if_converged
 from ._operators import Product, is_single, product, unwrapped
 from ._options import Solving
+from ._warnings import warn
 
 TIGHT_TOLERANCE = 1e-10
 # Below this a tolerance can only mean what 0 means to SciPy: as accurate as rounding allows.
@@ -146,7 +146,7 @@ def _order(values: Floats, which: str | None, order: str | None, is_real: bool) 
     # Programs rely on the ascending order for a real semi-definite A, which rounding may take a little below 0.
     if order is None and is_real and len(values) > 1 and values[0] >= -1e-3 * abs(values[-1]):
         choice = 'give order="ascending" or order="scipy"'
-        warnings.warn(f"these eigenvalues are ascending, where SciPy's descend; {choice}", stacklevel=3)
+        warn(f"these eigenvalues are ascending, where SciPy's descend; {choice}")
         return slice(None)
     return np.argsort(abs(values) if which == "SM" else values, kind="stable")[::-1]
 
